@@ -71,6 +71,9 @@ typedef struct {
                 const column_list *next);
   /* B -= A T */
   void (*update)(tile_matrix a, const double *t, size_t t_stride, tile_matrix b);
+  /* U = U T^-1, for a unit upper triangular T that is the identity before column `first`. `t` holds
+   * its columns from there on. */
+  void (*substitute)(tile_matrix u, size_t first, const double *t, size_t t_stride);
 } kernel_table;
 
 extern const kernel_table *kernel;

@@ -51,4 +51,5 @@ const kernel_table TABLE = {
     .dot_columns = dot_columns,
     .cross = cross,
     .update = update,
+    .substitute = substitute,
 };

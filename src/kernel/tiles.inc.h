@@ -4,6 +4,10 @@
 /* The columns of A that stay in the second-level cache while all of B passes them. */
 enum { CACHED_COLUMNS = 96 };
 
+INLINE tile_matrix cached_block(tile_matrix a, size_t first) {
+  return tile_columns(a, first, min_size(CACHED_COLUMNS, a.columns - first));
+}
+
 /* C[i, j] += A[, i]' B[, j] for three i and four j. A tile over the edge repeats the last column,
  * and drops what that gives. */
 INLINE void cross_tile(tile_matrix a, tile_matrix b, size_t i0, size_t j0, double *c,
@@ -61,41 +65,68 @@ static TARGET void cross(tile_matrix a, tile_matrix b, double *c, size_t c_strid
   }
 }
 
-/* B -= A T for `width` columns of B, three vectors of rows at a time. */
-INLINE void update_strip(tile_matrix a, const double *t, size_t t_stride, double *b,
-                         size_t b_stride, size_t width) {
+/* B -= A T on three vectors of rows from `row`, and `width` columns of B. If `triangular`, these
+ * follow the columns of A in T, and each also takes its share of the ones before it. */
+INLINE void update_tile(tile_matrix a, const double *t, size_t t_stride, double *b, size_t b_stride,
+                        size_t row, size_t width, bool triangular) {
+  vec rest[4][3];
+  UNROLLED for (size_t j = 0; j < width; j++) {
+    UNROLLED for (size_t v = 0; v < 3; v++) {
+      rest[j][v] = load(b + j * b_stride + row + v * LANES);
+    }
+  }
+  for (size_t i = 0; i < a.columns; i++) {
+    const double *const at = a.data + i * a.stride + row;
+    const vec u[3] = {load(at), load(at + LANES), load(at + 2 * LANES)};
+    UNROLLED for (size_t j = 0; j < width; j++) {
+      const double weight = t[i + j * t_stride];
+      UNROLLED for (size_t v = 0; v < 3; v++) {
+        rest[j][v] -= weight * u[v];
+      }
+    }
+  }
+  UNROLLED for (size_t j = 0; j < width; j++) {
+    UNROLLED for (size_t i = 0; i < j; i++) {
+      UNROLLED for (size_t v = 0; v < 3; v++) {
+        if (triangular) rest[j][v] -= t[a.columns + i + j * t_stride] * rest[i][v];
+      }
+    }
+    UNROLLED for (size_t v = 0; v < 3; v++) {
+      store(b + j * b_stride + row + v * LANES, rest[j][v]);
+    }
+  }
+}
+
+/* Row tile by row tile, so that its part of A stays in the first-level cache. If `triangular`, B
+ * follows A in memory, and each of its columns joins A once it is done. */
+INLINE void update_rows(tile_matrix a, const double *t, size_t t_stride, tile_matrix b,
+                        bool triangular) {
   for (size_t row = 0; row < a.rows; row += 3 * LANES) {
-    vec rest[4][3];
-    UNROLLED for (size_t j = 0; j < width; j++) {
-      UNROLLED for (size_t v = 0; v < 3; v++) {
-        rest[j][v] = load(b + j * b_stride + row + v * LANES);
-      }
-    }
-    for (size_t i = 0; i < a.columns; i++) {
-      const double *const at = a.data + i * a.stride + row;
-      const vec u[3] = {load(at), load(at + LANES), load(at + 2 * LANES)};
-      UNROLLED for (size_t j = 0; j < width; j++) {
-        const double weight = t[i + j * t_stride];
-        UNROLLED for (size_t v = 0; v < 3; v++) {
-          rest[j][v] -= weight * u[v];
-        }
-      }
-    }
-    UNROLLED for (size_t j = 0; j < width; j++) {
-      UNROLLED for (size_t v = 0; v < 3; v++) {
-        store(b + j * b_stride + row + v * LANES, rest[j][v]);
+    for (size_t j = 0; j < b.columns;) {
+      const tile_matrix done = tile_columns(a, 0, a.columns + (triangular ? j : 0));
+      double *const to = b.data + j * b.stride;
+      if (j < b.columns % 4) {
+        update_tile(done, t + j * t_stride, t_stride, to, b.stride, row, 1, triangular);
+        j += 1;
+      } else {
+        update_tile(done, t + j * t_stride, t_stride, to, b.stride, row, 4, triangular);
+        j += 4;
       }
     }
   }
 }
 
 static TARGET void update(tile_matrix a, const double *t, size_t t_stride, tile_matrix b) {
-  for (size_t first = 0; first < a.columns; first += CACHED_COLUMNS) {
-    const tile_matrix cached = tile_columns(a, first, min_size(CACHED_COLUMNS, a.columns - first));
-    size_t j = 0;
-    for (; j + 4 <= b.columns; j += 4)
-      update_strip(cached, t + first + j * t_stride, t_stride, b.data + j * b.stride, b.stride, 4);
-    for (; j < b.columns; j++)
-      update_strip(cached, t + first + j * t_stride, t_stride, b.data + j * b.stride, b.stride, 1);
+  for (size_t j = 0; j < b.columns; j += CACHED_COLUMNS)
+    for (size_t i = 0; i < a.columns; i += CACHED_COLUMNS)
+      update_rows(cached_block(a, i), t + i + j * t_stride, t_stride, cached_block(b, j), false);
+}
+
+static TARGET void substitute(tile_matrix u, size_t first, const double *t, size_t t_stride) {
+  for (size_t j = first; j < u.columns; j += CACHED_COLUMNS, t += CACHED_COLUMNS * t_stride) {
+    const tile_matrix block = cached_block(u, j);
+    const size_t far = j + block.columns > CACHED_COLUMNS ? j : 0;
+    update(tile_columns(u, 0, far), t, t_stride, block);
+    update_rows(tile_columns(u, far, j - far), t + far, t_stride, block, true);
   }
 }

@@ -6,10 +6,6 @@
 #include "design/sweep.h"
 #include "kernel/runtime.h"
 
-/* The triangular solve goes by blocks of these sizes, the outer one for the cache and the inner one
- * for the registers. */
-enum { OUTER_BLOCK = 96, INNER_BLOCK = 4 };
-
 static const size_t NO_SLOT = SIZE_MAX;
 
 /* A panel of U has `width` dense columns: the kept ones, the replaced ones, and the responses. The
@@ -105,27 +101,14 @@ static void split_sparse(const gram_plan *plan, panel *p, double *u) {
   }
 }
 
-/* Takes the share of the places from .. to - 1 out of `count` places from `first`. */
-static void take_out(const gram_plan *plan, tile_matrix u, size_t from, size_t to, size_t first,
-                     size_t count) {
-  kernel->update(tile_columns(u, from, to - from),
-                 plan->dense_t + from + (first - plan->kept) * plan->columns, plan->columns,
-                 tile_columns(u, first, count));
-}
-
-/* U = U T^-1, by substitution. */
+/* U = U T^-1. The first response shares a tile with the last columns. The others do not, since T
+ * has only zeros between two responses. */
 static void change_basis(const gram_plan *plan, tile_matrix u) {
-  for (size_t outer = plan->kept; outer < plan->columns; outer += OUTER_BLOCK) {
-    const size_t end = min_size(plan->columns, outer + OUTER_BLOCK);
-    take_out(plan, u, 0, outer, outer, end - outer);
-    for (size_t inner = outer; inner < end; inner += INNER_BLOCK) {
-      const size_t count = min_size(INNER_BLOCK, end - inner);
-      take_out(plan, u, outer, inner, inner, count);
-      for (size_t j = inner + 1; j < inner + count; j++)
-        take_out(plan, u, inner, j, j, 1);
-    }
-  }
-  take_out(plan, u, 0, plan->columns, plan->columns, plan->width - plan->columns);
+  const size_t joint = min_size(plan->width, plan->columns + 1);
+  kernel->substitute(tile_columns(u, 0, joint), plan->kept, plan->dense_t, plan->columns);
+  kernel->update(tile_columns(u, 0, plan->columns),
+                 plan->dense_t + (joint - plan->kept) * plan->columns, plan->columns,
+                 tile_columns(u, joint, plan->width - joint));
 }
 
 static void tally_sparse(const gram_plan *plan, const panel *p, const double *u, double *sums) {

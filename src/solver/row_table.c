@@ -15,7 +15,7 @@ typedef struct {
   row_table table;
   row_signs signs;
   size_t block;
-  const double *triangle; /* R on its pivot columns, column-major */
+  const double *triangle; /* unit_triangle(), column-major */
   panel *panels;
   double *work;
 } table_state;
@@ -37,11 +37,12 @@ void transpose_panel(const double *columns, size_t rows, size_t width, double *o
       out[i * width + j] = columns[i + j * PANEL_STRIDE];
 }
 
-static const double *pivot_triangle(const metric *r) {
+/* R on its pivot columns, with each row divided by its pivot. */
+static const double *unit_triangle(const metric *r) {
   double *const triangle = scratch_doubles(r->rank * r->rank);
   for (size_t i = 0; i < r->rank; i++)
     for (size_t j = i; j < r->rank; j++)
-      triangle[i + j * r->rank] = metric_row(r, i)[r->pivot[j]];
+      triangle[i + j * r->rank] = metric_row(r, i)[r->pivot[j]] / metric_row(r, i)[r->pivot[i]];
   return triangle;
 }
 
@@ -52,15 +53,10 @@ static void whiten(const table_state *s, tile_matrix u) {
   for (size_t j = 0; j < s->table.width && rank < r->d; j++)
     memmove(u.data + j * u.stride, u.data + (j < rank ? r->pivot[j] : j - rank + r->d) * u.stride,
             u.rows * sizeof(double));
-  for (size_t first = 0; first < rank; first += 4) {
-    const size_t end = min_size(rank, first + 4);
-    kernel->update(tile_columns(u, 0, first), s->triangle + first * rank, rank,
-                   tile_columns(u, first, end - first));
-    for (size_t j = first; j < end; j++) {
-      const double *const above = s->triangle + j * rank;
-      kernel->update(tile_columns(u, first, j - first), above + first, rank, tile_columns(u, j, 1));
-      kernel->scale(u.rows, 1 / above[j], u.data + j * u.stride, u.data + j * u.stride);
-    }
+  kernel->substitute(tile_columns(u, 0, rank), 0, s->triangle, rank);
+  for (size_t j = 0; j < rank; j++) {
+    double *const column = u.data + j * u.stride;
+    kernel->scale(u.rows, 1 / metric_row(r, j)[r->pivot[j]], column, column);
   }
 }
 
@@ -99,7 +95,7 @@ row_table row_table_new(const design *a, table_form form) {
                    .signs = {form.hadamard, random_stream(form.seed, STREAM_HD_SIGNS),
                              form.hadamard ? 1 / sqrt((double)rows) : 1},
                    .block = min_size(rows, fitting),
-                   .triangle = form.whiten ? pivot_triangle(form.whiten) : NULL};
+                   .triangle = form.whiten ? unit_triangle(form.whiten) : NULL};
   const double row_cost = (double)(a->d + a->k) * (100 + (form.whiten ? (double)width : 0));
   const parallel_job job = {divide_up(rows, s.block), row_cost * (double)s.block, fill_block, &s};
   s.panels = worker_panels(a, &job);
