@@ -129,14 +129,14 @@ omit_missing <- function(selection, kind, refuse_nan, control) {
   if (refuse_nan) check_no_nan(selection$frame, missing)
   if (kind == "fail") check_none_missing(missing, selection$rows)
 
-  complete <- rep(TRUE, frame_length(selection$frame))
-  complete[unlist(missing, use.names = FALSE)] <- FALSE
-  if (!is.null(selection$rows)) complete <- !is.na(selection$rows) & complete[selection$rows]
-  omitted <- which(!complete)
-  if (length(omitted) == 0L) {
+  positions <- unlist(missing, use.names = FALSE)
+  if (!is.null(selection$rows)) positions <- which(selection$rows %in% c(positions, NA))
+  if (length(positions) == 0L) {
     return(selection)
   }
-  kept <- which(complete)
+  split <- .Call(C_split_rows, positions, length(selection$names))
+  omitted <- split$omitted
+  kept <- split$kept
   numbered <- is.null(selection$rows) && .row_names_info(selection$frame) < 0L
   list(
     frame = selection$frame,

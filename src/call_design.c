@@ -45,19 +45,39 @@ SEXP call_find_missing(SEXP columns, SEXP length, SEXP control) {
   return value;
 }
 
+/* The positions, from 1, at which `marks` (n) is `wanted`. */
+static SEXP positions_of(const bool *marks, size_t n, bool wanted) {
+  R_xlen_t count = 0;
+  for (size_t i = 0; i < n; i++)
+    count += marks[i] == wanted;
+  SEXP positions = Rf_allocVector(INTSXP, count);
+  int *next = INTEGER(positions);
+  for (size_t i = 0; i < n; i++)
+    if (marks[i] == wanted) *next++ = (int)i + 1;
+  return positions;
+}
+
 /* The rows in which a numeric variable has an NA or a NaN. */
 SEXP call_missing_rows(SEXP column, SEXP length) {
   const variable v = read_variable(column, (size_t)Rf_asInteger(length));
   bool *const missing = scratch(v.length, sizeof(bool));
   variable_mark_missing(&v, missing);
-  R_xlen_t count = 0;
-  for (size_t i = 0; i < v.length; i++)
-    count += missing[i];
-  SEXP rows = Rf_allocVector(INTSXP, count);
-  int *next = INTEGER(rows);
-  for (size_t i = 0; i < v.length; i++)
-    if (missing[i]) *next++ = (int)i + 1;
-  return rows;
+  return positions_of(missing, v.length, true);
+}
+
+/* list(omitted, kept): the numbers up to `length` that are in `rows`, and those that are not. */
+SEXP call_split_rows(SEXP rows, SEXP length) {
+  const size_t n = (size_t)Rf_asInteger(length);
+  const row_range listed = read_rows(rows, n);
+  bool *const marks = scratch(n, sizeof(bool));
+  for (size_t i = 0; i < listed.count; i++)
+    marks[source_row(listed, i)] = true;
+  const char *names[] = {"omitted", "kept", ""};
+  SEXP value = PROTECT(Rf_mkNamed(VECSXP, names));
+  set_field(value, "omitted", positions_of(marks, n, true));
+  set_field(value, "kept", positions_of(marks, n, false));
+  UNPROTECT(1);
+  return value;
 }
 
 /* For each level of a factor, whether it occurs in `rows`. */

@@ -18,7 +18,7 @@ static string_table table_new(size_t size) {
 }
 
 static size_t place_of(const string_table *table, SEXP string) {
-  size_t place = random_below(random_bits(0, (uintptr_t)string), table->size);
+  size_t place = random_below((uint64_t)(uintptr_t)string * GOLDEN_GAMMA, table->size);
   while (table->strings[place] && table->strings[place] != string)
     place = (place + 1) & (table->size - 1);
   return place;

@@ -9,6 +9,7 @@ SEXP call_multiply(SEXP design_spec, SEXP x, SEXP control);
 SEXP call_moments(SEXP design_spec, SEXP control);
 SEXP call_find_missing(SEXP columns, SEXP length, SEXP control);
 SEXP call_missing_rows(SEXP column, SEXP length);
+SEXP call_split_rows(SEXP rows, SEXP length);
 SEXP call_find_levels(SEXP codes, SEXP levels, SEXP rows);
 SEXP call_fit(SEXP design_spec, SEXP region_spec, SEXP method_name, SEXP control);
 SEXP call_factor(SEXP design_spec, SEXP control);
@@ -30,6 +31,7 @@ SEXP call_use_kernel(SEXP level);
   X(moments, 2) \
   X(find_missing, 3) \
   X(missing_rows, 2) \
+  X(split_rows, 2) \
   X(find_levels, 3) \
   X(fit, 4) \
   X(factor, 2) \

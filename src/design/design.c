@@ -9,7 +9,7 @@ static void lay_out_term(model_term *term, size_t first) {
   size_t width = 1, entries = 1;
   for (size_t v = 0; v < term->count; v++) {
     width *= term->variables[v].width;
-    if (!term->variables[v].only_column) entries *= term->variables[v].width;
+    if (!term->variables[v].dummies) entries *= term->variables[v].width;
   }
   term->first = first;
   term->width = width;

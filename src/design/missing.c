@@ -50,8 +50,10 @@ void variables_find_missing(const variable *variables, size_t count, size_t thre
 void variable_find_levels(const variable *v, row_range rows, int *used) {
   for (size_t level = 0; level < v->levels; level++)
     used[level] = 0;
-  for (size_t i = 0; i < rows.count; i++) {
+  for (size_t i = 0, unseen = v->levels; i < rows.count && unseen > 0; i++) {
     const size_t level = variable_level(v, source_row(rows, i));
-    if (level < v->levels) used[level] = 1;
+    if (level >= v->levels || used[level]) continue;
+    used[level] = 1;
+    unseen--;
   }
 }

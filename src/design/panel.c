@@ -70,15 +70,15 @@ void panel_copy_dense(panel *p, size_t slot, const double *root, double *out) {
     kernel->scale(p->rows.count, 1, values, out);
 }
 
-/* Entry `entry` of each row of a sparse term, to p->position and p->product. The dummies of a row
- * are fixed by its codes; `entry` counts through the columns of the other variables. */
-static void read_term_entry(panel *p, const model_term *term, size_t entry) {
-  const size_t count = p->rows.count;
+/* Entry `entry` of a sparse term, to that `place` in each row. The dummies of a row are fixed by
+ * its codes; `entry` counts through the columns of the other variables. */
+static void read_term_entry(panel *p, const model_term *term, size_t entry, size_t place) {
+  const size_t count = p->rows.count, per_row = p->source->row_entries;
   fill(p->product, count, 1);
   memset(p->position, 0, count * sizeof(int));
   size_t step = 1, base = term->first;
   for (const variable *v = term->variables; v < term->variables + term->count; v++) {
-    if (v->only_column) {
+    if (v->dummies) {
       variable_apply_dummy(v, p->rows, (int)step, p->position, p->product);
     } else {
       const size_t j = entry % v->width;
@@ -88,24 +88,19 @@ static void read_term_entry(panel *p, const model_term *term, size_t entry) {
     }
     step *= v->width;
   }
-  for (size_t i = 0; i < count; i++)
-    p->position[i] += (int)base;
+  for (size_t i = 0; i < count; i++) {
+    p->column[i * per_row + place] = p->position[i] + (int)base;
+    p->value[i * per_row + place] = p->product[i];
+  }
 }
 
 static void read_sparse_terms(panel *p) {
   const design *const a = p->source;
-  const size_t per_row = a->row_entries;
   size_t place = 0;
-  for (const model_term *term = a->terms; term < a->terms + a->term_count; term++) {
-    for (size_t entry = 0; entry < term->entries; entry++, place++) {
-      read_term_entry(p, term, entry);
-      for (size_t i = 0; i < p->rows.count; i++) {
-        p->column[i * per_row + place] = p->position[i];
-        p->value[i * per_row + place] = p->product[i];
-      }
-    }
-  }
-  for (size_t i = 0; i <= p->rows.count; i++)
+  for (const model_term *term = a->terms; term < a->terms + a->term_count; term++)
+    for (size_t entry = 0; entry < term->entries; entry++)
+      read_term_entry(p, term, entry, place++);
+  for (size_t i = 0, count = p->rows.count, per_row = a->row_entries; i <= count; i++)
     p->start[i] = i * per_row;
 }
 

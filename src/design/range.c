@@ -53,9 +53,29 @@ bool design_scan(design *a) {
   return a->rescaled;
 }
 
+/* Whether a term is made of whole numbers and codes, and has no values near enough to zero to lose
+ * their squares. A zero norm is then an empty cell of an interaction, which is common. */
+static bool cannot_underflow(const model_term *term) {
+  double least = 1;
+  for (const variable *v = term->variables; v < term->variables + term->count; v++) {
+    if (v->type == VARIABLE_DOUBLE) return false;
+    double least_code = 1;
+    for (size_t i = 0; v->coding && i < v->levels * v->width; i++)
+      if (v->coding[i] != 0) least_code = fmin(least_code, fabs(v->coding[i]));
+    least *= least_code;
+  }
+  return in_range(least);
+}
+
 bool design_bring_in_range(design *a, const double *norms) {
-  for (size_t j = 0; j < a->d + a->k; j++)
-    if (!in_range(norms[j])) return design_scan(a);
+  const model_term *cleared = NULL;
+  for (size_t j = 0; j < a->d + a->k; j++) {
+    if (in_range(norms[j])) continue;
+    const model_term *const term = j < a->d && a->term_of ? a->term_of[j] : NULL;
+    if (norms[j] != 0 || !term || (term != cleared && !cannot_underflow(term)))
+      return design_scan(a);
+    cleared = term;
+  }
   return false;
 }
 

@@ -6,8 +6,9 @@
 #include "kernel/runtime.h"
 #include "kernel/threads.h"
 
-/* The chunks of a round each have their own sums, in about this many doubles. */
-enum { ROUND_DOUBLES = 1 << 17 };
+/* The chunks of a round each have their own sums. Threads wait for each other when a round ends, so
+ * the sums may take this many doubles, or this share of the design's size if that is more. */
+enum { ROUND_DOUBLES = 1 << 17, MOST_ROUND_DOUBLES = 1 << 20, ROUND_SHARE = 100 };
 
 /* The sums that one task adds up. */
 enum { SLICE = 1 << 14 };
@@ -73,7 +74,9 @@ void design_sweep(const design *a, const sweep *s, double *total) {
                            .work = visit_chunk,
                            .context = &state};
   const size_t workers = parallel_workers(&visiting, a->threads);
-  const size_t round = min_size(chunks, workers * divide_up(ROUND_DOUBLES, workers * state.stride));
+  const size_t room =
+      max_size(ROUND_DOUBLES, min_size(MOST_ROUND_DOUBLES, a->n * a->dense_count / ROUND_SHARE));
+  const size_t round = min_size(chunks, workers * divide_up(room, workers * state.stride));
   const parallel_job adding = {.tasks = divide_up(s->sum_count, SLICE),
                                .task_cost = 16.0 * SLICE * (double)round,
                                .work = add_slice,

@@ -7,15 +7,17 @@
 #include "kernel/runtime.h"
 
 void variable_find_dummies(variable *v) {
-  int *const only = scratch(v->levels, sizeof(int));
+  dummy_entry *const dummies = scratch(v->levels + 1, sizeof(dummy_entry));
   for (size_t j = 0; j < v->width; j++) {
     for (size_t level = 0; level < v->levels; level++) {
-      if (v->coding[level + j * v->levels] == 0) continue;
-      if (j > 0 && v->coding[level + (size_t)only[level] * v->levels] != 0) return;
-      only[level] = (int)j;
+      const double value = v->coding[level + j * v->levels];
+      if (value == 0) continue;
+      if (dummies[level].value != 0) return;
+      dummies[level] = (dummy_entry){(int)j, value};
     }
   }
-  v->only_column = only;
+  dummies[v->levels].value = (double)NAN;
+  v->dummies = dummies;
 }
 
 const double *variable_read(const variable *v, size_t j, row_range rows, double *buffer) {
@@ -50,14 +52,10 @@ const double *variable_read(const variable *v, size_t j, row_range rows, double 
 }
 
 void variable_apply_dummy(const variable *v, row_range rows, int step, int *column, double *value) {
+  const variable own = *v; /* which the stores cannot change, so that it stays in registers */
   for (size_t i = 0; i < rows.count; i++) {
-    const size_t level = variable_level(v, source_row(rows, i));
-    if (level < v->levels) {
-      const int j = v->only_column[level];
-      column[i] += step * j;
-      value[i] *= v->coding[level + (size_t)j * v->levels];
-    } else {
-      value[i] = (double)NAN;
-    }
+    const size_t level = min_size(variable_level(&own, source_row(rows, i)), own.levels);
+    column[i] += step * own.dummies[level].column;
+    value[i] *= own.dummies[level].value;
   }
 }

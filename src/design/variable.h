@@ -19,6 +19,11 @@ static inline size_t source_row(row_range rows, size_t i) {
 typedef enum { VARIABLE_DOUBLE, VARIABLE_INT, VARIABLE_INT64, VARIABLE_FACTOR } variable_type;
 
 typedef struct {
+  int column;
+  double value;
+} dummy_entry;
+
+typedef struct {
   variable_type type;
   const void *data; /* NULL for a variable that is absent */
   size_t length;    /* rows of the data */
@@ -28,7 +33,8 @@ typedef struct {
   int first_code;
   size_t levels;
   const double *coding;
-  const int *only_column; /* by level, where no level has two non-zeros; otherwise NULL */
+  /* Where no level has two non-zeros: each level's entry, then NaN for any other code. */
+  const dummy_entry *dummies;
 } variable;
 
 /* A factor's level in a row, from 0. NA, like any code out of range, wraps past the last level. */
@@ -36,14 +42,14 @@ static inline size_t variable_level(const variable *v, size_t row) {
   return (unsigned)((const int *)v->data)[row] - (unsigned)v->first_code;
 }
 
-/* Sets only_column from the coding. */
+/* Sets dummies from the coding. */
 void variable_find_dummies(variable *v);
 
 /* Column `j` on `rows`: a pointer into the data where that is possible, otherwise `buffer`, filled.
  * A missing value or a code out of range reads as NaN. */
 const double *variable_read(const variable *v, size_t j, row_range rows, double *buffer);
 
-/* For a factor with only_column: multiplies value[i] by row i's one entry, and adds `step` times
+/* For a factor with dummies: multiplies value[i] by row i's one entry, and adds `step` times
  * that entry's column to column[i]. */
 void variable_apply_dummy(const variable *v, row_range rows, int step, int *column, double *value);
 

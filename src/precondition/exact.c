@@ -43,9 +43,14 @@ static double pass_cost(const design *a) {
           16 * entries * (entries + 2 * width));
 }
 
+/* A sample is taken only if it costs less than the second pass that it may save. */
+static bool sample_pays(const design *a) {
+  return householder_cost(a, sample_size(a)) < pass_cost(a);
+}
+
 static double gram_route_cost(const design *a) {
   const double d = (double)a->d;
-  return pass_cost(a) + 8 * d * d * d;
+  return (sample_pays(a) ? householder_cost(a, sample_size(a)) : 0) + pass_cost(a) + 8 * d * d * d;
 }
 
 static bool householder_is_cheaper(const design *a) {
@@ -78,8 +83,7 @@ typedef enum { ROUTE_DONE, ROUTE_RESCALED, ROUTE_FAILED } route_result;
 static route_result gram_route(design *a, const factor *hint, factor *f) {
   basis b = basis_new(a->d, a->k);
   factor gram = factor_new(a->d, a->k);
-  /* A sample is taken only if it costs well under the second pass that it may save. */
-  const bool sampled = !hint && householder_cost(a, sample_size(a)) < pass_cost(a);
+  const bool sampled = !hint && sample_pays(a);
   if (sampled) factor_sample(a, f);
   if (hint) {
     memcpy(f->r, hint->r, a->d * (a->d + a->k) * sizeof(double));

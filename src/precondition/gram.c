@@ -74,7 +74,8 @@ static gram_plan plan_gram(const design *a, const basis *b) {
 }
 
 /* Moves the entries of replaced columns into U, and takes the kept entries' share out of the
- * replaced columns. The panel is left with the kept non-zeros, numbered by sparse place. */
+ * replaced columns. The panel is left with the kept entries, numbered by sparse place. Zeros stay,
+ * since rows of equal length spare the loops more mispredicted branches than the zeros cost. */
 static void split_sparse(const gram_plan *plan, panel *p, double *u) {
   const size_t replaced = plan->width - plan->kept;
   size_t from = 0, to = 0;
@@ -88,8 +89,7 @@ static void split_sparse(const gram_plan *plan, panel *p, double *u) {
         continue;
       }
       p->column[to] = (int)(place - plan->width);
-      p->value[to] = value;
-      to += value != 0;
+      p->value[to++] = value;
     }
     p->start[i + 1] = to;
     for (size_t c = 0; c < replaced; c++) {

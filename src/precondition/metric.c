@@ -66,6 +66,12 @@ void factor_drop_dependent(factor *f, double tolerance, size_t most) {
   scratch_release(mark);
 }
 
+static bool has_dependent(const factor *f, double tolerance, size_t most) {
+  for (size_t j = 0; j < f->d; j++)
+    if (*factor_pivot(f, j) <= tolerance * factor_column_norm(f, j)) return true;
+  return f->d > most;
+}
+
 metric metric_of_factor(const factor *f, double tolerance, size_t most) {
   const size_t d = f->d;
   metric m = {.d = d,
@@ -75,8 +81,11 @@ metric metric_of_factor(const factor *f, double tolerance, size_t most) {
               .norm = scratch_doubles(d),
               .z = scratch_doubles(d * f->k)};
   const void *const mark = scratch_mark();
-  factor reduced = {d, f->k, scratch_copy(f->r, d * (d + f->k)), scratch_copy(f->rho, f->k)};
-  factor_drop_dependent(&reduced, tolerance, most);
+  factor reduced = *f;
+  if (has_dependent(f, tolerance, most)) {
+    reduced = (factor){d, f->k, scratch_copy(f->r, d * (d + f->k)), scratch_copy(f->rho, f->k)};
+    factor_drop_dependent(&reduced, tolerance, most);
+  }
   for (size_t j = 0; j < d; j++) {
     m.norm[j] = factor_column_norm(f, j);
     m.aliased[j] = *factor_pivot(&reduced, j) == 0;

@@ -7,8 +7,11 @@
 #include <stddef.h>
 #include <stdint.h>
 
+/* 2^64 over the golden ratio. Its multiples spread evenly. */
+static const uint64_t GOLDEN_GAMMA = UINT64_C(0x9e3779b97f4a7c15);
+
 static inline uint64_t random_bits(uint64_t stream, uint64_t counter) {
-  uint64_t z = stream + (counter + 1) * UINT64_C(0x9e3779b97f4a7c15);
+  uint64_t z = stream + (counter + 1) * GOLDEN_GAMMA;
   z = (z ^ (z >> 30)) * UINT64_C(0xbf58476d1ce4e5b9);
   z = (z ^ (z >> 27)) * UINT64_C(0x94d049bb133111eb);
   return z ^ (z >> 31);
