@@ -1,13 +1,18 @@
-#include <R_ext/Rdynload.h>
+#include "init.h"
+
 #include <R_ext/Visibility.h>
 
-#include "calls.h"
+#include "kernel/scratch.h"
 #include "kernel/threads.h"
 
-/* The cast through void (*)(void) tells the compiler that the change of type is meant. */
-#define ENTRY(name, arguments) {#name, (DL_FUNC)(void (*)(void))call_##name, arguments},
+static void restore_pool(void *outer) {
+  scratch_switch(*(const scratch_pool *)outer);
+}
 
-static const R_CallMethodDef ENTRIES[] = {EACH_CALL(ENTRY){NULL, NULL, 0}};
+SEXP run_entry(SEXP (*entry)(void *arguments), SEXP *arguments) {
+  scratch_pool outer = scratch_switch((scratch_pool){NULL, NULL});
+  return R_ExecWithCleanup(entry, arguments, restore_pool, &outer);
+}
 
 void attribute_visible R_init_sketchlm(DllInfo *dll) {
   R_registerRoutines(dll, NULL, ENTRIES, NULL, NULL);

@@ -49,10 +49,8 @@ static void *create(const region *w, const metric *r) {
                     .weight = w->ball_count > 0 ? w->balls[0].weight : scratch_doubles(d),
                     .qr = column_qr_new(r),
                     .barred = scratch(d, sizeof(bool))};
-  double **const vectors[] = {&s->x,      &s->sign,  &s->residual,  &s->step,
-                              &s->normal, &s->slope, &s->remainder, &s->work};
-  for (size_t v = 0; v < sizeof vectors / sizeof vectors[0]; v++)
-    *vectors[v] = scratch_doubles(d);
+  scratch_vectors(d, (double **[]){&s->x, &s->sign, &s->residual, &s->step, &s->normal, &s->slope,
+                                   &s->remainder, &s->work, NULL});
   return s;
 }
 

@@ -27,9 +27,7 @@ static chart chart_new(size_t n, size_t m) {
              .slot = scratch(n + m, sizeof(size_t)),
              .z = scratch_doubles(n * n),
              .excused = scratch(n + m, sizeof(bool))};
-  double **const vectors[] = {&c.u, &c.x, &c.size, &c.t, &c.work, &c.cost};
-  for (size_t v = 0; v < sizeof vectors / sizeof vectors[0]; v++)
-    *vectors[v] = scratch_doubles(n);
+  scratch_vectors(n, (double **[]){&c.u, &c.x, &c.size, &c.t, &c.work, &c.cost, NULL});
   for (size_t v = 0; v < n + m; v++)
     c.upper[v] = (double)INFINITY;
   return c;

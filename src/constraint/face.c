@@ -26,9 +26,7 @@ face *face_new(const region *w, const metric *a) {
                         .tolerance = fmax(a->tolerance, n > a->d ? DEPENDENT_PARTS : 0)};
   f->qr = column_qr_new(&f->reduced);
   f->marked = scratch(n + f->c.m, sizeof(bool));
-  double **const vectors[] = {&f->worst_norm, &f->step, &f->change, &f->change_size};
-  for (size_t v = 0; v < sizeof vectors / sizeof vectors[0]; v++)
-    *vectors[v] = scratch_doubles(n);
+  scratch_vectors(n, (double **[]){&f->worst_norm, &f->step, &f->change, &f->change_size, NULL});
   return f;
 }
 

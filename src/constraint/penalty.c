@@ -47,9 +47,8 @@ penalty *penalty_new(const region *w, const metric *r) {
   p->pull = scratch_doubles(p->count * rows);
   p->gram = scratch_doubles(p->count * p->count);
   p->moving = scratch(p->count, sizeof(bool));
-  double **const vectors[] = {&p->mu, &p->n, &p->factored_mu, &p->delta, &p->saved};
-  for (size_t v = 0; v < sizeof vectors / sizeof vectors[0]; v++)
-    *vectors[v] = scratch_doubles(p->count);
+  scratch_vectors(p->count,
+                  (double **[]){&p->mu, &p->n, &p->factored_mu, &p->delta, &p->saved, NULL});
   return p;
 }
 

@@ -59,10 +59,8 @@ static void *create(const region *w, const metric *r) {
   user_sets *const s = scratch(1, sizeof(user_sets));
   *s = (user_sets){.given = r, .r = made_square(r), .h = bfgs_new(r->d)};
   s->pieces = pieces_new(w, &s->r, &s->count);
-  double **const vectors[] = {&s->z,        &s->x,         &s->residual, &s->normal,
-                              &s->gradient, &s->direction, &s->trial,    &s->work};
-  for (size_t v = 0; v < sizeof vectors / sizeof vectors[0]; v++)
-    *vectors[v] = scratch_doubles(r->d);
+  scratch_vectors(r->d, (double **[]){&s->z, &s->x, &s->residual, &s->normal, &s->gradient,
+                                      &s->direction, &s->trial, &s->work, NULL});
   return s;
 }
 

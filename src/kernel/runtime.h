@@ -6,20 +6,7 @@
 #include <stdbool.h>
 #include <stddef.h>
 
-/* Memory aligned to a cache line. R takes it back when the .Call returns, fails or is interrupted,
- * so nothing is freed by hand. A failed allocation is an R error. scratch() zeroes it. */
-void *scratch(size_t count, size_t size);
-void *scratch_uninitialized(size_t count, size_t size);
-double *scratch_doubles(size_t count);
-double *scratch_copy(const double *values, size_t count);
-
-/* Advice for memory that is about to be written. Faulting in small pages can cost more than the
- * arithmetic on them. */
-void prefer_large_pages(void *block, size_t bytes);
-
-/* scratch_release() gives back everything allocated since the mark. */
-const void *scratch_mark(void);
-void scratch_release(const void *mark);
+#include "kernel/scratch.h"
 
 /* Does not return if the user has interrupted. */
 void check_interrupt(void);

@@ -6,9 +6,8 @@
 
 descent descent_start(run *s, double rate) {
   descent it = {.s = s, .c = certificate_new(s, rate)};
-  double **const vectors[] = {&it.h, &it.normal, &it.trial, &it.trial_h, &it.step, &it.move};
-  for (size_t v = 0; v < sizeof vectors / sizeof vectors[0]; v++)
-    *vectors[v] = scratch_doubles(s->a.d);
+  scratch_vectors(
+      s->a.d, (double **[]){&it.h, &it.normal, &it.trial, &it.trial_h, &it.step, &it.move, NULL});
   run_start(s);
   run_evaluate(s, s->x);
   it.objective = *s->squares;

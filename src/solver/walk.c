@@ -114,9 +114,7 @@ typedef struct {
 static void solve_response(run *s, void *shared) {
   walk_plan *const plan = shared;
   walk w = {.s = s, .rows = &plan->rows, .caution = 1, .most_steps = plan->most_steps};
-  double **const vectors[] = {&w.point, &w.h, &w.base, &w.sum, &w.best, &w.work};
-  for (size_t v = 0; v < sizeof vectors / sizeof vectors[0]; v++)
-    *vectors[v] = scratch_doubles(s->a.d);
+  scratch_vectors(s->a.d, (double **[]){&w.point, &w.h, &w.base, &w.sum, &w.best, &w.work, NULL});
   sampler_select(w.rows, s);
   run_start(s);
   check_x(&w);

@@ -26,3 +26,32 @@ test_that("no column is copied or changed, even with NAs, a subset and weights",
   }
   expect_identical(serialize(list(x, data), NULL), before)
 })
+
+test_that("more iterations take no more memory", {
+  skip_if_not(capabilities("profmem"))
+  set.seed(1)
+  p <- planted_problem("nonneg", 20000, 40, 100)
+  for (method in c("pwGradient", "IHS")) {
+    bytes <- vapply(c(2, 6), function(iterations) {
+      fit <- function() {
+        expect_warning(
+          fit_problem(p, method, max_iter = iterations),
+          class = "sketchlm_warning_convergence"
+        )
+      }
+      sum(allocations(fit(), 1e4))
+    }, 0)
+    expect_lte(bytes[2], bytes[1], label = method)
+  }
+})
+
+test_that("a fit that runs or fails inside another leaves that one's memory alone", {
+  set.seed(1)
+  p <- planted_problem("nonneg", 3000, 4, 10)
+  project <- function(x) {
+    try(sketchlm_fit(cbind(c(1, Inf, 3)), 1:3), silent = TRUE)
+    unname(coef(sketchlm_fit(diag(4), x, nonneg())))
+  }
+  nested <- sketchlm_fit(p$x, p$y, convex_set(project), method = "pwGradient")
+  expect_lt(relative_excess(p, coef(nested)), 1e-8)
+})
