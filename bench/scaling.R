@@ -23,7 +23,7 @@ for (shape in list(c(5e5, 90), c(1e5, 1000))) {
 
 p <- synthetic(5e5, 90)
 tenth <- dense_problem(5e4, 90)
-seconds <- race(rounds = 9L, list(
+seconds <- race(rounds = 25L, budget = 6, list(
   two = function() ours(threads = 2)(p), one = function() ours(threads = 1)(p),
   tenth = function() ours(threads = 2)(tenth)
 ))

@@ -25,7 +25,10 @@ for (case in intersect(c("tall", "tall_1e8"), done)) {
   against_normal(case, "tol", "tol 1e-10", 1)
   faster_than(case, "^sketchlm$", "lm.fit", 15)
   faster_than(case, "nonneg", "nnls", 40)
-  memory <- max(rows_of(case, "^sketchlm", "reference")$memory)
+  against_normal(case, "^sketchlm$", "the goal", 0.5)
+}
+for (case in intersect(c("tall", "tall_1e8", "wide", "wide_1e8"), done)) {
+  memory <- max(results$memory[results$case == case & startsWith(results$solver, "sketchlm")])
   report(paste0(case, ": peak extra memory over the matrix's"), memory, at_most = 0.15)
 }
 for (case in intersect(c("frame", "flights", "interactions"), done)) {

@@ -11,10 +11,6 @@ static const double FULL_ACCURACY = 1e-28;
 /* In reads of the design. */
 static const double GRADIENT_PASS = 1.5, SKETCH_PASS = 5.5;
 
-/* The exact factor costs up to 1.7 times as much if the columns are nearly dependent, which the
- * shape does not tell. */
-static const double CONDITIONING_ALLOWANCE = 1.25;
-
 static double read_cost(const design *a) {
   return (double)a->n * design_row_cost(a);
 }
@@ -32,15 +28,18 @@ double pw_gradient_cost(const problem *p, size_t sketch_size) {
   return read_cost(p->a) * (SKETCH_PASS + k * passes * GRADIENT_PASS) + factoring;
 }
 
+/* Nearly dependent columns can double this, which the shape does not tell. But most data has few,
+ * and the exact factor also spares summary() a pass. */
 double direct_cost(const design *a) {
-  return CONDITIONING_ALLOWANCE * exact_factor_cost(a) + GRADIENT_PASS * read_cost(a);
+  return exact_factor_cost(a) + GRADIENT_PASS * read_cost(a);
 }
 
 size_t sketch_size_for(const problem *p) {
   if (p->set.sketch_size > 0) return p->set.sketch_size;
-  /* At least 8 rows for each column, and then no more memory than a twelfth of the design's. */
+  /* At least 8 rows for each column. Beyond that, the sketch and the dozen d x d arrays that factor
+   * it stay within a tenth of the design's memory. */
   size_t best = max_size(8 * p->a->d, 200);
-  for (size_t s = best + best / 4; s <= p->a->n / 12; s += s / 4)
+  for (size_t s = best + best / 4; s + 12 * p->a->d <= p->a->n / 10; s += s / 4)
     if (pw_gradient_cost(p, s) < pw_gradient_cost(p, best)) best = s;
   return best;
 }
