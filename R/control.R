@@ -109,7 +109,3 @@ check_sketch_size <- function(size, argument, d) {
   }
   check_sketch_limit(size, argument, d)
 }
-
-draw_seed <- function() {
-  floor(stats::runif(1L) * 2^32)
-}

@@ -29,6 +29,10 @@ frame_design <- function(frame, rows, categories, layout) {
   design
 }
 
+used_rows <- function(design) {
+  design$rows %||% seq_len(design$length)
+}
+
 check_response <- function(y, argument, name = NULL) {
   if (!holds_numbers(y) || NCOL(y) == 0L) {
     subject <- if (is.null(name)) "must be" else sprintf("needs its response `%s` to be", name)

@@ -1,8 +1,4 @@
-# Cross-validation from the factors of the folds. A part is list(r, z, rho), as design_factor()
-# gives.
-
-# The doubles that the folds' factors may take.
-most_fold_entries <- 2.5e8
+# Cross-validation from the factors of the folds. triangles.R says what a part is.
 
 # NULL for no folds, their number, or the user's ids.
 check_folds <- function(folds) {
@@ -22,7 +18,7 @@ check_folds <- function(folds) {
 # The `folds` of a model (see model.R) whose rows are in memory. `weights` are those of the rows in
 # use.
 fold_factors <- function(design, folds, weights, control) {
-  rows <- design$rows %||% seq_len(design$length)
+  rows <- used_rows(design)
   lapply(fold_members(design, folds, rows), function(members) {
     design$rows <- rows[members]
     w <- weights[members] %||% rep(1, length(members))
@@ -45,22 +41,13 @@ fold_members <- function(design, folds, rows) {
   }
   # factor() would turn every id into text.
   ids <- structure(ids, levels = as.character(seq_len(max(ids))), class = "factor")
-  if (nlevels(ids) * length(design$names)^2 > most_fold_entries) {
+  if (nlevels(ids) * length(design$names)^2 > limits$fold_entries) {
     stop_input(
       "folds", "gives %s folds, and the limit at %d columns is %s.", with_commas(nlevels(ids)),
-      length(design$names), with_commas(floor(most_fold_entries / length(design$names)^2))
+      length(design$names), with_commas(floor(limits$fold_entries / length(design$names)^2))
     )
   }
   split(seq_along(rows), ids)
-}
-
-# The part for the rows of both. Either may be NULL.
-merge_parts <- function(a, b, control) {
-  if (is.null(a) || is.null(b)) {
-    return(a %||% b)
-  }
-  stacked <- matrix_design(rbind(a$r, b$r, 0, 0), c(a$z, b$z, a$rho, b$rho))
-  design_factor(stacked, control)
 }
 
 # list(whole, training): the part for all the folds, and for all but each. Running merges from both

@@ -46,7 +46,7 @@ row_influence <- function(fit, with_coefficients = FALSE) {
   residuals <- scaled_residuals(fit)
   weights <- fit$weights %||% 1
   if (any(weights == 0)) {
-    design$rows <- (design$rows %||% seq_len(design$length))[weights > 0]
+    design$rows <- used_rows(design)[weights > 0]
     residuals <- residuals[weights > 0]
     weights <- weights[weights > 0]
   }

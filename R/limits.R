@@ -1,5 +1,8 @@
 # Input past a limit is refused before memory is taken.
-limits <- list(columns = 10000, sketch_entries = 1e9, copied_entries = 4e9, threads = 1024)
+limits <- list(
+  columns = 10000, sketch_entries = 1e9, copied_entries = 4e9, fold_entries = 2.5e8,
+  string_bytes = 1e5, string_depth = 50L, threads = 1024
+)
 
 check_column_limit <- function(columns, argument, cause = "") {
   if (columns > limits$columns) {
@@ -21,8 +24,7 @@ check_sketch_limit <- function(size, argument, d) {
 
 # The Hadamard methods make the data dense, and pad it to a power of two.
 check_copy_limit <- function(method, design) {
-  rows <- if (is.null(design$rows)) design$length else length(design$rows)
-  entries <- 2^ceiling(log2(rows)) * length(design$names)
+  entries <- 2^ceiling(log2(length(used_rows(design)))) * length(design$names)
   if (startsWith(method, "HD") && entries > limits$copied_entries) {
     stop_input(
       "method", "is \"%s\", which would copy %s entries, and the limit is %s.", method,

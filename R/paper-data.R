@@ -84,7 +84,7 @@ paper_sets <- list(
 
 simulate_paper_set <- function(name, rows) {
   set <- paper_sets[[name]]
-  with_own_seed(match(name, names(paper_sets)), if (is.null(set$uci)) {
+  with_seed(match(name, names(paper_sets)), if (is.null(set$uci)) {
     data <- simulate_regression(rows, set$columns, set$kappa)
     list(x = data$x, y = data$y, label = paste0(set$title, ", simulated"))
   } else {

@@ -108,7 +108,7 @@ scaled_data <- function(name, scale, real) {
     return(real)
   }
   # The files are sorted in places, so their first rows would be no fair sample.
-  kept <- with_own_seed(0L, sort(sample.int(all, rows)))
+  kept <- with_seed(0L, sort(sample.int(all, rows)))
   label <- paste0(real$label, ", sampled")
   list(x = real$x[kept, , drop = FALSE], y = real$y[kept], label = label)
 }

@@ -37,77 +37,6 @@ uci_label <- function(set, y) {
   paste0(set$title, ", ", extent, if (all(y == 0 | y == 1)) ", 0/1 label as response")
 }
 
-# The path of the plain file within any layers of zip, gzip and tar, which are told by content.
-unwrap <- function(path, members, scratch, fail, depth = 1L) {
-  start <- readBin(path, "raw", 262L)
-  marked <- function(mark, at = 0L) identical(start[at + seq_along(mark)], mark)
-  extract <- if (marked(charToRaw("PK"))) {
-    from_zip
-  } else if (marked(as.raw(c(0x1f, 0x8b)))) {
-    from_gzip
-  } else if (marked(charToRaw("ustar"), 257L)) {
-    from_tar
-  }
-  if (is.null(extract)) {
-    if (any(start == 0)) fail("is neither ASCII or UTF-8 text nor a zip, gzip or tar archive")
-    return(path)
-  }
-  if (depth > 4L) fail("has more layers of archives than the UCI download")
-  folder <- file.path(scratch, depth)
-  dir.create(folder, recursive = TRUE)
-  pick <- function(names) pick_member(names, members, fail)
-  inner <- tryCatch(extract(path, folder, pick), warning = identity, error = identity)
-  if (inherits(inner, "sketchlm_error")) stop(inner)
-  if (inherits(inner, "condition")) fail("is truncated or damaged (%s)", conditionMessage(inner))
-  unwrap(inner, members, scratch, fail, depth + 1L)
-}
-
-# The expected member, or else the only one. A name that leads out of the folder is never taken.
-pick_member <- function(names, members, fail) {
-  names <- names[!grepl("/$|^/|(^|[/\\])\\.\\.[/\\]", names)]
-  found <- names[order(match(basename(names), members), na.last = NA)]
-  if (length(found) == 0L && length(names) != 1L) {
-    fail("is the wrong archive: it holds no %s", members[1L])
-  }
-  c(found, names)[1L]
-}
-
-from_zip <- function(path, folder, pick) {
-  member <- pick(utils::unzip(path, list = TRUE, unzip = "internal")$Name)
-  utils::unzip(path, member, exdir = folder, junkpaths = TRUE, unzip = "internal")
-}
-
-from_tar <- function(path, folder, pick) {
-  member <- pick(utils::untar(path, list = TRUE, tar = "internal"))
-  utils::untar(path, member, exdir = folder, tar = "internal")
-  file.path(folder, member)
-}
-
-from_gzip <- function(path, folder, pick) {
-  inner <- file.path(folder, "contents")
-  input <- gzfile(path, "rb")
-  on.exit(close(input))
-  output <- file(inner, "wb")
-  on.exit(close(output), add = TRUE)
-  size <- 0
-  while (length(bytes <- readBin(input, "raw", 2^22)) > 0L) {
-    writeBin(bytes, output)
-    size <- size + length(bytes)
-  }
-  # R can read a cut stream without complaint. A whole one ends with its size modulo 2^32.
-  if (sum(as.integer(last_bytes(path, 4L)) * 256^(0:3)) != size %% 2^32) {
-    stop("it does not end with the size of its contents")
-  }
-  inner
-}
-
-last_bytes <- function(path, count) {
-  input <- file(path, "rb", raw = TRUE)
-  on.exit(close(input))
-  seek(input, max(0, file.size(path) - count))
-  readBin(input, "raw", count)
-}
-
 # A matrix with one column for each line.
 read_uci_numbers <- function(path, set, fail) {
   width <- set$columns + 1
@@ -123,15 +52,15 @@ read_uci_numbers <- function(path, set, fail) {
       if (cut) "truncated" else "malformed or the wrong file", wrong, counts[wrong], width
     )
   }
-  if (length(lines) < set$uci$rows && !last_bytes(path, 1L) %in% charToRaw("\r\n")) {
+  ends_line <- bytes_at(path, file.size(path) - 1, 1L) %in% charToRaw("\r\n")
+  if (length(lines) < set$uci$rows && !ends_line) {
     fail("seems truncated: line %d has no line end. Add one if that line is whole", last)
   }
 
   read <- function(what) {
     input <- file(path, "rb")
     on.exit(close(input))
-    byte_order_mark <- as.raw(c(0xef, 0xbb, 0xbf))
-    if (identical(readBin(path, "raw", 3L), byte_order_mark)) readBin(input, "raw", 3L)
+    if (identical(readBin(path, "raw", 3L), byte_order_marks[["UTF-8"]])) readBin(input, "raw", 3L)
     scan(input, what, sep = ",", quote = "", na.strings = character(), quiet = TRUE)
   }
   values <- tryCatch(read(0), error = function(e) NA)

@@ -57,7 +57,7 @@ run_control <- function(problem, run, trace) {
 }
 
 fit_run <- function(problem, run, trace = FALSE) {
-  suppressWarnings(classes = "sketchlm_warning_convergence", with_own_seed(run$seed, sketchlm_fit(
+  suppressWarnings(classes = "sketchlm_warning_convergence", with_seed(run$seed, sketchlm_fit(
     problem$x, problem$y, paper_ball(problem, run$norm),
     method = run$method, control = run_control(problem, run, trace)
   )))

@@ -171,21 +171,3 @@ check_columns <- function(columns, plan, where) {
     )
   }
 }
-
-# A Lehmer step, exact in doubles.
-next_seed <- function(seed, step) {
-  (seed * 48271 + step) %% (2^31 - 1)
-}
-
-# Evaluates `code` with random numbers that are the same in any process, and leaves the user's be.
-with_seed <- function(seed, code) {
-  saved <- globalenv()$.Random.seed
-  kinds <- RNGkind()
-  on.exit({
-    suppressWarnings(do.call(RNGkind, as.list(kinds)))
-    if (is.null(saved)) rm(".Random.seed", envir = globalenv())
-    if (!is.null(saved)) assign(".Random.seed", saved, globalenv())
-  })
-  set.seed(seed, "Mersenne-Twister", "Inversion", "Rejection")
-  code
-}

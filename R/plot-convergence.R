@@ -14,9 +14,7 @@ plot_convergence <- function(fit, ...) {
     ylab = "Estimated relative error", main = fit$method
   )
   given <- list(...)
-  settings <- c(given, defaults[setdiff(names(defaults), names(given))])
-  draw <- function(...) graphics::plot(trace$iteration[shown], error[shown], ...)
-  do.call(draw, settings, quote = TRUE)
+  plot_with(trace$iteration[shown], error[shown], defaults, given)
   colours <- given$col %||% grDevices::palette.colors(max(response), recycle = TRUE)
   colours <- rep_len(colours, max(response))
   for (r in unique(response)) {

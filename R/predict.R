@@ -88,7 +88,7 @@ warn_unless_estimable <- function(fit, design) {
   along <- squared_row_norms(design, open, fit$control)
   # No row of the fit is longer than sqrt(d) in these units, nor has more than rounding along them.
   suspect <- which(along > 1e-14 / fit$nobs)
-  design$rows <- (design$rows %||% seq_len(design$length))[suspect]
+  design$rows <- used_rows(design)[suspect]
   size <- squared_row_norms(design, diag(1 / unit, length(unit)), fit$control)
   suspect <- suspect[along[suspect] > 1e-14 * size]
   if (length(suspect) > 0L) {
@@ -185,7 +185,7 @@ observation_sd <- function(fit, newdata, design, sigma, variance, weights) {
 
 # One number, or one for each row, which may count the rows that were left out.
 check_by_row <- function(x, argument, design) {
-  n <- length(design$rows %||% seq_len(design$length))
+  n <- length(used_rows(design))
   if (!is.numeric(x) || any(x < 0, na.rm = TRUE)) {
     stop_input(argument, "must be numeric and not negative; it is %s.", describe(x))
   }

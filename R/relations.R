@@ -7,8 +7,6 @@
 #
 # Each rule yields a form: list(names, values, constant), for sum(values * names) + constant.
 
-string_limits <- list(bytes = 1e5, depth = 50L)
-
 # A name runs on through brackets, as in poly(x, 2)1. Bytes above 127 count as letters.
 token_pattern <- paste0(
   "(?s)(?<number>(?:[0-9]++\\.?+[0-9]*+|\\.[0-9]++)(?:[eE][-+]?[0-9]++)?+(?![\\w.(`\\x80-\\xff]))",
@@ -27,10 +25,10 @@ stop_string <- function(text, problem, ...) {
 
 # The string in UTF-8, once it is known to be within the limits.
 check_string <- function(text) {
-  if (nchar(text, "bytes") > string_limits$bytes) {
+  if (nchar(text, "bytes") > limits$string_bytes) {
     stop_input(
       "...", "has a string of %s bytes, and the limit is %s. Use `lhs` for so long a constraint.",
-      with_commas(nchar(text, "bytes")), with_commas(string_limits$bytes)
+      with_commas(nchar(text, "bytes")), with_commas(limits$string_bytes)
     )
   }
   if (Encoding(text) == "bytes" || !validEnc(text) || !validUTF8(enc2utf8(text))) {
@@ -40,8 +38,8 @@ check_string <- function(text) {
   bytes <- as.integer(charToRaw(text))
   bytes <- bytes[cumsum(bytes == utf8ToInt("`")) %% 2L == 0L]
   level <- c(0L, cumsum(bytes %in% utf8ToInt("([") - bytes %in% utf8ToInt(")]")))
-  if (max(level - cummin(level)) > string_limits$depth) {
-    stop_string(text, "whose parentheses are nested more than %d deep.", string_limits$depth)
+  if (max(level - cummin(level)) > limits$string_depth) {
+    stop_string(text, "whose parentheses are nested more than %d deep.", limits$string_depth)
   }
   text
 }

@@ -20,7 +20,7 @@ fit_design <- function(fit) {
 
 # Whether the design still gives the fit's responses and fitted values, to rounding.
 reproduces_fit <- function(design, fit) {
-  rows <- design$rows %||% seq_len(design$length)
+  rows <- used_rows(design)
   x <- zero_aliased(as.matrix(fit$coefficients))
   fitted <- matrix(fit$fitted.values, length(rows))
   y <- matrix(plain_numbers(design$response), design$length)

@@ -47,18 +47,3 @@ with_root <- function(rows, root) {
   r <- design_factor(design, sketchlm_control())$r
   unname(multiply_design(design, backsolve(r, sqrt(nrow(rows)) * root)))
 }
-
-# Evaluates `code` from `seed` on R's default generator, and leaves the user's as it was.
-with_own_seed <- function(seed, code) {
-  state <- globalenv()
-  saved <- state$.Random.seed
-  kinds <- RNGkind()
-  on.exit(if (is.null(saved)) {
-    suppressWarnings(do.call(RNGkind, as.list(kinds)))
-    rm(".Random.seed", envir = state)
-  } else {
-    state$.Random.seed <- saved
-  })
-  set.seed(seed, "Mersenne-Twister", "Inversion", "Rejection")
-  code
-}

@@ -15,13 +15,12 @@ source_model <- function(request, source, folds = NULL) {
   if (length(blocks) == 0L) stop_input("weights", "are all zero, which leaves no rows to fit.")
 
   coding <- pooled_coding(tally, plan, request)
-  total <- function(field) sum(vapply(blocks, `[[`, 0, field))
   triangle <- blocks[[1L]]$triangle
   if (length(blocks) > 1L) {
     triangle <- triangle_of(do.call(rbind, lapply(blocks, `[[`, "triangle")), plan$control)
   }
-  design <- coded_design(triangle, total("count"), coding)
-  count <- total("count")
+  count <- sum(vapply(blocks, `[[`, 0, "count"))
+  design <- coded_design(triangle, count, coding)
   # A triangle's first row is each column's part along the constant.
   plain <- tally$unweighted %||% triangle
   columns <- coded_design(plain, count, coding)$terms[[1L]][[1L]]
@@ -73,6 +72,6 @@ as_count <- function(count) {
 # The norms about their means of columns that come from a triangle. What rounding leaves of a
 # constant column is zero.
 centred_norms <- function(x) {
-  norms <- apply(x[-1L, , drop = FALSE], 2L, function(column) norm(cbind(column), "F"))
-  unname(as.double(norms) * (norms > 32 * .Machine$double.eps * abs(x[1L, ])))
+  norms <- row_norms(t(x[-1L, , drop = FALSE]))
+  unname(norms * (norms > 32 * .Machine$double.eps * abs(x[1L, ])))
 }

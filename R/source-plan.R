@@ -74,17 +74,15 @@ plan_extra <- function(expr, scope) {
 }
 
 check_source_action <- function(na_action) {
-  action <- na_action %||% getOption("na.action", stats::na.fail)
-  if (is.character(action)) action <- as_input_error("na.action", match.fun(action))
-  known <- list(stats::na.omit, stats::na.exclude, stats::na.fail, stats::na.pass)
-  if (!any(vapply(known, identical, NA, action))) {
+  action <- find_na_action(na_action)
+  if (is.na(action$kind)) {
     stop_input("na.action", paste(
       "must be na.omit, na.exclude, na.fail or na.pass for data in parts, since another function",
       "may look at all the rows."
     ))
   }
   # NULL stays NULL, which refuses NaN, unless a worker's own default would then apply.
-  if (!is.null(na_action) || !identical(action, stats::na.omit)) action
+  if (!is.null(na_action) || action$kind != "omit") action$fun
 }
 
 # A request whose variables are already computed, as the list `values`: those of the formula, then

@@ -153,22 +153,3 @@ term_widths <- function(tally, plan) {
   ))
   widths
 }
-
-# The upper triangular factor of a design's columns and its one response.
-design_triangle <- function(design, control) {
-  factor <- design_factor(design, control)
-  rbind(cbind(factor$r, factor$z), c(numeric(ncol(factor$r)), factor$rho))
-}
-
-# The same of a matrix.
-triangle_of <- function(x, control) {
-  last <- ncol(x)
-  design_triangle(factor_design(x[, -last, drop = FALSE], x[, last]), control)
-}
-
-factor_design <- function(x, y) {
-  list(
-    length = nrow(x), terms = list(list(x)), response = y, names = character(ncol(x)),
-    reject = function(column, row) stop_input("data", "has values too large to add; rescale them.")
-  )
-}

@@ -39,7 +39,7 @@ seed_experiment <- function(problem, seeds = 1:30) {
 
 # The seconds to sketch the design, and a sparse copy of it that keeps one entry in a hundred.
 sketch_experiment <- function(problem) {
-  kept <- with_own_seed(1L, sample.int(length(problem$x), length(problem$x) / 100))
+  kept <- with_seed(1L, sample.int(length(problem$x), length(problem$x) / 100))
   at <- arrayInd(kept, dim(problem$x))
   forms <- list(
     dense = problem$x,
@@ -64,7 +64,7 @@ binding_experiment <- function(problem) {
     control$max_iter <- 30
     model <- matrix_model(problem$x, problem$y, NULL, control)
     fit <- suppressWarnings(
-      with_own_seed(1L, solve_model(model, list(ball), "pwGradient", control)),
+      with_seed(1L, solve_model(model, list(ball), "pwGradient", control)),
       classes = "sketchlm_warning_convergence"
     )
     optimum <- if (share == 1) problem$optimum else ball_optimum(problem, ball)
@@ -125,7 +125,7 @@ direct_experiment <- function(problem, rounds = 3L) {
   )
   do.call(rbind, lapply(names(solvers), function(solver) {
     b <- NULL
-    seconds <- least_seconds(function() b <<- with_own_seed(1L, solvers[[solver]]()), rounds)
+    seconds <- least_seconds(function() b <<- with_seed(1L, solvers[[solver]]()), rounds)
     miss <- if (is.null(b)) NA * problem$free else replace(drop(b), is.na(b), 0) - problem$free
     data.frame(
       data = problem$label, solver, seconds, dropped = sum(is.na(b)),

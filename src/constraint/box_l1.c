@@ -166,14 +166,8 @@ static double advance(active_set *s, double most, bool *blocked) {
  * free columns. The part of the residual in their span is put in last, in `work`. */
 static void measure_columns(active_set *s) {
   const size_t d = s->r->d;
-  memset(s->slope, 0, d * sizeof(double));
-  memset(s->remainder, 0, d * sizeof(double));
+  column_qr_remainders(&s->qr, s->residual, s->slope, s->remainder);
   memset(s->work, 0, d * sizeof(double));
-  for (size_t i = s->qr.count; i < s->r->rank; i++) {
-    const double *const row = column_qr_row(&s->qr, i);
-    kernel->axpy(d, s->residual[i], row, s->slope);
-    kernel->multiply_add(d, row, row, s->remainder);
-  }
   for (size_t i = 0; i < s->qr.count && s->pull > 0; i++)
     kernel->axpy(d, s->pull * s->normal[i], column_qr_row(&s->qr, i), s->work);
 }

@@ -36,7 +36,7 @@ static violation worst_violation(const chart *c) {
 }
 
 static double arbitrary_cost(const chart *c, size_t v) {
-  return c->scale[v] * (1 + ldexp((double)(random_bits(0, v) >> 11), -53));
+  return c->scale[v] * (1 + random_fraction(random_bits(0, v)));
 }
 
 /* The coordinate whose cost is first to reach zero; among those of no cost, the best pivot. */

@@ -88,6 +88,18 @@ void column_qr_residual(const column_qr *qr, const double *x, double *out) {
     out[i] = column_qr_row(qr, i)[d] - kernel->dot(d, column_qr_row(qr, i), x);
 }
 
+void column_qr_remainders(const column_qr *qr, const double *residual, double *products,
+                          double *squares) {
+  const size_t d = qr->r->d;
+  memset(products, 0, d * sizeof(double));
+  memset(squares, 0, d * sizeof(double));
+  for (size_t i = qr->count; i < qr->r->rank; i++) {
+    const double *const row = column_qr_row(qr, i);
+    kernel->axpy(d, residual[i], row, products);
+    kernel->multiply_add(d, row, row, squares);
+  }
+}
+
 /* Both solves run over whole rows, where zeros stand in for the columns that take no part. */
 void column_qr_solve(const column_qr *qr, const double *y, double *x) {
   memset(x, 0, qr->r->d * sizeof(double));

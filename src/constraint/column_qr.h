@@ -35,6 +35,11 @@ void column_qr_set_target(column_qr *qr, const double *z);
 /* out (rank) = Q'(z - Rx) */
 void column_qr_residual(const column_qr *qr, const double *x, double *out);
 
+/* Of what remains of each column after the chosen ones: its product with `residual` (rank), and its
+ * sum of squares. */
+void column_qr_remainders(const column_qr *qr, const double *residual, double *products,
+                          double *squares);
+
 /* With T the triangle: x (d, zero off the chosen columns) = T^-1 y, and y (count) = T^-T c, which
  * overwrites c (d). */
 void column_qr_solve(const column_qr *qr, const double *y, double *x);

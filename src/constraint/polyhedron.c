@@ -29,13 +29,7 @@ static size_t choose_release(polyhedron *p, double magnitude, double doubt, bool
   const face *const f = p->f;
   const chart *const c = &f->c;
   const metric *const a = &f->reduced;
-  memset(p->slope, 0, c->n * sizeof(double));
-  memset(p->remainder, 0, c->n * sizeof(double));
-  for (size_t i = f->qr.count; i < a->rank; i++) {
-    const double *const row = column_qr_row(&f->qr, i);
-    kernel->axpy(c->n, p->residual[i], row, p->slope);
-    kernel->multiply_add(c->n, row, row, p->remainder);
-  }
+  column_qr_remainders(&f->qr, p->residual, p->slope, p->remainder);
   const double misfit = vector_norm(a->rank - f->qr.count, p->residual + f->qr.count);
   size_t best = c->n;
   double best_gain = 0;

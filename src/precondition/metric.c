@@ -109,6 +109,12 @@ void metric_apply(const metric *m, const double *x, double *y) {
   }
 }
 
+void metric_apply_transposed(const metric *m, const double *y, double *x) {
+  memset(x, 0, m->d * sizeof(double));
+  for (size_t i = 0; i < m->rank; i++)
+    kernel->axpy(m->d, y[i], metric_row(m, i), x);
+}
+
 void metric_solve(const metric *m, const double *y, double *x) {
   memset(x, 0, m->d * sizeof(double));
   for (size_t i = m->rank; i-- > 0;) {

@@ -30,6 +30,8 @@ static inline const double *metric_row(const metric *m, size_t i) {
 
 /* y = Rx */
 void metric_apply(const metric *m, const double *x, double *y);
+/* x = R'y */
+void metric_apply_transposed(const metric *m, const double *y, double *x);
 /* The x with Rx = y that is zero on the aliased columns. */
 void metric_solve(const metric *m, const double *y, double *x);
 /* The y with R'y = g on the columns that are not aliased. */

@@ -2,10 +2,8 @@
 
 #include <math.h>
 
-#include "design/panel.h"
-#include "kernel/runtime.h"
-#include "kernel/threads.h"
 #include "sketch/random.h"
+#include "sketch/workers.h"
 
 /* S is drawn for a stretch of this many runs at a time, or of the whole panels that they fill. */
 enum { STRETCH_RUNS = 1 << 15 };
@@ -109,10 +107,7 @@ void hashed_apply(const design *a, hashed_sketch s, double *out) {
   const size_t tasks = state.groups + (a->row_entries > 0 ? s.layers : 0);
   const double cost = 4 * design_row_cost(a) * (double)stretch / (double)max_size(tasks, 1);
   const parallel_job job = {tasks, cost, run_task, &state};
-  const size_t workers = parallel_workers(&job, a->threads);
-  state.panels = scratch(workers, sizeof(panel));
-  for (size_t w = 0; w < workers; w++)
-    state.panels[w] = panel_new(a);
+  state.panels = worker_panels(a, &job);
   for (state.first = 0; state.first < a->n; state.first = state.end) {
     state.end = min_size(a->n, state.first + stretch);
     draw_stretch(&state);

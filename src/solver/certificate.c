@@ -27,7 +27,7 @@ double gradient_noise(const metric *r) {
   double noise = 0;
   for (uint64_t draw = 0; draw < NOISE_DRAWS; draw++) {
     for (size_t j = 0; j < r->d; j++) {
-      const double uniform = ldexp((double)random_bits(random_stream(0, draw), j), -63) - 1;
+      const double uniform = 2 * random_fraction(random_bits(random_stream(0, draw), j)) - 1;
       error[j] = uniform * sqrt(3.0 / NOISE_DRAWS) * DBL_EPSILON * r->norm[j];
     }
     metric_solve_transposed(r, error, h);

@@ -31,8 +31,7 @@ static metric next_metric(const run *s) {
 /* Restates a normal to RW as one to QW, for Q = `to`: Q^-T R' normal. */
 static void restate_normal(const metric *r, const metric *to, double *normal) {
   double *const in_x = scratch_doubles(r->d);
-  for (size_t i = 0; i < r->rank; i++)
-    kernel->axpy(r->d, normal[i], metric_row(r, i), in_x);
+  metric_apply_transposed(r, normal, in_x);
   metric_solve_transposed(to, in_x, normal);
 }
 

@@ -16,9 +16,8 @@ static double most_curvature(const metric *r, const double *scale) {
   double growth = vector_norm(r->rank, y);
   for (int round = 0; round < 12; round++) {
     check_interrupt();
-    kernel->scale(r->d, 0, x, x);
-    for (size_t i = 0; i < r->rank; i++)
-      kernel->axpy(r->d, y[i] / growth, metric_row(r, i), x);
+    kernel->scale(r->rank, 1 / growth, y, y);
+    metric_apply_transposed(r, y, x);
     for (size_t j = 0; j < r->d; j++)
       x[j] = x[j] / scale[j] / scale[j];
     metric_apply(r, x, y);

@@ -58,6 +58,13 @@ test_that("every form of a file gives its numbers, and every cut one an error", 
   expect_length(list.files(tempdir(), "^sketchlm[0-9a-f]+$"), 0)
 })
 
+test_that("gzip files joined end to end are one file", {
+  withr::local_dir(withr::local_tempdir())
+  part <- write_lines(uci_lines("year"), "part.gz", gzfile)
+  file.append("twice.gz", c(part, part))
+  expect_identical(paper_data("year", "twice.gz")$y, rep(paper_data("year", part)$y, 2))
+})
+
 test_that("archives of the real excerpts give the known fits", {
   year <- readLines(data_file("year", "year_random5000.csv.gz"))
   labelled <- paper_data("buzz", data_file("buzz", "twitter_classif_18460.csv.gz"))

@@ -62,6 +62,20 @@ test_that("extreme scales work in a formula with factors", {
   }
 })
 
+test_that("tiny contrasts are not taken for the empty cells beside them", {
+  set.seed(5)
+  data <- data.frame(y = rnorm(4000), f = gl(4, 1000), g = gl(3, 1, 4000), h = gl(5, 7, 4000))
+  data$g[data$f == 4] <- "1"
+  expected <- fitted(lm(y ~ f * g + h, data))
+  for (method in exact_methods) {
+    for (s in c(1, 1e-200)) {
+      contrasts <- list(h = s * contr.treatment(5))
+      fit <- sketchlm(y ~ f * g + h, data, contrasts = contrasts, method = method)
+      expect_equal(fitted(fit), expected)
+    }
+  }
+})
+
 test_that("repeating the rows changes neither the coefficients nor the rank", {
   set.seed(4)
   x <- matrix(rnorm(200), ncol = 4)

@@ -1,0 +1,82 @@
+#' @rdname predict.sketchlm_path
+#' @export
+plot.sketchlm_path <- function(x, which = NULL, ...) {
+  check_format_version(x, "x")
+  which <- which %||% c("path", if (!is.null(x$cv)) "cv")
+  if (!is.character(which) || length(which) == 0L) check_choice(which, "which", c("path", "cv"))
+  which <- vapply(which, check_choice, "", "which", c("path", "cv"))
+  if ("cv" %in% which && is.null(x$cv)) {
+    stop_input("which", "is \"cv\", which needs a path with `folds`.")
+  }
+  shown <- order(x$radius)[seq_len(sum(is.finite(x$radius)))]
+  if (length(shown) == 0L) stop_input("x", "has no finite radius to plot.")
+  if (length(which) > 1L && all(graphics::par("mfrow") == 1L)) {
+    previous <- graphics::par(mfrow = c(1L, length(which)))
+    on.exit(graphics::par(previous))
+  }
+  for (panel in which) {
+    if (panel == "path") draw_path(x, shown, list(...)) else draw_cv(x, shown, list(...))
+    mark_chosen_radii(x)
+  }
+  invisible(x)
+}
+
+# The user's `settings` override the defaults in `...`.
+open_path_plot <- function(path, x, y, settings, ...) {
+  plot_with(x, y, list(type = "n", xlab = paste(path$ball, "radius"), ...), settings)
+}
+
+draw_path <- function(path, shown, settings) {
+  radius <- path$radius[shown]
+  values <- (path$weight * path$coefficients)[path$weight > 0, shown, drop = FALSE]
+  values <- zero_aliased(values)
+  open_path_plot(
+    path, range(radius, max(radius) + 0.2 * diff(range(radius))), range(0, values), settings,
+    ylab = if (path$standardize) "coefficient x sd of its column" else "coefficient"
+  )
+  graphics::abline(h = 0, col = "grey80")
+  colours <- settings[["col"]] %||% grDevices::hcl.colors(nrow(values), "Dark 3")
+  colours <- rep_len(colours, nrow(values))
+  graphics::matlines(
+    radius, t(values),
+    type = if (length(radius) > 1L) "l" else "p", col = colours, pch = 19L,
+    lty = settings[["lty"]] %||% 1L, lwd = settings[["lwd"]] %||% 1.5
+  )
+  ends <- values[, length(radius)]
+  named <- spaced_labels(ends, 1.2 * graphics::strheight("M", cex = 0.75))
+  if (length(named) == 0L) {
+    return()
+  }
+  graphics::text(
+    max(radius), ends[named], rownames(values)[named],
+    col = colours[named], pos = 4L, offset = 0.2, cex = 0.75, xpd = NA
+  )
+}
+
+# The largest of `heights` that are at least `gap` apart.
+spaced_labels <- function(heights, gap) {
+  named <- integer()
+  for (i in order(-abs(heights))) {
+    if (all(abs(heights[i] - heights[named]) >= gap)) named <- c(named, i)
+  }
+  named
+}
+
+draw_cv <- function(path, shown, settings) {
+  cv <- path$cv[shown, ]
+  band <- c(cv$error - cv$se, rev(cv$error + cv$se))
+  open_path_plot(
+    path, range(cv$radius), range(band), settings, ylab = "mean squared error, held out"
+  )
+  graphics::polygon(c(cv$radius, rev(cv$radius)), band, col = "grey88", border = "grey88")
+  graphics::lines(cv$radius, cv$error, type = if (nrow(cv) > 1L) "l" else "p", lwd = 1.5)
+}
+
+# The labels face away from each other, since the two radii may be close.
+mark_chosen_radii <- function(path) {
+  chosen <- c(" best" = path$radius_best, "1se " = path$radius_1se)
+  for (i in which(is.finite(chosen))) {
+    graphics::abline(v = chosen[i], lty = 3L)
+    graphics::mtext(names(chosen)[i], at = chosen[i], adj = i - 1, cex = 0.75)
+  }
+}

@@ -1,0 +1,148 @@
+# `subset` and `na.action`, as an index into the rows of a frame.
+
+# The rows of the fit: list(frame, rows, names, omitted). `rows` is NULL if all are used, `names`
+# are their row names, and `omitted` is lm()'s `na.action` component. `na_action` is NULL if the
+# user gave none.
+select_rows <- function(frame, subset, na_action, control) {
+  selection <- subset_rows(frame, subset)
+  action <- find_na_action(na_action)
+  if (is.na(action$kind)) {
+    return(apply_own_action(selection, action$fun))
+  }
+  if (action$kind == "pass") {
+    return(selection)
+  }
+  omit_missing(selection, action$kind, is.null(na_action), control)
+}
+
+# list(fun, kind), where the kind is NA unless the function is one of R's own.
+find_na_action <- function(na_action) {
+  action <- na_action %||% getOption("na.action", stats::na.fail)
+  if (is.character(action)) action <- as_input_error("na.action", match.fun(action))
+  if (!is.function(action)) {
+    stop_input("na.action", "must be a function such as na.omit; it is %s.", describe(action))
+  }
+  known <- list(
+    omit = stats::na.omit, exclude = stats::na.exclude, fail = stats::na.fail, pass = stats::na.pass
+  )
+  list(fun = action, kind = names(known)[vapply(known, identical, NA, action)][1L])
+}
+
+subset_rows <- function(frame, subset) {
+  names <- attr(frame, "row.names")
+  if (is.null(subset)) {
+    return(list(frame = frame, rows = NULL, names = names))
+  }
+  n <- length(names)
+  if (!(is_numbers(subset) || is.logical(subset) || is.character(subset))) {
+    stop_input("subset", "must be logical, row numbers or row names; it is %s.", describe(subset))
+  }
+  if (is.logical(subset) && length(subset) > n) check_rows(subset, "subset", n)
+  index <- structure(list(row = seq_len(n)), class = "data.frame", row.names = names)
+  index <- as_input_error("subset", index[as.vector(subset), , drop = FALSE])
+  list(frame = frame, rows = index$row, names = attr(index, "row.names"))
+}
+
+# For each variable that has any, the rows of the data in which it is missing.
+missing_rows <- function(frame, control) {
+  columns <- unclass(frame)
+  n <- frame_length(frame)
+  in_r <- vapply(columns, needs_is_na, NA)
+  found <- in_r
+  found[in_r] <- vapply(columns[in_r], has_missing, NA)
+  found[!in_r] <- .Call(C_find_missing, columns[!in_r], n, control)
+  lapply(columns[found], function(x) {
+    if (needs_is_na(x)) which(is.na(x)) else .Call(C_missing_rows, x, n)
+  })
+}
+
+# A class may have an is.na() that its anyNA() does not follow.
+has_missing <- function(x) {
+  if (is.object(x)) sum(is.na(x)) > 0L else anyNA(x)
+}
+
+# Text, and classes that may have missing values of their own, as labelled SPSS variables do.
+needs_is_na <- function(x) {
+  is.character(x) || is.object(x) && is.null(dim(x)) &&
+    !inherits(x, c("factor", "integer64", "Date", "POSIXct", "difftime"))
+}
+
+omit_missing <- function(selection, kind, refuse_nan, control) {
+  missing <- missing_rows(selection$frame, control)
+  if (length(missing) == 0L && !anyNA(selection$rows)) {
+    return(selection)
+  }
+  if (!is.null(selection$rows)) missing <- lapply(missing, intersect, selection$rows)
+  if (refuse_nan) check_no_nan(selection$frame, missing)
+  if (kind == "fail") check_none_missing(missing, selection$rows)
+
+  positions <- unlist(missing, use.names = FALSE)
+  if (!is.null(selection$rows)) positions <- which(selection$rows %in% c(positions, NA))
+  if (length(positions) == 0L) {
+    return(selection)
+  }
+  split <- .Call(C_split_rows, positions, length(selection$names))
+  omitted <- split$omitted
+  kept <- split$kept
+  numbered <- is.null(selection$rows) && .row_names_info(selection$frame) < 0L
+  list(
+    frame = selection$frame,
+    rows = if (is.null(selection$rows)) kept else selection$rows[kept],
+    names = if (numbered) kept else selection$names[kept],
+    omitted = structure(omitted, names = as.character(selection$names[omitted]), class = kind)
+  )
+}
+
+# A NaN in the data is more often a failed computation than a missing value. One that a term such as
+# log(x) produces is missing, as in lm().
+check_no_nan <- function(frame, missing) {
+  variables <- as.list(attr(attr(frame, "terms"), "variables"))[-1L]
+  computed <- names(frame)[which(!vapply(variables, is.name, NA))]
+  for (name in setdiff(names(missing), computed)) {
+    x <- .subset2(frame, name)
+    if (!is.double(x) || inherits(x, "integer64")) next
+    rows <- missing[[name]]
+    values <- if (is.matrix(x)) x[rows, , drop = FALSE] else x[rows]
+    nan <- rowSums(as.matrix(is.nan(unclass(values)))) > 0
+    if (any(nan)) {
+      stop_input(
+        variable_argument(name),
+        "has NaN in column `%s`, row %d. To leave out such rows, pass `na.action = na.omit`.",
+        name, rows[nan][1L]
+      )
+    }
+  }
+}
+
+check_none_missing <- function(missing, rows) {
+  for (name in names(missing)[lengths(missing) > 0L]) {
+    stop_input(
+      variable_argument(name), "has missing values in column `%s`, first in row %d, and %s.",
+      name, missing[[name]][1L], "`na.action` is na.fail"
+    )
+  }
+  if (anyNA(rows)) stop_input("subset", "has missing values, and `na.action` is na.fail.")
+}
+
+# A function of the user's may change values, so it gets a frame of its own.
+apply_own_action <- function(selection, action) {
+  terms <- attr(selection$frame, "terms")
+  frame <- as_input_error("na.action", action(selected_frame(selection)))
+  if (!is.data.frame(frame) || !identical(names(frame), names(selection$frame))) {
+    stop_input("na.action", "must return a data frame with the columns that it was given.")
+  }
+  attr(frame, "terms") <- terms
+  list(frame = frame, names = attr(frame, "row.names"), omitted = attr(frame, "na.action"))
+}
+
+# A copy of the rows in use.
+selected_frame <- function(selection) {
+  if (is.null(selection$rows)) {
+    return(selection$frame)
+  }
+  if (any(vapply(selection$frame, inherits, NA, "integer64"))) {
+    need_package("bit64", "Taking rows of an integer64 column")
+  }
+  frame <- selection$frame[selection$rows, , drop = FALSE]
+  structure(frame, row.names = selection$names, na.action = selection$omitted)
+}
