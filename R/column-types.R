@@ -17,22 +17,6 @@ widened_variables <- function(formula, data, extras) {
   }
 }
 
-# whole_frame(), with the values in `wide` in place of the variables of those names.
-widened_frame <- function(wide, formula, data, ...) {
-  env <- environment(formula)
-  if (is.environment(data)) {
-    data <- list2env(wide, parent = data)
-  } else {
-    columns <- intersect(names(wide), names(data))
-    if (is.data.frame(data)) class(data) <- "data.frame"
-    for (name in columns) data[[name]] <- wide[[name]]
-    environment(formula) <- list2env(wide, parent = env)
-  }
-  frame <- whole_frame(formula, data, ...)
-  environment(attr(frame, "terms")) <- env
-  frame
-}
-
 # The variables inside a formula's function calls, other than calls that make labels of them.
 computed_names <- function(expression) {
   names <- character()

@@ -3,9 +3,9 @@
 
 # `extras` holds the unevaluated `weights` and `offset`.
 whole_frame <- function(formula, data, extras, argument = "formula") {
-  wide <- widened_variables(formula, data, extras)
-  if (length(wide) > 0L) {
-    return(widened_frame(wide, formula, data, extras, argument))
+  values <- c(widened_variables(formula, data, extras), quicker_functions(formula, data))
+  if (length(values) > 0L) {
+    return(frame_with(values, formula, data, extras, argument))
   }
   request <- as.call(c(
     quote(stats::model.frame), quote(formula), quote(data), list(na.action = NULL), extras
@@ -18,6 +18,48 @@ whole_frame <- function(formula, data, extras, argument = "formula") {
   })
   for (i in seq_along(frame)) check_variable(.subset2(frame, i), names(frame)[i], argument)
   frame
+}
+
+# whole_frame(), with `values` in place of the variables of those names.
+frame_with <- function(values, formula, data, ...) {
+  env <- environment(formula)
+  if (is.environment(data)) {
+    data <- list2env(values, parent = data)
+  } else {
+    columns <- intersect(names(values), names(data))
+    if (is.data.frame(data)) class(data) <- "data.frame"
+    for (name in columns) data[[name]] <- values[[name]]
+    environment(formula) <- list2env(values, parent = env)
+  }
+  frame <- whole_frame(formula, data, ...)
+  environment(attr(frame, "terms")) <- env
+  frame
+}
+
+# factor() writes every number as text, which can take longer than the whole fit.
+quicker_functions <- function(formula, data) {
+  env <- environment(formula)
+  tall <- is.data.frame(data) && frame_length(data) >= 1e4 && is.environment(env)
+  if (tall && "factor" %in% setdiff(all.names(formula), c(all.vars(formula), names(data))) &&
+    identical(find_value("factor", env), factor)) {
+    list(factor = quick_factor)
+  }
+}
+
+# factor(), which for plain numbers converts only the distinct ones.
+quick_factor <- function(x = character(), ...) {
+  if (...length() > 0L || !is.numeric(x) || !is.null(attributes(x))) {
+    return(factor(x, ...))
+  }
+  # A sample usually has them all, and is far quicker to search.
+  values <- unique(x[seq_len(length(x) %/% 64L) * 64L])
+  codes <- match(x, values)
+  if (anyNA(codes)) {
+    rare <- which(is.na(codes))
+    values <- c(values, unique(x[rare]))
+    codes[rare] <- match(x[rare], values)
+  }
+  factor(values)[codes]
 }
 
 check_variable <- function(x, name, argument) {

@@ -116,3 +116,22 @@ test_that("text with many values, or one value in two encodings, is coded as fac
   expect_setequal(category$used, levels(factor(x)))
   expect_length(category$used, nlevels(factor(x)))
 })
+
+test_that("factor() of numbers in tall data is R's own", {
+  set.seed(1)
+  columns <- list(
+    c(sample(12L, 9998, TRUE), 99L, NA), rep_len(c(0.3, 0.1 + 0.2, -0, 0, 1e5), 1e4),
+    c(NaN, NA, -Inf, rpois(9997, 3)), stats::setNames(rpois(1e4, 1), 1:1e4)
+  )
+  for (x in columns) {
+    expect_identical(quick_factor(x), factor(x))
+    data <- list2DF(list(x = x, y = rnorm(1e4)))
+    for (formula in c(y ~ factor(x), y ~ factor(x, exclude = 1), y ~ as.integer(factor(x = x)))) {
+      fit <- sketchlm(formula, data)
+      expect_same_as_lm(fit, lm(formula, data))
+      expect_identical(environment(fit$terms), environment(formula))
+    }
+  }
+  factor <- function(x) x > 1
+  expect_named(coef(sketchlm(y ~ factor(x), data)), c("(Intercept)", "factor(x)TRUE"))
+})
