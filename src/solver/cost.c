@@ -8,8 +8,8 @@
 /* The tolerance that "as accurate as QR" amounts to. */
 static const double FULL_ACCURACY = 1e-28;
 
-/* In reads of the design. */
-static const double GRADIENT_PASS = 1.5, SKETCH_PASS = 5.5;
+/* In units of read_cost(). */
+static const double GRADIENT_PASS = 1.9, SKETCH_PASS = 7;
 
 static double read_cost(const design *a) {
   return (double)a->n * design_row_cost(a);
