@@ -39,7 +39,7 @@ algorithms via preconditioning. \emph{Proceedings of the AAAI Conference on Arti
 \doi{10.48550/arXiv.1802.03337}
 }
 \author{
-\strong{Maintainer}: The sketchlm authors \email{maintainers@users.noreply.sketchlm.example} [copyright holder]
+\strong{Maintainer}: The sketchlm authors \email{sketchlm@example.org} [copyright holder]
 
 }
 \keyword{internal}
