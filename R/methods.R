@@ -6,10 +6,11 @@
 #' triangular factor of a sketch of \eqn{s} rows ([preconditioner()]).
 #'
 #' @section Which to choose:
-#' Leave `method = "auto"`, which takes the faster of `"direct"` and `"pwGradient"`. For a rough
-#' answer, first try that with a larger `tol`: a stochastic method also has to sketch all the data
-#' and read it twice more, so it seldom saves time. The other methods are there to reproduce the
-#' paper and to compare with.
+#' Leave `method = "auto"`, which takes whichever of `"direct"` and `"pwGradient"` is usually faster
+#' at the shape of the data. With hundreds of nearly dependent columns, `"pwGradient"` can be twice
+#' as fast as that choice. For a rough answer, first try a larger `tol`: a stochastic method also
+#' has to sketch all the data and read it twice more, so it seldom saves time. The other methods are
+#' there to reproduce the paper and to compare with.
 #'
 #' Every method takes weights, offsets, factors, sparse matrices and several responses, and marks
 #' the same columns as aliased. Every method but `"LSQR"` takes every constraint.

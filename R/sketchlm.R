@@ -13,8 +13,8 @@
 #' @param na.action As in [lm()], with one difference: unless you set it, a `NaN` in a column of the
 #'   data is an error, not a missing value.
 #' @param method One of the [sketchlm-methods], in any letter case. `"auto"` is whichever of
-#'   `"direct"` and `"pwGradient"` is faster at the shape of the data. The [sources] take only
-#'   `"auto"` and `"direct"`.
+#'   `"direct"` and `"pwGradient"` is usually faster at the shape of the data. The [sources] take
+#'   only `"auto"` and `"direct"`.
 #' @param control Settings from [sketchlm_control()].
 #' @param model With `FALSE` the fit keeps nothing that grows with the rows: no model frame,
 #'   residuals or fitted values. `summary()`, `vcov()` and `predict()` on new data still work.

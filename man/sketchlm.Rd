@@ -41,8 +41,8 @@ files or one of the \link{sources}. If it is missing, variables come from the fo
 data is an error, not a missing value.}
 
 \item{method}{One of the \link{sketchlm-methods}, in any letter case. \code{"auto"} is whichever of
-\code{"direct"} and \code{"pwGradient"} is faster at the shape of the data. The \link{sources} take only
-\code{"auto"} and \code{"direct"}.}
+\code{"direct"} and \code{"pwGradient"} is usually faster at the shape of the data. The \link{sources} take
+only \code{"auto"} and \code{"direct"}.}
 
 \item{control}{Settings from \code{\link[=sketchlm_control]{sketchlm_control()}}.}
 
