@@ -33,10 +33,11 @@ test_that("the verdicts follow from the stored results", {
   needed <- with(stored$stored_table("batches"), tapply(iterations, list(batch_size, data), median))
   expect_lt(max(abs(log2(needed[-5, ] / needed[-1, ]) - 1)), 0.3)
 
-  ratio <- function(slow, fast = "HDpwBatchSGD, r = 256") stored$time_ratio(full, slow, fast)
-  over_single <- function(ends) stored$time_ratio(ends, "pwSGD, r = 1", "HDpwBatchSGD, r = 256")
-  expect_gt(min(over_single(full[full$figure != 4, ])), 1.25)
-  expect_lt(abs(log(over_single(full[full$figure == 4, ]))), log(1.25))
+  ratio <- function(slow, fast = "HDpwBatchSGD, r = 256", figures = full$figure) {
+    stored$time_ratio(full[full$figure %in% figures, ], slow, fast)
+  }
+  expect_gt(min(ratio("pwSGD, r = 1", figures = setdiff(full$figure, 4))), 1.25)
+  expect_lt(abs(log(ratio("pwSGD, r = 1", figures = 4))), log(1.25))
   expect_lt(min(ratio("pwSGD, r = 256")), 1)
   expect_gt(min(full$error[full$method %in% c("SGD", "Adagrad") & full$figure > 2]), 1e-2)
   expect_named(which(ratio("HDpwBatchSGD, r = 4") > 2), "low precision, l1 ball")
