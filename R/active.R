@@ -2,16 +2,18 @@
 # frame with one row for each, giving the `response`, the `set` (its position among the fit's
 # constraints) and its label `constraint`, and the `kind` of equality. That concerns a `coefficient`
 # at a `position`, or a `row` of the set with its `condition` as text, or the set as a whole.
-find_active <- function(sets, x) {
-  found <- lapply(sets, function(set) {
+# `prices` has the multipliers of all the sets' rows, each divided by its response's RSS.
+find_active <- function(sets, x, prices) {
+  found <- Map(sets, rows_before(sets), f = function(set, before) {
+    own <- prices[before + seq_along(set$rows$lower), , drop = FALSE]
     c(
       if (!is.null(set[["lower"]])) active_in_box(set, x),
-      if (!is.null(set$rows)) active_in_rows(set$rows, x),
+      if (!is.null(set$rows)) active_in_rows(set$rows, x, own),
       if (set$kind == "ball") active_in_ball(set, x),
       if (set$kind == "convex_set") list(active_whole(colSums(set$normal != 0) > 0, "boundary"))
     )
   })
-  groups <- unlist(found, recursive = FALSE)
+  groups <- unlist(found, recursive = FALSE, use.names = FALSE)
   sizes <- vapply(groups, function(group) length(group$response), 0L)
   column <- function(name, absent) {
     parts <- Map(function(group, size) rep_len(group[[name]] %||% absent, size), groups, sizes)
@@ -26,6 +28,12 @@ find_active <- function(sets, x) {
     condition = column("condition", NA_character_)
   )
   list2DF(lapply(active, `[`, order(active$response)))
+}
+
+# How many of the region's rows come before those of each set.
+rows_before <- function(sets) {
+  counts <- vapply(sets, function(set) length(set$rows$lower), 0L)
+  cumsum(counts) - counts
 }
 
 # `holds` is d x k.
@@ -45,15 +53,20 @@ active_in_box <- function(box, x) {
   )
 }
 
-active_in_rows <- function(rows, x) {
+# A row whose terms are all rounding has no size of its own. So one with a multiplier also counts
+# if its slack is worth less than the certificate's tolerance.
+active_in_rows <- function(rows, x, prices) {
   x <- zero_aliased(x)
   values <- rows$lhs %*% x
-  rounding <- 1e-12 * abs(rows$lhs) %*% abs(x)
+  worth <- 1e-10 / abs(prices)
+  rounding <- function(side) {
+    pmax(1e-12 * abs(rows$lhs) %*% abs(x), ifelse(is.finite(worth) & side * prices > 0, worth, 0))
+  }
   equal <- rows$lower == rows$upper
-  at_least <- !equal & values <= rows$lower + rounding
+  at_least <- !equal & values <= rows$lower + rounding(-1)
   holds <- list(
     equal = matrix(equal, nrow(values), ncol(values)), at_least = at_least,
-    at_most = !equal & !at_least & values >= rows$upper - rounding
+    at_most = !equal & !at_least & values >= rows$upper - rounding(1)
   )
   Map(function(holds, kind) {
     at <- active_entries(holds, kind)

@@ -27,8 +27,17 @@
 #' Any constraints combine, on the same coefficients or on different ones, and they may repeat or
 #' imply each other. If no coefficients meet them all, the error has class
 #' `"sketchlm_error_infeasible"`, and names constraints in conflict of which none can be left out.
+#' It is raised only on proof: limits that conflict by no more than rounding are met to rounding.
 #' An l2 ball that binds within an intersection costs several factorizations for each projection,
 #' which makes the stochastic methods slow.
+#'
+#' @section The certificate:
+#' Code apart from the solvers checks each answer against the constraints as you gave them. It
+#' proves that they are met, and that the residual sum of squares is within a relative `fit$gap` of
+#' its minimum. That must be at most `1e-10`, or `tol` if it is larger, unless only rounding is
+#' left. An answer that fails is sought again in twice the precision. If that fails too, the fit
+#' warns and has `converged = FALSE`, and `gap` is still a true bound: `Inf` if the point is outside
+#' the set. Of a low-precision method's answer, the certificate requires only that it is in the set.
 #'
 #' @section Active constraints and multipliers:
 #' `fit$active` has a row for each constraint that holds with equality:

@@ -11,9 +11,9 @@
 #' @section Accuracy:
 #' Unlike the other [constraints], this one is solved by iteration, and `tol = NULL` means `1e-9`.
 #' A duality gap proves the residual sum of squares to be within a relative `1e-6` of its minimum,
-#' or else the fit warns. The proof takes it that the set is convex. Where other constraints limit
-#' the same coefficients, the fit meets those exactly, and this one to about nine digits. An aliased
-#' column may get a number in place of `NA`.
+#' or else the fit warns. The proof takes it that the set is convex and that `project` is right:
+#' neither can be checked. Where other constraints limit the same coefficients, the fit meets those
+#' exactly, and this one to a relative `1e-8`. An aliased column may get a number in place of `NA`.
 #'
 #' @section What the fit knows of the set:
 #' `fit$active` has one row, of kind `"boundary"`, if the coefficients are on the set's boundary.

@@ -108,13 +108,14 @@ null_directions <- function(directions, r, root) {
   directions[, row_norms(t(r %*% directions)) <= 1e-7, drop = FALSE]
 }
 
+# Of numbers that are not negative.
+row_maxima <- function(x) {
+  if (ncol(x) == 0L) numeric(nrow(x)) else x[cbind(seq_len(nrow(x)), max.col(x, "first"))]
+}
+
 # The Euclidean norm of each row, without overflow or underflow in the squares.
 row_norms <- function(x) {
-  if (ncol(x) == 0L) {
-    return(numeric(nrow(x)))
-  }
-  x <- abs(x)
-  largest <- x[cbind(seq_len(nrow(x)), max.col(x, "first"))]
+  largest <- row_maxima(abs(x))
   largest * sqrt(rowSums((x / ifelse(largest > 0, largest, 1))^2))
 }
 

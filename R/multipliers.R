@@ -1,37 +1,33 @@
-# The multiplier of each entry of `active`, such that the `gradient` A'Wr of each response is the
-# sum of multiplier times normal. `r` is the design's factor, exact or sketched.
-find_multipliers <- function(sets, active, x, gradient, r) {
-  if (length(active$kind) == 0L) {
-    return(numeric())
-  }
-  if (length(sets) == 1L && sets[[1L]]$kind == "box") {
-    # The normals are distinct axes.
-    multipliers <- gradient[cbind(active$position, active$response)]
-    sign <- multiplier_signs(sets, active)
-    return(replace(multipliers, which(sign * multipliers < 0), 0))
-  }
-  listed <- listed_normals(sets, active, x)
+# The multiplier of each entry of `active`, such that the gradient A'Wr of each response is the sum
+# of multiplier times normal. They are those of the certificate, which `result` has for the region
+# that join_sets() makes of `sets`.
+find_multipliers <- function(sets, active, result) {
+  d <- nrow(result$coefficients)
+  normals <- function(block) result$normals[block * d + seq_len(d), , drop = FALSE]
+  is_ball <- vapply(sets, is_proper_ball, NA)
+  is_user <- vapply(sets, is_proper_user_set, NA)
+  block <- is_ball * cumsum(is_ball) + is_user * (sum(is_ball) + cumsum(is_user))
+
+  values <- result$multipliers[cbind(rows_before(sets)[active$set] + active$row, active$response)]
   on_axis <- !is.na(active$position)
-  # An l1 ball's zeros follow its radius in `active`.
-  entries <- seq_len(nrow(active))
-  limit <- per_coefficient(sets, active, function(set) if (has_l1_corners(set)) set$weight)
-  problem <- list(
-    response = active$response, sign = multiplier_signs(sets, active), limit = limit,
-    normal = replace(listed$column, on_axis, ncol(listed$table) + active$position[on_axis]),
-    parent = replace(entries, limit > 0, cummax(entries * (active$kind == "radius"))[limit > 0])
-  )
-  # With the axes first, a normal that depends on them does so to the last bit.
-  sorted <- order(active$response, !on_axis)
-  problem <- lapply(problem, `[`, sorted)
-  problem$parent <- order(sorted)[problem$parent]
-  # The gradient of a coefficient that was left out is no constraint's doing.
-  gradient[is.na(x)] <- NA
-  multipliers <- .Call(C_multipliers, problem, listed$table, gradient, r)[order(sorted)]
-  replace(multipliers, is.nan(multipliers) | has_unknown_multiplier(sets, active), NA)
+  at <- cbind(block[active$set] * d + active$position, active$response)
+  values[on_axis] <- result$normals[at[on_axis, , drop = FALSE]]
+  for (i in which(block > 0L)) {
+    whole <- active$set == i & !on_axis
+    values[whole] <- dual_norms(sets[[i]], normals(block[i]))[active$response[whole]]
+  }
+  values[which(multiplier_signs(sets, active) * values < 0)] <- 0
+  # Of several sets with the same bound, the first takes its multiplier.
+  shared <- which(on_axis & values != 0)
+  values[shared[duplicated(at[shared, 1L] + nrow(result$normals) * at[shared, 2L])]] <- 0
+  replace(values, is.nan(values) | has_unknown_multiplier(sets, active), NA)
 }
 
-has_l1_corners <- function(set) {
-  set$kind == "ball" && set$norm == 1L && set$radius > 0
+# The multiplier that each column of `normals` stands for, of a ball or a user's set.
+dual_norms <- function(set, normals) {
+  weight <- set$weight %||% (seq_len(nrow(normals)) %in% set$on)
+  shares <- t(abs(normals[weight > 0, , drop = FALSE]) / weight[weight > 0])
+  if (identical(set$norm, 1L)) row_maxima(shares) else row_norms(shares)
 }
 
 # values(set), at the position of each entry of `active`. It is 0 where there is no such value.
@@ -57,7 +53,7 @@ multiplier_signs <- function(sets, active) {
 # A ball of radius zero has no normal. A user's set on its boundary may take any share of the
 # gradient from the sets that overlap it.
 has_unknown_multiplier <- function(sets, active) {
-  is_point <- vapply(sets, function(set) set$kind == "ball" && set$radius == 0, NA)
+  is_point <- vapply(sets, is_point_ball, NA)
   unknown <- active$kind == "radius" & is_point[active$set]
   for (i in unique(active$set[active$kind == "boundary"])) {
     overlaps <- vapply(sets, function(set) any(set$on %in% sets[[i]]$on), NA)

@@ -18,13 +18,30 @@ warn_unless_converged <- function(result, control) {
   cause <- switch(result$status[failed],
     advice_on_iterations(result, control),
     paste("It diverged, and this is its best point.", if (!is.null(control$step)) "Lower `step`."),
-    "The projection onto the constraints did not reach its minimum.",
-    "Raise `sketch_size`, or leave it unset."
+    "Raise `sketch_size`, or leave it unset.",
+    advice_on_certificate
   )
-  warn_convergence(sprintf(
-    "%s did not converge: after %s iterations the relative error may be %.2g. %s",
-    result$method, with_commas(result$iterations[failed]), result$gap[failed], cause
+  iterations <- result$iterations[failed]
+  warn_convergence(paste0(
+    result$method, " did not converge: ",
+    if (iterations > 0) sprintf("after %s iterations ", with_commas(iterations)),
+    format_shortfall(max(result$gap), max(result$miss)), ". ", cause
   ))
+}
+
+advice_on_certificate <- paste(
+  "No solver's answer passed the certificate. That happens when constraints nearly repeat or",
+  "contradict each other, or when columns are nearly dependent."
+)
+
+# The figure is rounded up, so that it stays a bound.
+format_shortfall <- function(gap, miss) {
+  upwards <- function(x) if (isTRUE(signif(x, 2L) < x)) x + 10^(floor(log10(x)) - 1) / 2 else x
+  if (miss > 0) {
+    sprintf("the constraints are missed by a relative %.2g", upwards(miss))
+  } else {
+    sprintf("the relative error may be %.2g", upwards(gap))
+  }
 }
 
 advice_on_iterations <- function(result, control) {

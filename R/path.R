@@ -18,7 +18,8 @@
 #'   \item{coefficients}{A matrix with a column for each radius, on the raw scale.}
 #'   \item{radius}{The radii, in the order given.}
 #'   \item{deviance}{The weighted residual sum of squares at each.}
-#'   \item{converged}{Whether every fit reached its minimum. If not, it also warns.}
+#'   \item{converged}{Whether every fit, in every fold, was certified. If not, it also warns.}
+#'   \item{gap}{The largest of their bounds on the relative error in the residual sum of squares.}
 #'   With `folds` it also has:
 #'   \item{cv}{A data frame of `radius`, the weighted mean squared `error` on the rows held out, and
 #'     its standard error `se`, from the spread between the folds.}
@@ -95,14 +96,21 @@ solve_model_path <- function(model, set, radius, control) {
   whole <- merged$whole %||% design_factor(model$design, control)
   radius <- radius %||% default_radii(whole, set, control)
   paths <- lapply(c(list(whole), merged$training), solve_path, set, radius, control)
-  converged <- all(vapply(paths, `[[`, NA, "converged"))
-  if (!converged) warn_convergence("At some radii the path did not reach its minimum.")
+  worst <- function(name) max(vapply(paths, `[[`, 0, name))
+  converged <- all(vapply(paths, `[[`, NA, "holds"))
+  if (!converged) {
+    warn_convergence(paste0(
+      "The path did not converge: at some radii ", format_shortfall(worst("gap"), worst("miss")),
+      ". ", advice_on_certificate
+    ))
+  }
 
   x <- paths[[1L]]$coefficients
   dimnames(x) <- list(model$design$names, as.character(signif(radius, 4L)))
   fields <- list(
     coefficients = mark_aliased(x, whole, list(set)), radius = radius,
-    deviance = unname(fold_error(c(whole, weight = 1), x)), converged = converged
+    deviance = unname(fold_error(c(whole, weight = 1), x)), converged = converged,
+    gap = worst("gap")
   )
   if (length(folds) == 0L) {
     return(fields)
@@ -111,7 +119,7 @@ solve_model_path <- function(model, set, radius, control) {
   c(fields, summarize_errors(do.call(cbind, errors), vapply(folds, `[[`, 0, "weight"), radius))
 }
 
-# list(coefficients, converged), for radii in any order.
+# The `coefficients` and the worst verdict of the certificate, for radii in any order.
 solve_path <- function(part, set, radius, control) {
   rising <- order(radius)
   path <- .Call(C_path, part, set, radius[rising], control)

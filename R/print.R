@@ -36,14 +36,12 @@ format_constraints <- function(fit, response = 1L) {
 
 format_method <- function(fit) {
   steps <- sprintf("%s iterations, gap %.2g", with_commas(fit$iterations), fit$gap)
-  how <- if (!fit$converged) {
-    paste("NOT CONVERGED after", steps)
-  } else if (fit$iterations > 0) {
-    steps
-  } else if (fit$sketch_size == 0) {
+  how <- if (fit$iterations > 0) {
+    paste0(if (!fit$converged) "NOT CONVERGED after ", steps)
+  } else if (fit$converged && fit$sketch_size == 0) {
     "exact factor"
   } else {
-    sprintf("gap %.2g", fit$gap)
+    sprintf("%sgap %.2g", if (fit$converged) "" else "NOT CONVERGED, ", fit$gap)
   }
   sprintf("Method: %s (%s), %s rows", fit$method, how, with_commas(fit$nobs))
 }

@@ -9,23 +9,28 @@ build_region <- function(sets, d) {
 }
 
 join_sets <- function(sets, d) {
-  is_point <- function(set) set$kind == "ball" && set$radius == 0
-  sets <- lapply(sets, function(set) if (is_point(set)) point_as_box(set) else set)
+  sets <- lapply(sets, function(set) if (is_point_ball(set)) point_as_box(set) else set)
   gather <- function(sets, name) Filter(Negate(is.null), lapply(sets, `[[`, name))
   rows <- gather(sets, "rows")
   list(
     lower = Reduce(pmax, gather(sets, "lower"), rep(-Inf, d)),
     upper = Reduce(pmin, gather(sets, "upper"), rep(Inf, d)),
-    balls = Filter(function(set) set$kind == "ball" && set$radius < Inf, sets),
+    balls = Filter(is_proper_ball, sets),
     rows = if (length(rows) > 0L) {
       list(
         normals = t(do.call(rbind, gather(rows, "lhs"))),
         lower = unlist(gather(rows, "lower")), upper = unlist(gather(rows, "upper"))
       )
     },
-    user_sets = Filter(function(set) set$kind == "convex_set" && length(set$on) > 0L, sets)
+    user_sets = Filter(is_proper_user_set, sets)
   )
 }
+
+is_point_ball <- function(set) set$kind == "ball" && set$radius == 0
+
+is_proper_ball <- function(set) set$kind == "ball" && set$radius > 0 && set$radius < Inf
+
+is_proper_user_set <- function(set) set$kind == "convex_set" && length(set$on) > 0L
 
 point_as_box <- function(ball) {
   reach <- ifelse(ball$weight > 0, 0, Inf)

@@ -51,8 +51,10 @@ check_representable <- function(coefficients) {
 }
 
 active_table <- function(sets, x, result) {
-  active <- find_active(sets, x)
-  active$multiplier <- find_multipliers(sets, active, x, result$gradient, result$factor$r)
+  norm <- rep(result$residual_norm, each = NROW(result$multipliers))
+  active <- find_active(sets, x, result$multipliers / norm / norm)
+  active$multiplier <-
+    if (length(active$kind) > 0L) find_multipliers(sets, active, result) else numeric()
   active
 }
 

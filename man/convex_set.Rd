@@ -25,9 +25,9 @@ fit is the least-squares solution within the set, which is not the projection of
 
 Unlike the other \link{constraints}, this one is solved by iteration, and \code{tol = NULL} means \code{1e-9}.
 A duality gap proves the residual sum of squares to be within a relative \code{1e-6} of its minimum,
-or else the fit warns. The proof takes it that the set is convex. Where other constraints limit
-the same coefficients, the fit meets those exactly, and this one to about nine digits. An aliased
-column may get a number in place of \code{NA}.
+or else the fit warns. The proof takes it that the set is convex and that \code{project} is right:
+neither can be checked. Where other constraints limit the same coefficients, the fit meets those
+exactly, and this one to a relative \code{1e-8}. An aliased column may get a number in place of \code{NA}.
 }
 
 \section{What the fit knows of the set}{

@@ -62,10 +62,11 @@ A list of class \code{"sketchlm"}. \code{coefficients}, \code{residuals}, \code{
 \code{df.residual}. The others are:
 \item{method}{The method that ran.}
 \item{sketch_size}{The rows of its sketch; 0 if it used the data's exact factor.}
-\item{converged}{Whether it met the tolerance. If not, it also warns.}
+\item{converged}{Whether it met the tolerance and, under \link{constraints}, passed the
+certificate. If not, it also warns.}
 \item{iterations}{How many it took; 0 with the exact factor.}
-\item{gap}{Its estimate of the relative error in the residual sum of squares; 0 for an exact
-fit.}
+\item{gap}{The relative error in the residual sum of squares: under constraints a bound, and
+otherwise an estimate. It is 0 if the residuals are only rounding.}
 \item{active}{A data frame with one row for each constraint that holds with equality: see
 \link{constraints}.}
 \item{trace}{If requested, a data frame of \code{iteration}, \code{seconds} and \code{objective}.}

@@ -36,7 +36,8 @@ A list of class \code{"sketchlm_path"}, which holds none of the data's rows.
 \item{coefficients}{A matrix with a column for each radius, on the raw scale.}
 \item{radius}{The radii, in the order given.}
 \item{deviance}{The weighted residual sum of squares at each.}
-\item{converged}{Whether every fit reached its minimum. If not, it also warns.}
+\item{converged}{Whether every fit, in every fold, was certified. If not, it also warns.}
+\item{gap}{The largest of their bounds on the relative error in the residual sum of squares.}
 With \code{folds} it also has:
 \item{cv}{A data frame of \code{radius}, the weighted mean squared \code{error} on the rows held out, and
 its standard error \code{se}, from the spread between the folds.}

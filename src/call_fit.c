@@ -54,20 +54,22 @@ static SEXP trace_value(const trace_record *last) {
 static void write_outcomes(SEXP value, const outcome *outcomes, size_t k) {
   int *const status = new_integers(value, "status", INTSXP, k);
   double *const iterations = new_doubles(value, "iterations", k);
-  double *const gap = new_doubles(value, "gap", k);
+  double *const gap = new_doubles(value, "gap", k), *const miss = new_doubles(value, "miss", k);
   for (size_t r = 0; r < k; r++) {
     status[r] = (int)outcomes[r].status;
     iterations[r] = (double)outcomes[r].iterations;
     gap[r] = outcomes[r].gap;
+    miss[r] = outcomes[r].miss;
   }
 }
 
 SEXP call_fit(SEXP design_spec, SEXP region_spec, SEXP method_name, SEXP control) {
   design a = read_design(design_spec, control);
   const region w = read_region(region_spec, a.d);
-  const char *names[] = {"coefficients", "gradient",   "residuals", "fitted", "residual_norm",
-                         "status",       "iterations", "gap",       "method", "factor",
-                         "observations", "trace",      ""};
+  const char *names[] = {"coefficients",  "gradient",    "residuals",    "fitted",
+                         "residual_norm", "status",      "iterations",   "gap",
+                         "method",        "factor",      "observations", "trace",
+                         "miss",          "multipliers", "normals",      ""};
   SEXP value = PROTECT(Rf_mkNamed(VECSXP, names));
   problem p = {.a = &a,
                .w = &w,
@@ -76,6 +78,9 @@ SEXP call_fit(SEXP design_spec, SEXP region_spec, SEXP method_name, SEXP control
                .gradient = new_matrix(value, "gradient", a.d, a.k),
                .residuals = new_doubles(value, "residuals", a.n * a.k),
                .fitted = new_doubles(value, "fitted", a.n * a.k),
+               .multipliers = new_matrix(value, "multipliers", w.row_count, a.k),
+               .normals =
+                   new_matrix(value, "normals", (1 + w.ball_count + w.user_set_count) * a.d, a.k),
                .squares = new_doubles(value, "residual_norm", a.k),
                .outcomes = scratch(a.k, sizeof(outcome))};
   const method *m = read_method(method_name);

@@ -99,12 +99,12 @@ static SEXP enter_region_is_empty(SEXP x0) {
   return run_entry(unpack_region_is_empty, (SEXP[]){x0});
 }
 
-static SEXP unpack_multipliers(void *arguments) {
+static SEXP unpack_certify(void *arguments) {
   const SEXP *const x = arguments;
-  return call_multipliers(x[0], x[1], x[2], x[3]);
+  return call_certify(x[0], x[1], x[2], x[3]);
 }
-static SEXP enter_multipliers(SEXP x0, SEXP x1, SEXP x2, SEXP x3) {
-  return run_entry(unpack_multipliers, (SEXP[]){x0, x1, x2, x3});
+static SEXP enter_certify(SEXP x0, SEXP x1, SEXP x2, SEXP x3) {
+  return run_entry(unpack_certify, (SEXP[]){x0, x1, x2, x3});
 }
 
 static SEXP unpack_squared_row_norms(void *arguments) {
@@ -177,7 +177,7 @@ const R_CallMethodDef ENTRIES[] = {
   {"path", (DL_FUNC)(void (*)(void))enter_path, 4},
   {"take_records", (DL_FUNC)(void (*)(void))enter_take_records, 2},
   {"region_is_empty", (DL_FUNC)(void (*)(void))enter_region_is_empty, 1},
-  {"multipliers", (DL_FUNC)(void (*)(void))enter_multipliers, 4},
+  {"certify", (DL_FUNC)(void (*)(void))enter_certify, 4},
   {"squared_row_norms", (DL_FUNC)(void (*)(void))enter_squared_row_norms, 4},
   {"sketch", (DL_FUNC)(void (*)(void))enter_sketch, 2},
   {"hadamard", (DL_FUNC)(void (*)(void))enter_hadamard, 2},

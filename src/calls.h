@@ -17,7 +17,7 @@ SEXP call_preconditioner(SEXP design_spec, SEXP control);
 SEXP call_path(SEXP whole, SEXP spec, SEXP radii, SEXP control);
 SEXP call_take_records(SEXP pieces, SEXP marks);
 SEXP call_region_is_empty(SEXP spec);
-SEXP call_multipliers(SEXP active, SEXP normals, SEXP gradient, SEXP r);
+SEXP call_certify(SEXP whole, SEXP spec, SEXP x, SEXP offered);
 SEXP call_squared_row_norms(SEXP design_spec, SEXP t, SEXP centre, SEXP control);
 SEXP call_sketch(SEXP design_spec, SEXP control);
 SEXP call_hadamard(SEXP design_spec, SEXP control);

@@ -34,6 +34,18 @@ static void call_projection(void *function, size_t count, double *values) {
   UNPROTECT(3);
 }
 
+/* Positions from 1 to `most`, counted from 0. */
+static size_t *read_positions(SEXP positions, size_t most) {
+  require(TYPEOF(positions) == INTSXP, "positions");
+  size_t *const from_zero = scratch(length_of(positions), sizeof(size_t));
+  for (size_t i = 0; i < length_of(positions); i++) {
+    const int position = INTEGER_RO(positions)[i];
+    require(position >= 1 && (size_t)position <= most, "position");
+    from_zero[i] = (size_t)position - 1;
+  }
+  return from_zero;
+}
+
 static void read_user_sets(SEXP specs, region *w) {
   user_set *const sets = scratch(length_of(specs), sizeof(user_set));
   for (size_t i = 0; i < length_of(specs); i++) {
@@ -47,17 +59,6 @@ static void read_user_sets(SEXP specs, region *w) {
   w->user_set_count = length_of(specs);
 }
 
-size_t *read_positions(SEXP positions, size_t most) {
-  require(TYPEOF(positions) == INTSXP, "positions");
-  size_t *const from_zero = scratch(length_of(positions), sizeof(size_t));
-  for (size_t i = 0; i < length_of(positions); i++) {
-    const int position = INTEGER_RO(positions)[i];
-    require(position >= 1 && (size_t)position <= most, "position");
-    from_zero[i] = (size_t)position - 1;
-  }
-  return from_zero;
-}
-
 region read_region(SEXP spec, size_t d) {
   region w = {.d = d,
               .lower = doubles_of(field(spec, "lower"), d),
@@ -66,4 +67,19 @@ region read_region(SEXP spec, size_t d) {
   read_rows_of(field(spec, "rows"), &w);
   read_user_sets(field(spec, "user_sets"), &w);
   return w;
+}
+
+factor read_factor_of(SEXP whole) {
+  const size_t d = length_of(field(whole, "z"));
+  const factor f = factor_new(d, 1);
+  memcpy(f.r, doubles_of(field(whole, "r"), d * d), d * d * sizeof(double));
+  memcpy(factor_column(&f, d), doubles_of(field(whole, "z"), d), d * sizeof(double));
+  *f.rho = field_number(whole, "rho");
+  return f;
+}
+
+void write_verdict(SEXP list, verdict v) {
+  *new_integers(list, "holds", LGLSXP, 1) = v.holds;
+  *new_doubles(list, "gap", 1) = v.gap;
+  *new_doubles(list, "miss", 1) = v.miss;
 }

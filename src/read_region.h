@@ -1,13 +1,16 @@
 #ifndef SKETCHLM_READ_REGION_H
 #define SKETCHLM_READ_REGION_H
 
-#include "constraint/constraint.h"
+#include "region/certificate.h"
 #include "values.h"
 
 /* From the list that R/region.R builds. */
 region read_region(SEXP spec, size_t d);
 
-/* Positions from 1 to `most`, counted from 0. */
-size_t *read_positions(SEXP positions, size_t most);
+/* From what C_factor gives, for one response. */
+factor read_factor_of(SEXP whole);
+
+/* To a list that has the names `holds`, `gap` and `miss`. */
+void write_verdict(SEXP list, verdict v);
 
 #endif

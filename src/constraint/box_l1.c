@@ -10,7 +10,7 @@
 #include <string.h>
 
 #include "constraint/column_qr.h"
-#include "constraint/constraint.h"
+#include "constraint/set_kind.h"
 #include "kernel/kernel.h"
 #include "kernel/runtime.h"
 
@@ -297,4 +297,21 @@ static bool project_box_l1(void *state, const double *z, bool cold, double *x) {
   return reached;
 }
 
-const set_kind set_box_l1 = {accepts, create, project_box_l1};
+/* The residual is built from the factors, which leaves out the rounding of x. */
+static void testify(void *state, const double *z, evidence *e) {
+  (void)z;
+  active_set *const s = state;
+  const size_t d = s->r->d;
+  find_step(s);
+  kernel->scale(s->qr.count, s->pull, s->normal, s->residual);
+  column_qr_unrotate(&s->qr, s->residual, e->residual.hi);
+  if (s->pull == 0) return;
+  metric_apply_transposed(s->r, e->residual.hi, s->slope);
+  for (size_t j = 0; j < d; j++) {
+    const double price = s->multiplier * s->weight[j];
+    e->normals.hi[j] =
+        s->x[j] != 0 ? copysign(price, s->x[j]) : fmin(fmax(s->slope[j], -price), price);
+  }
+}
+
+const set_kind set_box_l1 = {accepts, create, project_box_l1, testify};

@@ -4,6 +4,7 @@
 #include <string.h>
 
 #include "kernel/kernel.h"
+#include "kernel/rotation.h"
 #include "kernel/runtime.h"
 
 column_qr column_qr_new(const metric *r) {
@@ -17,11 +18,7 @@ column_qr column_qr_new(const metric *r) {
 
 /* Zeroes U[i + 1, j] against U[i, j]. */
 static void rotate_up(column_qr *qr, size_t i, size_t j) {
-  double *const upper = column_qr_row(qr, i), *const lower = column_qr_row(qr, i + 1);
-  if (lower[j] == 0) return;
-  const double length = hypot(upper[j], lower[j]);
-  kernel->rotate(qr->stride, upper[j] / length, lower[j] / length, upper, lower);
-  lower[j] = 0;
+  rotate_away_plain(qr->stride, j, column_qr_row(qr, i), column_qr_row(qr, i + 1));
 }
 
 void column_qr_add(column_qr *qr, size_t j) {
@@ -39,16 +36,6 @@ void column_qr_drop(column_qr *qr, size_t position) {
     qr->chosen[i] = qr->chosen[i + 1];
     rotate_up(qr, i, qr->chosen[i]);
   }
-  qr->updates++;
-}
-
-void column_qr_move_to_front(column_qr *qr, size_t position) {
-  const size_t j = qr->chosen[position];
-  for (size_t i = position; i > 0; i--) {
-    rotate_up(qr, i - 1, j);
-    qr->chosen[i] = qr->chosen[i - 1];
-  }
-  qr->chosen[0] = j;
   qr->updates++;
 }
 
@@ -86,6 +73,12 @@ void column_qr_residual(const column_qr *qr, const double *x, double *out) {
   const size_t d = qr->r->d;
   for (size_t i = 0; i < qr->r->rank; i++)
     out[i] = column_qr_row(qr, i)[d] - kernel->dot(d, column_qr_row(qr, i), x);
+}
+
+void column_qr_unrotate(const column_qr *qr, const double *y, double *out) {
+  memset(out, 0, qr->r->rank * sizeof(double));
+  for (size_t i = 0; i < qr->r->rank; i++)
+    kernel->axpy(qr->r->rank, y[i], column_qr_row(qr, i) + qr->r->d + 1, out);
 }
 
 void column_qr_remainders(const column_qr *qr, const double *residual, double *products,

@@ -24,9 +24,6 @@ void column_qr_reset(column_qr *qr, const bool *wanted);
 void column_qr_add(column_qr *qr, size_t j);
 void column_qr_drop(column_qr *qr, size_t position);
 
-/* Makes a chosen column the first, so that it is zero but for row 0. */
-void column_qr_move_to_front(column_qr *qr, size_t position);
-
 /* Whether column j has nothing left after the chosen columns. */
 bool column_qr_spans(const column_qr *qr, size_t j);
 
@@ -34,6 +31,9 @@ void column_qr_set_target(column_qr *qr, const double *z);
 
 /* out (rank) = Q'(z - Rx) */
 void column_qr_residual(const column_qr *qr, const double *x, double *out);
+
+/* out (rank) = Qy */
+void column_qr_unrotate(const column_qr *qr, const double *y, double *out);
 
 /* Of what remains of each column after the chosen ones: its product with `residual` (rank), and its
  * sum of squares. */

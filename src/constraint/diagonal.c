@@ -37,7 +37,7 @@ static double ball_norm(const diagonal_projector *p, const ball *b, const double
  * rises to the root, and ends when no further coefficient falls to zero. */
 static void shrink_to_l1(const diagonal_projector *p, const ball *b, double *z) {
   double lambda = 0;
-  for (;;) {
+  for (size_t round = 0; round <= p->w->d; round++) {
     double size = 0, slope = 0;
     for (size_t j = 0; j < p->w->d; j++) {
       const double rate = b->weight[j] / p->m[j];
@@ -93,12 +93,5 @@ void diagonal_project(diagonal_projector *p, double *z) {
     project_onto_ball(p, p->w->balls, z);
   } else {
     clamp_to_box(p->w, z);
-  }
-}
-
-void clamp_to_box(const region *w, double *x) {
-  for (size_t j = 0; j < w->d; j++) {
-    if (x[j] < w->lower[j]) x[j] = w->lower[j];
-    if (x[j] > w->upper[j]) x[j] = w->upper[j];
   }
 }

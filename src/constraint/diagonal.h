@@ -3,7 +3,7 @@
 #ifndef SKETCHLM_DIAGONAL_H
 #define SKETCHLM_DIAGONAL_H
 
-#include "constraint/constraint.h"
+#include "constraint/user_sets.h"
 
 typedef struct {
   const region *w;
@@ -22,7 +22,5 @@ void diagonal_set_metric(diagonal_projector *p, const double *m);
 
 /* Overwrites z with its projection. */
 void diagonal_project(diagonal_projector *p, double *z);
-
-void clamp_to_box(const region *w, double *x);
 
 #endif

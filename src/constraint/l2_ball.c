@@ -8,8 +8,8 @@
 #include <string.h>
 
 #include "constraint/column_qr.h"
-#include "constraint/constraint.h"
 #include "constraint/ridge.h"
+#include "constraint/set_kind.h"
 #include "kernel/kernel.h"
 #include "kernel/runtime.h"
 
@@ -29,6 +29,7 @@ typedef struct {
   ridge kept[RUNGS + 1];
   int kept_rung[RUNGS + 1];
   int last_rung;
+  double ratio; /* the last answer's mu^2 over that of its rung; 0 inside the ball */
   double *rotated, *change, *work;
 } l2_state;
 
@@ -126,6 +127,7 @@ static bool find_root(l2_state *s, int rung, double margin_below, const double *
     value = margin(s, x);
     *(value < 0 ? &low : &high) = ratio;
   }
+  s->ratio = ratio;
   return true;
 }
 
@@ -138,6 +140,7 @@ static void pull_inside(const l2_state *s, double *x) {
 
 static bool project_l2(void *state, const double *z, bool cold, double *x) {
   l2_state *const s = state;
+  s->ratio = 0;
   metric_solve(s->r, z, x);
   if (!(margin(s, x) < 0)) return true;
 
@@ -154,6 +157,7 @@ static bool project_l2(void *state, const double *z, bool cold, double *x) {
     if (!cold) guess = value < 0 ? rung + 1 : rung - 1;
   }
   s->last_rung = above;
+  s->ratio = 1;
   bool reached = true;
   if (below == lost)
     solve_at(s, above, z, x);
@@ -163,4 +167,30 @@ static bool project_l2(void *state, const double *z, bool cold, double *x) {
   return reached;
 }
 
-const set_kind set_l2_ball = {accepts, create, project_l2};
+static void testify_at(const l2_state *s, const double *z, wide_view x, evidence *e) {
+  const double mu = ldexp(sqrt(s->ratio), RUNG_BITS * s->last_rung);
+  metric_residual(s->r, z, x, e->residual);
+  for (size_t j = 0; j < s->r->d; j++) {
+    const wide root = exact_product(mu, s->b->weight[j]);
+    wide_set(e->normals, j, wide_multiply(root, wide_multiply(root, view_at(x, j))));
+  }
+}
+
+/* At the ridge solution itself, which one Newton step finds from its rounded value. */
+static void testify(void *state, const double *z, evidence *e) {
+  l2_state *const s = state;
+  const size_t d = s->r->d;
+  if (s->ratio == 0) return;
+  testify_at(s, z, plain_view(e->point), e);
+  const wide_vector descent = {s->change, s->work};
+  wide_clear(d, descent);
+  wide_axpy(d, wide_of(-1), view_of(e->normals), descent);
+  metric_add_gradient(s->r, view_of(e->residual), descent);
+  ridge_solve_hessian(ridge_at(s, s->last_rung), s->ratio, s->change, s->work);
+  const wide_vector x = {s->change, s->work};
+  for (size_t j = 0; j < d; j++)
+    wide_set(x, j, exact_sum(e->point[j], s->change[j]));
+  testify_at(s, z, view_of(x), e);
+}
+
+const set_kind set_l2_ball = {accepts, create, project_l2, testify};

@@ -48,7 +48,8 @@ static piece piece_of_rest(const region *rest, const double *weight) {
   piece p = piece_new(rest->d);
   for (size_t j = 0; j < rest->d; j++)
     if (is_limited(rest, j)) p.weight[j] = weight[j];
-  p.rest = projector_new(rest, diagonal_metric(rest->d, weight));
+  p.rest = projector_of_kind(built_in_kind(rest), rest, diagonal_metric(rest->d, weight));
+  p.found = evidence_new(rest);
   return p;
 }
 
@@ -83,4 +84,11 @@ void piece_project(piece *p, const double *x) {
   }
   for (size_t j = 0; j < p->d; j++)
     p->away[j] = p->weight[j] > 0 ? p->away[j] - p->nearest[j] : 0;
+}
+
+void piece_testify(piece *p, double factor, evidence *e) {
+  const region *const rest = p->rest.w;
+  projector_testify(&p->rest, p->work, p->nearest, &p->found);
+  wide_axpy(rest->row_count, wide_of(factor), view_of(p->found.rows), e->rows);
+  wide_axpy(rest->ball_count * p->d, wide_of(factor), view_of(p->found.normals), e->normals);
 }

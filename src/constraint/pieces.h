@@ -3,7 +3,7 @@
 #ifndef SKETCHLM_PIECES_H
 #define SKETCHLM_PIECES_H
 
-#include "constraint/constraint.h"
+#include "constraint/projector.h"
 
 /* Its vectors have d entries, of which those with a weight of zero are not its concern. */
 typedef struct {
@@ -14,6 +14,7 @@ typedef struct {
   double *nearest;      /* to x + shift */
   const user_set *user; /* NULL for the other constraints, which `rest` projects onto */
   projector rest;
+  evidence found; /* room for that of `rest` */
   double *work;
 } piece;
 
@@ -23,5 +24,8 @@ piece *pieces_new(const region *w, const metric *r, size_t *count);
 
 /* Sets `nearest` and `away`. */
 void piece_project(piece *p, const double *x);
+
+/* For the other constraints: adds `factor` times the normals of their last projection. */
+void piece_testify(piece *p, double factor, evidence *e);
 
 #endif

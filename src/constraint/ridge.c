@@ -7,6 +7,7 @@
 #include <R_ext/Lapack.h>
 
 #include "kernel/kernel.h"
+#include "kernel/rotation.h"
 #include "kernel/runtime.h"
 
 static double *row_of(const ridge *g, size_t i) {
@@ -35,12 +36,8 @@ void ridge_factor(ridge *g, const metric *r, const double *weight, double mu, co
     check_interrupt();
     memset(extra, 0, width * sizeof(double));
     extra[first] = mu * weight[first];
-    for (size_t j = first; j < d; j++) {
-      if (extra[j] == 0) continue;
-      double *const row = row_of(g, j);
-      const double length = hypot(row[j], extra[j]);
-      kernel->rotate(width - j, row[j] / length, extra[j] / length, row + j, extra + j);
-    }
+    for (size_t j = first; j < d; j++)
+      rotate_away_plain(width - j, 0, row_of(g, j) + j, extra + j);
   }
 }
 
@@ -79,4 +76,21 @@ void ridge_solve(const ridge *g, double *x) {
     const double *const row = row_of(g, i);
     x[i] = row[i] == 0 ? 0 : (x[i] - kernel->dot(g->d - i - 1, row + i + 1, x + i + 1)) / row[i];
   }
+}
+
+void ridge_solve_hessian(const ridge *g, double ratio, double *v, double *work) {
+  const size_t d = g->d;
+  for (size_t i = 0; i < d; i++) {
+    const double *const row = row_of(g, i);
+    v[i] = row[i] == 0 ? 0 : v[i] / row[i];
+    kernel->axpy(d - i - 1, -v[i], row + i + 1, v + i + 1);
+  }
+  if (ratio != 1) {
+    for (size_t i = 0; i < d; i++)
+      work[i] = kernel->dot(d, g->vectors + i * d, v) / (g->values[i] + ratio * (1 - g->values[i]));
+    memset(v, 0, d * sizeof(double));
+    for (size_t i = 0; i < d; i++)
+      kernel->axpy(d, work[i], g->vectors + i * d, v);
+  }
+  ridge_solve(g, v);
 }

@@ -32,4 +32,7 @@ void ridge_reduce(const ridge *g, const double *z, double *y);
 /* x = T^-1 x */
 void ridge_solve(const ridge *g, double *x);
 
+/* v = (R'R + ratio mu^2 D^2)^-1 v. A ratio other than 1 needs ridge_decompose(). */
+void ridge_solve_hessian(const ridge *g, double ratio, double *v, double *work);
+
 #endif

@@ -7,16 +7,17 @@
  *
  * Each sigma weight^2 (x + shift - nearest) is normal to its piece. With v their sum, no point of W
  * is better than a point on all those supporting planes by more than |Rx - z + R^-T v|^2. */
+#include "constraint/user_sets.h"
+
 #include <float.h>
 #include <math.h>
 #include <string.h>
 
 #include "constraint/bfgs.h"
-#include "constraint/chart.h"
-#include "constraint/emptiness.h"
 #include "constraint/pieces.h"
 #include "kernel/kernel.h"
 #include "kernel/runtime.h"
+#include "region/reach.h"
 
 /* An aliased column gets this fraction of its norm for a pivot, which draws it towards zero. */
 static const double ALIASED_PIVOT = 1e-7;
@@ -27,12 +28,13 @@ static const double MOST_GAP = 1e-7, MOST_APART = 1e-9;
 enum { MOST_ROUNDS = 80 };
 
 typedef struct {
+  const region *w;
   const metric *given;
   metric r; /* square */
   piece *pieces;
   size_t count;
   double sigma;
-  bool reached; /* by the last projection */
+  evidence kept; /* for the best round of the last projection */
   bfgs h;
   double *z, *x, *residual, *normal, *gradient; /* the gradient is in the coordinates Rx */
   double *direction, *trial, *work;
@@ -43,11 +45,9 @@ static bool accepts(const region *w) {
   return w->user_set_count > 0;
 }
 
-static metric made_square(const metric *given) {
+static metric made_square(const region *w, const metric *given) {
   const size_t d = given->d;
-  double *const norm = scratch_doubles(d);
-  norms_made_positive(d, given->norm, norm);
-  const metric square = *diagonal_metric(d, norm);
+  const metric square = *diagonal_metric(d, column_units(w, given->norm));
   for (size_t j = 0; j < d; j++)
     square.r[j * d + j] *= ALIASED_PIVOT;
   for (size_t i = 0; i < given->rank; i++)
@@ -57,7 +57,8 @@ static metric made_square(const metric *given) {
 
 static void *create(const region *w, const metric *r) {
   user_sets *const s = scratch(1, sizeof(user_sets));
-  *s = (user_sets){.given = r, .r = made_square(r), .h = bfgs_new(r->d)};
+  *s = (user_sets){
+      .w = w, .given = r, .r = made_square(w, r), .h = bfgs_new(r->d), .kept = evidence_new(w)};
   s->pieces = pieces_new(w, &s->r, &s->count);
   scratch_vectors(r->d, (double **[]){&s->z, &s->x, &s->residual, &s->normal, &s->gradient,
                                       &s->direction, &s->trial, &s->work, NULL});
@@ -163,9 +164,28 @@ static double assess(user_sets *s, bool *acceptable) {
   find_gradient(s, s->trial);
   const double error = vector_norm(d, s->gradient), floor = CLOSE * magnitude(s, s->trial);
   const double objective = kernel->dot(d, s->residual, s->residual);
-  *acceptable = apart <= MOST_APART && !s->pieces[s->count - 1].rest.failed &&
+  *acceptable = apart <= MOST_APART && !s->pieces[s->count - 1].rest.cold &&
                 error * error + fabs(off_planes) <= MOST_GAP * objective + floor * floor;
   return error > floor ? fmax(error / floor, apart / CLOSE) : apart / CLOSE;
+}
+
+/* The residual is that at x, which the normals balance. */
+static void keep_evidence(user_sets *s) {
+  const size_t d = s->r.d;
+  evidence_clear(s->w, &s->kept);
+  for (size_t k = 0; k < s->count; k++) {
+    piece *const p = s->pieces + k;
+    if (!p->user) {
+      piece_testify(p, s->sigma, &s->kept);
+      continue;
+    }
+    memcpy(s->kept.anchors + k * d, p->nearest, d * sizeof(double));
+    for (size_t j = 0; j < d; j++)
+      evidence_normal(s->w, &s->kept, s->w->ball_count + k).hi[j] = normal_entry(s, p, j);
+  }
+  metric_apply(s->given, s->x, s->work);
+  for (size_t i = 0; i < s->given->rank; i++)
+    s->kept.residual.hi[i] = s->z[s->given->pivot[i]] - s->work[i];
 }
 
 static void update_shifts(user_sets *s, double growth) {
@@ -185,6 +205,7 @@ static bool run_rounds(user_sets *s, double *x) {
     idle = error < best / 2 ? 0 : idle + 1;
     if (round == 0 || acceptable > accepted || (acceptable == accepted && error < best)) {
       memcpy(x, s->trial, s->r.d * sizeof(double));
+      keep_evidence(s);
       best = error;
       accepted = acceptable;
     }
@@ -199,7 +220,7 @@ static bool project_user_sets(void *state, const double *z, bool cold, double *x
   user_sets *const s = state;
   for (size_t i = 0; i < s->given->rank; i++)
     s->z[s->given->pivot[i]] = z[i];
-  if (!cold && s->reached) {
+  if (!cold) {
     update_shifts(s, fmax(1 / s->sigma, 0.125));
     if (run_rounds(s, x)) return true;
   }
@@ -207,14 +228,24 @@ static bool project_user_sets(void *state, const double *z, bool cold, double *x
   bfgs_reset(&s->h);
   for (piece *p = s->pieces; p < s->pieces + s->count; p++) {
     memset(p->shift, 0, s->r.d * sizeof(double));
-    p->rest.cold = true;
+    p->rest.cold = !p->user;
   }
   metric_solve(&s->r, s->z, s->x);
-  s->reached = run_rounds(s, x);
-  return s->reached;
+  return run_rounds(s, x);
 }
 
-const set_kind set_user_sets = {accepts, create, project_user_sets};
+static void testify(void *state, const double *z, evidence *e) {
+  (void)z;
+  user_sets *const s = state;
+  memcpy(s->kept.point, e->point, s->r.d * sizeof(double));
+  evidence_copy(s->w, &s->kept, e);
+}
+
+static const set_kind set_user_sets = {accepts, create, project_user_sets, testify};
+
+projector projector_new(const region *w, const metric *r) {
+  return projector_of_kind(accepts(w) ? &set_user_sets : built_in_kind(w), w, r);
+}
 
 /* The search for the point nearest zero fails, and its planes show that none is anywhere near. */
 bool user_sets_are_apart(const region *w) {

@@ -1,6 +1,9 @@
 #include "kernel/kernel.h"
 
 #ifdef KERNEL_HAS_AVX
+#include <immintrin.h>
+
+#define FUSED _mm256_fmadd_pd
 #define LANES ((size_t)4)
 #define TARGET __attribute__((target("avx2,fma")))
 #define TABLE kernel_avx2

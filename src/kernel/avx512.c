@@ -1,6 +1,9 @@
 #include "kernel/kernel.h"
 
 #ifdef KERNEL_HAS_AVX
+#include <immintrin.h>
+
+#define FUSED _mm512_fmadd_pd
 #define LANES ((size_t)8)
 #define TARGET __attribute__((target("avx512f,avx2,fma")))
 #define TABLE kernel_avx512

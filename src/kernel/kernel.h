@@ -7,6 +7,8 @@
 #include <stddef.h>
 #include <stdint.h>
 
+#include "kernel/wide.h"
+
 /* Windows stays at 128 bits: GCC misaligns AVX spills there. */
 #if defined(__x86_64__) && !defined(_WIN32)
 #define KERNEL_HAS_AVX 1
@@ -52,6 +54,11 @@ typedef struct {
   void (*multiply_add)(size_t n, const double *x, const double *y, double *out);
   /* (x, y) = (c x + s y, c y - s x) */
   void (*rotate)(size_t n, double c, double s, double *x, double *y);
+
+  /* The same in twice the precision. A vector that is written must be wide. */
+  wide (*dot_wide)(size_t n, wide_view x, wide_view y);
+  void (*axpy_wide)(size_t n, wide alpha, wide_view x, wide_vector y);
+  void (*rotate_wide)(size_t n, wide c, wide s, wide_vector x, wide_vector y);
 
   /* Adds x (n) to `block`, run by run. */
   void (*add_runs)(size_t n, const double *x, signed_runs runs, double *block);

@@ -1,5 +1,5 @@
 /* Builds one kernel table. The including file defines LANES (doubles in a vector), TARGET (the
- * function attribute), TABLE and TABLE_NAME. */
+ * function attribute), TABLE and TABLE_NAME, and FUSED if it has an instruction for ab + c. */
 #include "kernel/runtime.h"
 
 /* Aligned like a double, so that it can be read from any place in a column. */
@@ -36,6 +36,7 @@ INLINE double sum_lanes(vec value) {
 #include "kernel/hadamard.inc.h"
 #include "kernel/runs.inc.h"
 #include "kernel/tiles.inc.h"
+#include "kernel/wide.inc.h"
 
 const kernel_table TABLE = {
     .name = TABLE_NAME,
@@ -45,6 +46,9 @@ const kernel_table TABLE = {
     .multiply = multiply,
     .multiply_add = multiply_add,
     .rotate = rotate,
+    .dot_wide = dot_wide,
+    .axpy_wide = axpy_wide,
+    .rotate_wide = rotate_wide,
     .add_runs = add_runs,
     .hadamard = hadamard,
     .subtract_columns = subtract_columns,

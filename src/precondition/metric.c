@@ -1,11 +1,14 @@
 #include "precondition/metric.h"
 
-#include <float.h>
 #include <math.h>
 #include <string.h>
 
 #include "kernel/kernel.h"
+#include "kernel/rotation.h"
 #include "kernel/runtime.h"
+#include "sketch/random.h"
+
+static const double ALIASED_PIVOT = 1e-10, FRAGILE_GROWTH = 1e12;
 
 /* Rows without a column of their own wait here, row-major, until a later column takes them in. */
 typedef struct {
@@ -27,12 +30,8 @@ static bool row_is_zero(const double *row, size_t first, size_t end) {
 
 /* Rotates column j of the spare rows into `row`. */
 static void take_in(spare_rows *spare, size_t j, double *row) {
-  for (size_t s = 0; s < spare->count; s++) {
-    double *const other = spare->rows + s * spare->width;
-    if (other[j] == 0) continue;
-    const double length = hypot(row[j], other[j]);
-    kernel->rotate(spare->width - j, row[j] / length, other[j] / length, row + j, other + j);
-  }
+  for (size_t s = 0; s < spare->count; s++)
+    rotate_away_plain(spare->width - j, 0, row + j, spare->rows + s * spare->width + j);
 }
 
 void factor_drop_dependent(factor *f, double tolerance, size_t most) {
@@ -72,6 +71,22 @@ static bool has_dependent(const factor *f, double tolerance, size_t most) {
   return f->d > most;
 }
 
+/* Solves for an irregular right-hand side, with ALIASED_PIVOT in place of each missing pivot. */
+static bool is_fragile(const metric *m) {
+  double *const x = scratch_doubles(m->d);
+  for (size_t j = m->d, i = m->rank; j-- > 0;) {
+    const double side = 2 * random_fraction(random_bits(0, j)) - 1;
+    if (m->aliased[j]) {
+      x[j] = m->norm[j] > 0 ? side / ALIASED_PIVOT / m->norm[j] : 0;
+    } else {
+      const double *const row = metric_row(m, --i);
+      x[j] = (side - kernel->dot(m->d - j - 1, row + j + 1, x + j + 1)) / row[j];
+    }
+    if (!(fabs(x[j]) * m->norm[j] <= FRAGILE_GROWTH)) return true;
+  }
+  return false;
+}
+
 metric metric_of_factor(const factor *f, double tolerance, size_t most) {
   const size_t d = f->d;
   metric m = {.d = d,
@@ -79,7 +94,8 @@ metric metric_of_factor(const factor *f, double tolerance, size_t most) {
               .pivot = scratch(d, sizeof(size_t)),
               .aliased = scratch(d, sizeof(bool)),
               .norm = scratch_doubles(d),
-              .z = scratch_doubles(d * f->k)};
+              .z = scratch_doubles(d * f->k),
+              .outside = scratch_doubles(f->k)};
   const void *const mark = scratch_mark();
   factor reduced = *f;
   if (has_dependent(f, tolerance, most)) {
@@ -96,10 +112,21 @@ metric metric_of_factor(const factor *f, double tolerance, size_t most) {
   for (size_t r = 0; r < f->k; r++)
     for (size_t i = 0; i < m.rank; i++)
       m.z[i + r * m.rank] = factor_column(&reduced, d + r)[m.pivot[i]];
+  memcpy(m.outside, reduced.rho, f->k * sizeof(double));
   /* At full rank no column depends on others, in whatever order they are taken. */
-  m.tolerance = m.rank < d ? fmax(tolerance, 64 * DBL_EPSILON) : 0;
+  m.tolerance = m.rank < d ? fmax(tolerance, LEAST_TOLERANCE) : 0;
+  m.fragile = is_fragile(&m);
   scratch_release(mark);
   return m;
+}
+
+const metric *diagonal_metric(size_t d, const double *diagonal) {
+  factor f = factor_new(d, 0);
+  for (size_t j = 0; j < d; j++)
+    *factor_pivot(&f, j) = diagonal[j];
+  metric *const r = scratch(1, sizeof(metric));
+  *r = metric_of_factor(&f, 0, d);
+  return r;
 }
 
 void metric_apply(const metric *m, const double *x, double *y) {
@@ -113,6 +140,21 @@ void metric_apply_transposed(const metric *m, const double *y, double *x) {
   memset(x, 0, m->d * sizeof(double));
   for (size_t i = 0; i < m->rank; i++)
     kernel->axpy(m->d, y[i], metric_row(m, i), x);
+}
+
+void metric_residual(const metric *m, const double *z, wide_view x, wide_vector out) {
+  for (size_t i = 0; i < m->rank; i++) {
+    const size_t j = m->pivot[i];
+    const wide fit = kernel->dot_wide(m->d - j, plain_view(metric_row(m, i) + j), view_from(x, j));
+    wide_set(out, i, wide_subtract(wide_of(z[i]), fit));
+  }
+}
+
+void metric_add_gradient(const metric *m, wide_view y, wide_vector g) {
+  for (size_t i = 0; i < m->rank; i++) {
+    const size_t j = m->pivot[i];
+    wide_axpy(m->d - j, view_at(y, i), plain_view(metric_row(m, i) + j), wide_from(g, j));
+  }
 }
 
 void metric_solve(const metric *m, const double *y, double *x) {

@@ -2,20 +2,30 @@
 #ifndef SKETCHLM_METRIC_H
 #define SKETCHLM_METRIC_H
 
+#include "kernel/wide.h"
 #include "precondition/factor.h"
 
 /* R is rank x d and in echelon form. An aliased column has no row of its own, but keeps its entries
  * in the other rows, because a constraint can make it useful. */
 typedef struct {
   size_t rank, d;
-  double *r;     /* row-major */
-  size_t *pivot; /* the column at which each row starts */
-  bool *aliased; /* d */
-  double *norm;  /* d: the column norms */
-  double *z;     /* rank x k, column-major */
+  double *r;       /* row-major */
+  size_t *pivot;   /* the column at which each row starts */
+  bool *aliased;   /* d */
+  double *norm;    /* d: the column norms */
+  double *z;       /* rank x k, column-major */
+  double *outside; /* k: the norm of what R leaves of each response */
   /* What remains of a column after some others is nothing below this fraction of its norm. */
   double tolerance;
+  /* R is singular to rounding in a way that the aliased columns do not account for: no remainder is
+   * small, or it is small only beside the huge combination of other columns that leaves it. */
+  bool fragile;
 } metric;
+
+/* The fraction of each column of a fragile R that may be the rounding of its factorization. */
+static const double FRAGILE_ROUNDING = 0x1p-46;
+
+static const double LEAST_TOLERANCE = 0x1p-46;
 
 /* Goes through the columns in order, and gives a zero row to each whose remainder, after the
  * earlier ones that were kept, is at most `tolerance` times its norm. Keeps at most `most`. */
@@ -24,14 +34,25 @@ void factor_drop_dependent(factor *f, double tolerance, size_t most);
 /* The same decision, on a copy. */
 metric metric_of_factor(const factor *f, double tolerance, size_t most);
 
+/* For positive entries. */
+const metric *diagonal_metric(size_t d, const double *diagonal);
+
 static inline const double *metric_row(const metric *m, size_t i) {
   return m->r + i * m->d;
+}
+
+/* The tolerance for an aliased column. An empty one has no remainder that could have been lost. */
+static inline double metric_tolerance(const metric *m, size_t j) {
+  return m->norm[j] > 0 ? m->tolerance : LEAST_TOLERANCE;
 }
 
 /* y = Rx */
 void metric_apply(const metric *m, const double *x, double *y);
 /* x = R'y */
 void metric_apply_transposed(const metric *m, const double *y, double *x);
+/* out (rank) = z - Rx, and g += R'y, each in the precision of its result. */
+void metric_residual(const metric *m, const double *z, wide_view x, wide_vector out);
+void metric_add_gradient(const metric *m, wide_view y, wide_vector g);
 /* The x with Rx = y that is zero on the aliased columns. */
 void metric_solve(const metric *m, const double *y, double *x);
 /* The y with R'y = g on the columns that are not aliased. */

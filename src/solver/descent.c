@@ -3,9 +3,10 @@
 #include <string.h>
 
 #include "kernel/runtime.h"
+#include "solver/finish.h"
 
 descent descent_start(run *s, double rate) {
-  descent it = {.s = s, .c = certificate_new(s, rate)};
+  descent it = {.s = s, .c = stopping_new(s, rate)};
   scratch_vectors(
       s->a.d, (double **[]){&it.h, &it.normal, &it.trial, &it.trial_h, &it.step, &it.move, NULL});
   run_start(s);
@@ -18,7 +19,7 @@ descent descent_start(run *s, double rate) {
 
 bool descent_continues(descent *it) {
   run *const s = it->s;
-  const bool done = certificate_holds(&it->c, s, it->h, it->normal, it->objective);
+  const bool done = stopping_is_due(&it->c, s, it->h, it->normal, it->objective);
   run_observe(s, s->x, it->objective);
   if (!done && !run_out_of_iterations(s, USUAL_MAX_ITER)) return true;
   run_finish(s, it->normal);

@@ -3,18 +3,18 @@
 #ifndef SKETCHLM_DESCENT_H
 #define SKETCHLM_DESCENT_H
 
-#include "solver/certificate.h"
+#include "solver/stopping.h"
 
 typedef struct {
   run *s;
-  certificate c;
-  double objective, *gradient, *h, *normal; /* at s->x; `normal` is as in certificate.h */
+  stopping c;
+  double objective, *gradient, *h, *normal; /* at s->x; `normal` is as in stopping.h */
   double *trial, *trial_h;
   /* The last projection: the step that it was given, and the move of Rx that it made. */
   double *step, *move;
 } descent;
 
-/* Starts the run. `rate` is as for certificate_new(). */
+/* Starts the run. `rate` is as for stopping_new(). */
 descent descent_start(run *s, double rate);
 
 /* Call it before each iteration, and count the iteration after it. At the end it finishes the run,

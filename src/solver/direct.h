@@ -6,4 +6,11 @@
 /* The direct method's answer, given that p->pre is exact. */
 void solve_from_exact_factor(problem *p);
 
+/* The same after another method has set p->pre, perhaps from a sketch. */
+void solve_exactly_instead(problem *p);
+
+/* Sets p->pre by Algorithm 1. If that leaves nothing to iterate on, because the rank is zero or a
+ * constrained fit has a fragile R, it completes the fit and returns false. */
+bool precondition_or_finish(problem *p);
+
 #endif

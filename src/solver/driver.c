@@ -10,7 +10,6 @@
 #include "kernel/kernel.h"
 #include "kernel/runtime.h"
 #include "solver/cost.h"
-#include "solver/direct.h"
 
 static const double SECONDS_BETWEEN_REPORTS = 2;
 
@@ -19,14 +18,6 @@ sketch driver_sketch(const problem *p) {
   const bool smallest = set->sketch->dense && set->sketch_size == 0;
   return (sketch){set->sketch, smallest ? max_size(8 * p->a->d, 200) : sketch_size_for(p),
                   set->seed};
-}
-
-bool driver_precondition(problem *p) {
-  p->pre = p->a->d == 0 ? precondition_exactly(p->a, NULL, p->set.rank_tol)
-                        : precondition_by_sketch(p->a, driver_sketch(p), p->set.rank_tol);
-  if (p->pre.r.rank > 0) return true;
-  solve_from_exact_factor(p);
-  return false;
 }
 
 void driver_each_response(problem *p, void (*solve)(run *s, void *shared), void *shared) {
@@ -56,6 +47,7 @@ void run_select(run *s, size_t response) {
       exponent[j] = p->a->exponent[j] - unit;
     s->w = region_rescaled(p->w, exponent);
     s->onto = projector_new(&s->w, s->r);
+    s->found = proof_new(&s->w);
   }
   s->onto.cold = true;
   s->response = response;
@@ -124,9 +116,12 @@ bool run_out_of_iterations(run *s, size_t usual) {
   return true;
 }
 
+double run_response_norm(const run *s) {
+  return factor_column_norm(&s->p->pre.whole, s->a.d + s->response);
+}
+
 double run_rounding(const run *s, const double *x) {
-  const double response = factor_column_norm(&s->p->pre.whole, s->a.d + s->response);
-  return 4 * DBL_EPSILON * (response + metric_magnitude(s->r, x));
+  return 4 * DBL_EPSILON * (run_response_norm(s) + metric_magnitude(s->r, x));
 }
 
 void run_set_gap(run *s, double excess, double objective) {
@@ -136,15 +131,7 @@ void run_set_gap(run *s, double excess, double objective) {
     s->out->gap = excess < objective ? excess / (objective - excess) : (double)INFINITY;
 }
 
-void run_finish(run *s, const double *normal) {
-  /* A warm start may have left weight on an aliased column that the answer can do without. */
-  if (s->onto.kind && s->r->rank < s->a.d) {
-    s->onto.cold = true;
-    project_step(&s->onto, normal ? normal : scratch_doubles(s->r->rank), s->x, NULL);
-  }
-  if (s->onto.failed) s->out->status = FIT_PROJECTION_FAILED;
-  if (memcmp(s->evaluated, s->x, s->a.d * sizeof(double)) != 0 || s->a.d == 0)
-    run_evaluate(s, s->x);
+void run_record_last(run *s) {
   const trace_record *const last = s->p->trace;
   if (s->set->trace &&
       !(last && last->response == s->response && last->iteration == s->out->iterations))

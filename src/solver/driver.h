@@ -3,6 +3,7 @@
 #ifndef SKETCHLM_DRIVER_H
 #define SKETCHLM_DRIVER_H
 
+#include "constraint/certified.h"
 #include "solver/solver.h"
 
 /* For a method that reads all the data in each iteration. */
@@ -22,6 +23,7 @@ typedef struct {
   design a; /* with this response alone */
   region w; /* in its units */
   projector onto;
+  proof found;
 
   /* This response's part of the problem's answer. */
   double *x, *gradient, *squares;
@@ -35,9 +37,6 @@ typedef struct {
 
 /* The sketch that the settings ask for. */
 sketch driver_sketch(const problem *p);
-
-/* Sets p->pre by Algorithm 1. If A has rank zero it also completes the fit, and returns false. */
-bool driver_precondition(problem *p);
 
 /* Calls `solve` with a run turned to each response. Needs p->pre. */
 void driver_each_response(problem *p, void (*solve)(run *s, void *shared), void *shared);
@@ -65,13 +64,15 @@ bool run_wants_record(const run *s);
 /* True, and sets the status, once the iterations reach the user's limit, or else `usual`. */
 bool run_out_of_iterations(run *s, size_t usual);
 
+double run_response_norm(const run *s);
+
 /* The norm below which the residual at `x` is only rounding. */
 double run_rounding(const run *s, const double *x);
 
 /* Sets the gap, given a bound on f(x) - f* and f(x). */
 void run_set_gap(run *s, double excess, double objective);
 
-/* Completes the answer at s->x. `normal` (optional) is normal to RW there. */
-void run_finish(run *s, const double *normal);
+/* Ends the trace at s->x, if it does not end there already. */
+void run_record_last(run *s);
 
 #endif

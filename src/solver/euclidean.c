@@ -7,7 +7,8 @@
 #include "constraint/diagonal.h"
 #include "kernel/kernel.h"
 #include "kernel/runtime.h"
-#include "solver/certificate.h"
+#include "solver/finish.h"
+#include "solver/stopping.h"
 
 void descend_with_euclidean_projection(run *s, void *shared) {
   (void)shared;

@@ -13,6 +13,7 @@
 #include "precondition/exact.h"
 #include "sketch/random.h"
 #include "solver/descent.h"
+#include "solver/direct.h"
 
 /* The factor of this iteration's sketch. The first sketch, whose rank was checked against the data,
  * stands in for one that differs from it in rank. */
@@ -47,7 +48,6 @@ static bool iterate(descent *it, double step) {
 
   const bool kept = !descent_try(it, &r, it->move).rose;
   if (kept) {
-    s->onto.failed = onto.failed;
     descent_take_normal(it, step);
     restate_normal(&r, s->r, it->normal);
   }
@@ -66,7 +66,7 @@ static void solve_response(run *s, void *shared) {
 }
 
 static void solve(problem *p) {
-  if (driver_precondition(p)) driver_each_response(p, solve_response, NULL);
+  if (precondition_or_finish(p)) driver_each_response(p, solve_response, NULL);
 }
 
 const method method_ihs = {"IHS", solve};

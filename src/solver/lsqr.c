@@ -7,8 +7,11 @@
 
 #include "design/residual.h"
 #include "kernel/kernel.h"
+#include "kernel/rotation.h"
 #include "kernel/runtime.h"
-#include "solver/certificate.h"
+#include "solver/direct.h"
+#include "solver/finish.h"
+#include "solver/stopping.h"
 
 /* The factor on the gradient past which the recurrences are not trusted. */
 static const double DEEPEST = 1e-12;
@@ -64,9 +67,9 @@ static void advance(bidiagonal *b) {
   b->alpha = normalize(r->rank, b->v);
 }
 
-/* Iterates until the recurrences put the gradient within the certificate's target. `w` is room for
+/* Iterates until the recurrences put the gradient within the target for stopping. `w` is room for
  * the search direction, which is kept as a change in x. */
-static void correct(bidiagonal *b, const certificate *c, double *w) {
+static void correct(bidiagonal *b, const stopping *c, double *w) {
   run *const s = b->s;
   const size_t d = s->a.d;
   begin(b);
@@ -75,7 +78,8 @@ static void correct(bidiagonal *b, const certificate *c, double *w) {
   metric_solve(s->r, b->v, w);
   for (;;) {
     advance(b);
-    const double rho = hypot(rho_bar, b->beta), cosine = rho_bar / rho, sine = b->beta / rho;
+    const rotation g = rotation_of(wide_of(rho_bar), wide_of(b->beta), false);
+    const double rho = g.length.hi, cosine = g.cosine.hi, sine = g.sine.hi;
     kernel->axpy(d, cosine * phi_bar / rho, w, s->x);
     metric_solve(s->r, b->v, b->x);
     kernel->scale(d, -sine * b->alpha / rho, w, w);
@@ -85,7 +89,7 @@ static void correct(bidiagonal *b, const certificate *c, double *w) {
     s->out->iterations++;
 
     const double size = fabs(phi_bar * rho_bar), objective = phi_bar * phi_bar;
-    if (!(size > fmax(deepest, certificate_target(c, s, objective)))) return;
+    if (!(size > fmax(deepest, stopping_target(c, s, objective)))) return;
     if (run_out_of_iterations(s, USUAL_MAX_ITER)) return;
     run_set_gap(s, size * size / c->mu, objective);
     run_observe(s, s->x, (double)NAN);
@@ -110,12 +114,12 @@ static void solve_response(run *s, void *shared) {
 
   double *const h = scratch_doubles(d), *const w = scratch_doubles(d);
   const double *const no_normal = scratch_doubles(d);
-  certificate c = certificate_new(s, 0);
+  stopping c = stopping_new(s, 0);
   run_start(s);
   for (;;) {
     run_evaluate(s, s->x);
     metric_solve_transposed(s->r, s->gradient, h);
-    const bool done = certificate_holds(&c, s, h, no_normal, *s->squares);
+    const bool done = stopping_is_due(&c, s, h, no_normal, *s->squares);
     run_observe(s, s->x, *s->squares);
     s->out->status = FIT_CONVERGED;
     if (done || run_out_of_iterations(s, USUAL_MAX_ITER)) break;
@@ -125,7 +129,7 @@ static void solve_response(run *s, void *shared) {
 }
 
 static void solve(problem *p) {
-  if (driver_precondition(p))
+  if (precondition_or_finish(p))
     driver_each_response(p, solve_response,
                          scratch_uninitialized(p->a->response.length, sizeof(double)));
 }

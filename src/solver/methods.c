@@ -3,7 +3,7 @@
 #include "kernel/runtime.h"
 #include "precondition/exact.h"
 #include "solver/cost.h"
-#include "solver/solver.h"
+#include "solver/direct.h"
 
 static const method *const METHODS[] = {
     &method_pw_gradient,  &method_direct,           &method_ihs,    &method_lsqr, &method_pw_svrg,
@@ -20,10 +20,19 @@ const method *method_for_shape(const problem *p) {
   return iterative < direct_cost(p->a) ? &method_pw_gradient : &method_direct;
 }
 
+/* An answer that an iteration could not certify is sought again from the exact factor. */
+static void solve_uncertified_exactly(problem *p) {
+  bool uncertified = false;
+  for (size_t r = 0; r < p->a->k; r++)
+    uncertified = uncertified || p->outcomes[r].status == FIT_UNCERTIFIED;
+  if (uncertified && p->pre.sketch_size > 0) solve_exactly_instead(p);
+}
+
 void solve_problem(problem *p, const method *m) {
   const design *const a = p->a;
   p->clock_origin = p->last_report = clock_seconds();
   m->solve(p);
+  solve_uncertified_exactly(p);
   for (size_t r = 0; r < a->k; r++) {
     const int unit = a->response_exponent[r];
     for (size_t j = 0; j < a->d; j++) {

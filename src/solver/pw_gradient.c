@@ -66,7 +66,7 @@ static void solve_response(run *s, void *shared) {
 static void solve(problem *p) {
   if (p->set.sketch_size == 0 && too_small_to_sketch(p->a))
     p->pre = precondition_exactly(p->a, NULL, p->set.rank_tol);
-  else if (!driver_precondition(p))
+  else if (!precondition_or_finish(p))
     return;
   if (p->set.euclidean && p->pre.r.rank > 0)
     driver_each_response(p, descend_with_euclidean_projection, NULL);

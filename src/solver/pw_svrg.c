@@ -11,6 +11,7 @@
 
 #include "kernel/runtime.h"
 #include "solver/descent.h"
+#include "solver/direct.h"
 #include "solver/sampler.h"
 
 enum { USUAL_STEPS = 32, USUAL_EPOCHS = 8 };
@@ -86,7 +87,7 @@ static void solve_response(run *s, void *shared) {
 }
 
 static void solve(problem *p) {
-  if (!driver_precondition(p)) return;
+  if (!precondition_or_finish(p)) return;
   const size_t batch =
       p->set.batch_size > 0 ? p->set.batch_size : (size_t)ceil(epoch_rows(p) / USUAL_STEPS);
   const double steps = USUAL_EPOCHS * epoch_rows(p) / (double)batch;

@@ -3,8 +3,9 @@
 #include <math.h>
 
 #include "kernel/runtime.h"
-#include "solver/certificate.h"
 #include "solver/direct.h"
+#include "solver/finish.h"
+#include "solver/stopping.h"
 
 /* The most entries in a sketch whose size the user did not set. */
 static const double MOST_ENTRIES = 1 << 28;
@@ -23,7 +24,7 @@ static void solve_response(run *s, void *shared) {
 /* True if the tolerance, where there is one, was met. */
 static bool solve_sketched(problem *p) {
   bool all_met = true;
-  if (driver_precondition(p)) driver_each_response(p, solve_response, &all_met);
+  if (precondition_or_finish(p)) driver_each_response(p, solve_response, &all_met);
   return all_met;
 }
 

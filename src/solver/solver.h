@@ -2,8 +2,8 @@
 #ifndef SKETCHLM_SOLVER_H
 #define SKETCHLM_SOLVER_H
 
-#include "constraint/constraint.h"
 #include "precondition/preconditioner.h"
+#include "region/region.h"
 
 /* sketchlm_control(). Zero, or NULL, leaves a choice to the method. */
 typedef struct {
@@ -23,14 +23,15 @@ typedef enum {
   FIT_CONVERGED,
   FIT_OUT_OF_ITERATIONS,
   FIT_DIVERGED,
-  FIT_PROJECTION_FAILED,
-  FIT_SKETCH_TOO_SMALL
+  FIT_SKETCH_TOO_SMALL,
+  FIT_UNCERTIFIED
 } fit_status;
 
 typedef struct {
   fit_status status;
   size_t iterations;
-  double gap; /* the estimate of (f(x) - f*) / f* */
+  double gap;  /* on (f(x) - f*) / f*: an estimate, or under constraints a bound */
+  double miss; /* of the constraints, as in a verdict */
 } outcome;
 
 typedef struct trace_record {
@@ -48,6 +49,8 @@ typedef struct {
    * it in the design's scaled units, and solve_problem() converts it. */
   double *x, *gradient; /* d x k; the gradient is A'Wr */
   double *residuals, *fitted;
+  /* In the user's units at once: W's rows, and d for the box, each ball and each user's set. */
+  double *multipliers, *normals;
   double *squares;
   outcome *outcomes;
 

@@ -5,6 +5,8 @@
 
 #include "constraint/diagonal.h"
 #include "kernel/runtime.h"
+#include "solver/direct.h"
+#include "solver/finish.h"
 
 /* A step that has been cut to this fraction is not what diverges. */
 static const double LEAST_CAUTION = 1e-12;
@@ -131,7 +133,7 @@ static void solve_response(run *s, void *shared) {
 void walk_solve(problem *p, row_choice choice, void (*steps)(walk *w)) {
   settings *const set = &p->set;
   if (set->tol == 0) set->tol = LOW_PRECISION;
-  if (!driver_precondition(p)) return;
+  if (!precondition_or_finish(p)) return;
   const size_t batch = set->batch_size > 0 ? set->batch_size : max_size(32, 4 * p->pre.r.rank);
 
   /* A relative error of tol takes about rank / tol rows, once the data is preconditioned. */

@@ -1,13 +1,13 @@
 /* What the low-precision stochastic methods share: an iterate, its average, and the checks.
  *
- * A check is one pass over the data at the average, and bounds its error (certificate.h). The
+ * A check is one pass over the data at the average, and bounds its error (stopping.h). The
  * checks are few, and the last one also yields the residuals. The answer is the best point checked.
  */
 #ifndef SKETCHLM_WALK_H
 #define SKETCHLM_WALK_H
 
-#include "solver/certificate.h"
 #include "solver/sampler.h"
+#include "solver/stopping.h"
 
 typedef struct {
   run *s;

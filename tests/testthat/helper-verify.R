@@ -71,7 +71,7 @@ distance_to_cone <- function(g, leaning) {
     basis <- cbind(basis, normal)
     amount <- c(amount, 0)
     repeat {
-      target <- qr.coef(qr(basis, tol = 1e-13), g)
+      target <- stats::lm.fit(basis, g, tol = 1e-13)$coefficients
       target[is.na(target)] <- 0
       if (all(target > 0)) break
       reach <- ifelse(target <= 0, amount / pmax(amount - target, 1e-300), Inf)

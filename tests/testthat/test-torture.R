@@ -48,6 +48,8 @@ test_that("each .Call entry gives the same under gctorture(), and leaves its inp
     sketch_rows(Matrix::Matrix(x, sparse = TRUE), 4)
     hadamard_transform(x)
     preconditioner(x)
+    evidence <- list(point = c(0, 0), rows = numeric(), normals = numeric())
+    .Call(C_certify, sketchlm_fit(x, 1:6)$factor, build_region(list(), 2L), c(0, 0), evidence)
   })
   expect_setequal(seen, names(getDLLRegisteredRoutines("sketchlm")$.Call))
 })

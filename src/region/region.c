@@ -1,16 +1,9 @@
-#include "constraint/constraint.h"
+#include "region/region.h"
 
 #include <limits.h>
 #include <math.h>
-#include <string.h>
 
-#include "constraint/emptiness.h"
-#include "kernel/kernel.h"
 #include "kernel/runtime.h"
-
-/* The first that accepts a region solves it. */
-static const set_kind *const KINDS[] = {&set_box_l1, &set_l2_ball, &set_intersection,
-                                        &set_user_sets};
 
 /* A weight this large holds its coefficient at zero as well as any larger one, and leaves room for
  * arithmetic. */
@@ -45,18 +38,21 @@ static void rescale_rows(region *w, const int *exponent) {
   double *const rows = scratch_copy(w->rows, w->row_count * d);
   double *const lower = scratch_copy(w->row_lower, w->row_count);
   double *const upper = scratch_copy(w->row_upper, w->row_count);
+  int *const shifts = scratch(w->row_count, sizeof(int));
   for (size_t i = 0; i < w->row_count; i++) {
     double *const row = rows + i * d;
     int shift = INT_MIN;
     for (size_t j = 0; j < d; j++)
       if (row[j] != 0 && ilogb(row[j]) + exponent[j] > shift) shift = ilogb(row[j]) + exponent[j];
     if (shift == INT_MIN) continue;
+    shifts[i] = shift;
     for (size_t j = 0; j < d; j++)
       row[j] = ldexp(row[j], exponent[j] - shift);
     lower[i] = ldexp(lower[i], -shift);
     upper[i] = ldexp(upper[i], -shift);
   }
   w->rows = rows;
+  w->row_shift = shifts;
   w->row_lower = lower;
   w->row_upper = upper;
 }
@@ -91,58 +87,9 @@ region region_rescaled(const region *w, const int *exponent) {
   return scaled;
 }
 
-bool region_is_empty(const region *w) {
-  return intersection_is_empty(w) || (w->user_set_count > 0 && user_sets_are_apart(w));
-}
-
-static const set_kind *set_kind_for(const region *w) {
-  size_t i = 0;
-  while (!KINDS[i]->accepts(w))
-    i++;
-  return KINDS[i];
-}
-
-const metric *diagonal_metric(size_t d, const double *diagonal) {
-  factor f = factor_new(d, 0);
-  for (size_t j = 0; j < d; j++)
-    *factor_pivot(&f, j) = diagonal[j];
-  metric *const r = scratch(1, sizeof(metric));
-  *r = metric_of_factor(&f, 0, d);
-  return r;
-}
-
-projector projector_new(const region *w, const metric *r) {
-  projector p = {.r = r, .cold = true, .work = scratch_doubles(2 * r->d)};
-  if (!region_is_everything(w)) {
-    p.kind = set_kind_for(w);
-    p.state = p.kind->create(w, r);
+void clamp_to_box(const region *w, double *x) {
+  for (size_t j = 0; j < w->d; j++) {
+    if (x[j] < w->lower[j]) x[j] = w->lower[j];
+    if (x[j] > w->upper[j]) x[j] = w->upper[j];
   }
-  return p;
-}
-
-void project(projector *p, const double *z, double *x) {
-  if (p->kind)
-    p->failed = !p->kind->project(p->state, z, p->cold, x);
-  else
-    metric_solve(p->r, z, x);
-  p->cold = false;
-}
-
-void project_step(projector *p, const double *step, double *x, double *moved) {
-  const size_t d = p->r->d, rank = p->r->rank;
-  double *const z = p->work, *const change = p->work + d;
-  if (!p->kind) {
-    /* Adding a correction to x keeps the digits that solving for all of it would round away. */
-    metric_solve(p->r, step, change);
-    kernel->axpy(d, 1, change, x);
-    if (moved) memcpy(moved, step, rank * sizeof(double));
-    return;
-  }
-  metric_apply(p->r, x, z);
-  kernel->axpy(rank, 1, step, z);
-  kernel->scale(d, -1, x, change);
-  project(p, z, x);
-  if (!moved) return;
-  kernel->axpy(d, 1, x, change);
-  metric_apply(p->r, change, moved);
 }

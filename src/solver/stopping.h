@@ -7,8 +7,8 @@
  *   f(x) - f* <= |h - v|^2 / mu.
  *
  * A projection supplies such a v. Without constraints it is zero. */
-#ifndef SKETCHLM_CERTIFICATE_H
-#define SKETCHLM_CERTIFICATE_H
+#ifndef SKETCHLM_STOPPING_H
+#define SKETCHLM_STOPPING_H
 
 #include "solver/driver.h"
 
@@ -16,6 +16,9 @@
 typedef struct {
   double least, most;
 } curvature_range;
+
+/* A bound allows for a sketch that stretches a direction this much more than expected. */
+static const double SAFETY = 2;
 
 curvature_range expected_curvature(const preconditioner *pre);
 
@@ -30,17 +33,17 @@ typedef struct {
   double magnification;  /* of the rounding in x, by a method whose steps are short */
   size_t waited, patience;
   double *work;
-} certificate;
+} stopping;
 
 /* `rate` is the factor by which an iteration is expected to shrink f(x) - f*. */
-certificate certificate_new(const run *s, double rate);
+stopping stopping_new(const run *s, double rate);
 
 /* Sets the gap at s->x, whose objective is given. True if that meets the tolerance, or if only
  * rounding is left. */
-bool certificate_holds(certificate *c, run *s, const double *h, const double *v, double objective);
+bool stopping_is_due(stopping *c, run *s, const double *h, const double *v, double objective);
 
 /* The size of h - v at which it would hold. */
-double certificate_target(const certificate *c, const run *s, double objective);
+double stopping_target(const stopping *c, const run *s, double objective);
 
 /* For a point without a known normal, such as an average: the bound
  *

@@ -1,4 +1,4 @@
-#include "solver/certificate.h"
+#include "solver/stopping.h"
 
 #include <float.h>
 #include <math.h>
@@ -7,9 +7,6 @@
 #include "kernel/kernel.h"
 #include "kernel/runtime.h"
 #include "sketch/random.h"
-
-/* The certificate allows for a sketch that stretches a direction this much more than expected. */
-static const double SAFETY = 2;
 
 enum { NOISE_DRAWS = 4 };
 
@@ -36,28 +33,28 @@ double gradient_noise(const metric *r) {
   return noise;
 }
 
-certificate certificate_new(const run *s, double rate) {
+stopping stopping_new(const run *s, double rate) {
   const metric *const r = s->r;
-  certificate c = {.mu = expected_curvature(&s->p->pre).least / SAFETY,
-                   .gradient_noise = gradient_noise(r),
-                   .smallest = (double)INFINITY,
-                   .magnification = 1,
-                   .patience =
-                       1 + (size_t)fmin(1e6, log(0.01) / log(fmin(fmax(rate, 1e-9), 0.999999))),
-                   .work = scratch_doubles(r->d)};
+  stopping c = {.mu = expected_curvature(&s->p->pre).least / SAFETY,
+                .gradient_noise = gradient_noise(r),
+                .smallest = (double)INFINITY,
+                .magnification = 1,
+                .patience =
+                    1 + (size_t)fmin(1e6, log(0.01) / log(fmin(fmax(rate, 1e-9), 0.999999))),
+                .work = scratch_doubles(r->d)};
   return c;
 }
 
 /* The size that rounding errors typically give h, which is about Householder QR's error. Errors in
  * a sum over the rows partly cancel, while those of QR's d reflections add up. */
-static double typical_noise(const certificate *c, const run *s, double residual) {
+static double typical_noise(const stopping *c, const run *s, double residual) {
   kernel->multiply(s->r->d, s->r->norm, s->x, c->work);
   const double growth = fmax(1, sqrt((double)s->r->d) / 4);
   return growth * DBL_EPSILON / 2 * vector_norm(s->r->d, c->work) +
          2 * c->gradient_noise * residual / sqrt((double)s->a.n);
 }
 
-bool certificate_holds(certificate *c, run *s, const double *h, const double *v, double objective) {
+bool stopping_is_due(stopping *c, run *s, const double *h, const double *v, double objective) {
   const size_t rank = s->r->rank;
   for (size_t i = 0; i < rank; i++)
     c->work[i] = h[i] - v[i];
@@ -77,7 +74,7 @@ bool certificate_holds(certificate *c, run *s, const double *h, const double *v,
   return c->waited >= c->patience && size <= most_noise;
 }
 
-double certificate_target(const certificate *c, const run *s, double objective) {
+double stopping_target(const stopping *c, const run *s, double objective) {
   const double excess = objective * s->set->tol / (1 + s->set->tol);
   return fmax(sqrt(c->mu * excess), typical_noise(c, s, sqrt(objective)));
 }

@@ -1,0 +1,58 @@
+#include "polyhedron/objective.h"
+
+#include "kernel/rotation.h"
+#include "kernel/runtime.h"
+#include "polyhedron/triangle.h"
+
+objective objective_new(const metric *r, bool is_wide) {
+  const size_t d = r->d;
+  return (objective){.r = r,
+                     .curvature = wide_new(d, true),
+                     .stiffness = scratch_doubles(d),
+                     .centre = scratch_doubles(d),
+                     .triangle = wide_uninitialized(d * d, is_wide),
+                     .residual = wide_new(d, true),
+                     .work = wide_new(d, is_wide)};
+}
+
+static wide squared_stiffness(const objective *f, size_t j) {
+  return exact_product(f->stiffness[j], f->stiffness[j]);
+}
+
+void objective_factor(objective *f) {
+  const metric *const r = f->r;
+  const size_t d = r->d;
+  wide_clear(d * d, f->triangle);
+  for (size_t i = 0; i < r->rank; i++)
+    memcpy(f->triangle.hi + r->pivot[i] * d, metric_row(r, i), d * sizeof(double));
+  for (size_t first = 0; first < d; first++) {
+    const wide added = wide_add(wide_at(f->curvature, first), squared_stiffness(f, first));
+    if (added.hi == 0) continue;
+    if (first % 16 == 15) check_interrupt();
+    wide_clear(d, f->work);
+    wide_set(f->work, first, wide_root(added));
+    for (size_t j = first; j < d; j++)
+      rotate_away(d - j, 0, wide_from(f->triangle, j * d + j), wide_from(f->work, j));
+  }
+}
+
+void objective_descent(objective *f, wide_view x, wide_vector out) {
+  wide_clear(f->r->d, out);
+  for (size_t j = 0; j < f->r->d; j++) {
+    if (f->curvature.hi[j] == 0 && f->stiffness[j] == 0) continue;
+    const wide away = wide_subtract(wide_of(f->centre[j]), view_at(x, j));
+    wide_set(out, j,
+             wide_subtract(wide_multiply(squared_stiffness(f, j), away),
+                           wide_multiply(wide_at(f->curvature, j), view_at(x, j))));
+  }
+  metric_residual(f->r, f->z, x, f->residual);
+  metric_add_gradient(f->r, view_of(f->residual), out);
+}
+
+void objective_solve(const objective *f, wide_vector v) {
+  triangle_solve((triangle){view_of(f->triangle), f->r->d, f->r->d}, v);
+}
+
+void objective_solve_transposed(const objective *f, wide_vector v) {
+  triangle_solve_transposed((triangle){view_of(f->triangle), f->r->d, f->r->d}, v);
+}

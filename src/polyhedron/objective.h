@@ -1,0 +1,34 @@
+/* What the dual method minimizes: half of
+ *
+ *   |Rx - z|^2 + sum of curvature[j] x[j]^2 + sum of (stiffness[j] (x[j] - centre[j]))^2.
+ *
+ * The second sum stands for l2 balls, and the third is a proximal term that makes the Hessian T'T
+ * regular. Gradients are wide. T is wide or plain, and if plain it serves as a preconditioner. */
+#ifndef SKETCHLM_OBJECTIVE_H
+#define SKETCHLM_OBJECTIVE_H
+
+#include "precondition/metric.h"
+
+typedef struct {
+  const metric *r;
+  const double *z;
+  wide_vector curvature;
+  double *stiffness, *centre;
+  wide_vector triangle; /* T, row-major */
+  wide_vector residual; /* z - Rx at the last gradient */
+  wide_vector work;
+} objective;
+
+objective objective_new(const metric *r, bool is_wide);
+
+/* Computes T. Call it after a change in `curvature` or `stiffness`. */
+void objective_factor(objective *f);
+
+/* out (wide) = minus the gradient at x. */
+void objective_descent(objective *f, wide_view x, wide_vector out);
+
+/* v = T^-1 v, and v = T^-T v, in T's precision. */
+void objective_solve(const objective *f, wide_vector v);
+void objective_solve_transposed(const objective *f, wide_vector v);
+
+#endif

@@ -1,0 +1,60 @@
+#include "polyhedron/polyhedron.h"
+
+#include "kernel/kernel.h"
+#include "kernel/runtime.h"
+#include "polyhedron/settle.h"
+
+static metric metric_rescaled(const metric *r, const int *exponent) {
+  metric scaled = *r;
+  scaled.r = scratch_uninitialized(r->rank * r->d, sizeof(double));
+  scaled.norm = scratch_doubles(r->d);
+  double *const factor = scratch_doubles(r->d);
+  for (size_t j = 0; j < r->d; j++)
+    factor[j] = ldexp(1, exponent[j]);
+  for (size_t i = 0; i < r->rank; i++)
+    kernel->multiply(r->d, metric_row(r, i), factor, scaled.r + i * r->d);
+  kernel->multiply(r->d, r->norm, factor, scaled.norm);
+  return scaled;
+}
+
+polyhedron *polyhedron_new(const region *w, const metric *r, const double *unit, bool is_wide) {
+  polyhedron *const p = scratch(1, sizeof(polyhedron));
+  *p = (polyhedron){.given = w, .exponent = scratch(w->d, sizeof(int)), .z = scratch_doubles(w->d)};
+  bool *const faint = scratch(w->d, sizeof(bool));
+  for (size_t j = 0; j < w->d; j++) {
+    p->exponent[j] = -ilogb(fmin(fmax(unit[j], 0x1p-1000), 0x1p1000));
+    faint[j] = r->norm[j] > 0 && unit[j] > 2 * r->norm[j];
+  }
+  p->w = region_rescaled(w, p->exponent);
+  p->r = metric_rescaled(r, p->exponent);
+  p->rounds = (proximal){ball_search_new(face_new(&p->w, &p->r, is_wide)), faint, 0};
+  p->rounds.search.s->f.z = p->z;
+  return p;
+}
+
+dual_result polyhedron_minimize(polyhedron *p, const double *z, bool cold, double *x) {
+  memcpy(p->z, z, p->r.rank * sizeof(double));
+  const dual_result result = proximal_minimize(&p->rounds, cold);
+  settle(p->rounds.search.s, x);
+  for (size_t j = 0; j < p->w.d; j++)
+    x[j] = ldexp(x[j], p->exponent[j]);
+  clamp_to_box(p->given, x);
+  return result;
+}
+
+static void shift_entry(wide_vector v, size_t i, int shift) {
+  wide_set(v, i, (wide){ldexp(v.hi[i], shift), ldexp(v.lo[i], shift)});
+}
+
+void polyhedron_testify(const polyhedron *p, double extra, evidence *e) {
+  const face *const s = p->rounds.search.s;
+  evidence_clear(p->given, e);
+  wide_copy(p->r.rank, view_of(s->f.residual), e->residual);
+  limits_testify(&s->l, e);
+  ball_search_testify(&p->rounds.search, extra, e);
+  for (size_t i = 0; i < p->w.row_count; i++)
+    shift_entry(e->rows, i, -p->w.row_shift[i]);
+  for (size_t b = 0; b < p->w.ball_count; b++)
+    for (size_t j = 0; j < p->w.d; j++)
+      shift_entry(evidence_normal(&p->w, e, b), j, -p->exponent[j]);
+}

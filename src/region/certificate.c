@@ -1,0 +1,209 @@
+#include "region/certificate.h"
+
+#include "kernel/kernel.h"
+#include "kernel/runtime.h"
+#include "region/membership.h"
+#include "region/reach.h"
+
+/* On the gap. A user's set is solved by iteration, and is met less closely too. */
+static const double TOLERANCE = 1e-10, USER_SET_TOLERANCE = 1e-6, USER_SET_MISS = 1e-8;
+/* The rounding of this code's own sums. */
+static const double OWN_ROUNDING = 0x1p-92;
+/* Coefficients whose terms cancel beyond this earn no more allowance for their rounding. */
+static const double MOST_CANCELLATION = 1e9;
+/* In a proof that W is empty: what passes for zero, and what is surely more than rounding. */
+static const double VANISHES = 4 * DBL_EPSILON, CLEAR_CONFLICT = 0x1p-40;
+
+typedef struct {
+  wide_vector left; /* d: what the normals have yet to explain */
+  double *terms;    /* d: the sum of the absolute terms in each entry of that */
+  wide slack;       /* the sum of s(v) - v'x */
+  double size;      /* the sum of the absolute terms in that */
+} ledger;
+
+static ledger ledger_new(size_t d) {
+  return (ledger){.left = wide_new(d, true), .terms = scratch_doubles(d)};
+}
+
+/* Enters v = multiple times `normal`, with the support function multiple times `support`. */
+static void enter(ledger *l, size_t d, wide multiple, wide_view normal, wide support,
+                  const double *x) {
+  wide_axpy(d, wide_scaled(multiple, -1), normal, l->left);
+  for (size_t j = 0; j < d; j++)
+    l->terms[j] += fabs(multiple.hi * normal.hi[j]);
+  const wide room = wide_subtract(support, kernel->dot_wide(d, normal, plain_view(x)));
+  l->slack = wide_add(l->slack, wide_multiply(multiple, room));
+  l->size += fabs(multiple.hi) * (fabs(support.hi) + absolute_dot(d, normal.hi, x));
+}
+
+/* A multiplier of the wrong sign meets an endless limit, and explains nothing. */
+static void enter_rows(ledger *l, const region *w, const evidence *e, const double *x) {
+  for (size_t i = 0; i < w->row_count; i++) {
+    const wide multiplier = wide_at(e->rows, i);
+    const double limit = multiplier.hi > 0 ? w->row_upper[i] : w->row_lower[i];
+    if (multiplier.hi != 0 && isfinite(limit))
+      enter(l, w->d, multiplier, plain_view(region_row(w, i)), wide_of(limit), x);
+  }
+}
+
+static void enter_balls(ledger *l, const region *w, const evidence *e, const double *x) {
+  const wide_vector v = wide_new(w->d, true), ratio = wide_new(w->d, true);
+  for (size_t k = 0; k < w->ball_count; k++) {
+    const ball *const b = w->balls + k;
+    wide largest = wide_of(0);
+    for (size_t j = 0; j < w->d; j++) {
+      const wide entry = b->weight[j] > 0 ? wide_at(evidence_normal(w, e, k), j) : wide_of(0);
+      const wide share =
+          entry.hi == 0 ? entry : wide_divide(entry, wide_of(copysign(b->weight[j], entry.hi)));
+      wide_set(v, j, entry);
+      wide_set(ratio, j, share);
+      if (!(wide_subtract(share, largest).hi <= 0)) largest = share;
+    }
+    const wide dual_norm = b->norm == 1 ? largest : wide_norm(w->d, view_of(ratio));
+    enter(l, w->d, wide_of(1), view_of(v), wide_multiply(wide_of(b->radius), dual_norm), x);
+  }
+}
+
+static void enter_user_sets(ledger *l, const region *w, const evidence *e, const double *x) {
+  for (size_t k = 0; k < w->user_set_count; k++) {
+    const wide_view v = view_of(evidence_normal(w, e, w->ball_count + k));
+    enter(l, w->d, wide_of(1), v, wide_dot(w->d, v, plain_view(e->anchors + k * w->d)), x);
+  }
+}
+
+/* The limit against which what is left in entry j would push. */
+static double limit_facing(const ledger *l, const double *lower, const double *upper, size_t j) {
+  return l->left.hi[j] > 0 ? upper[j] : lower[j];
+}
+
+/* Puts what is left in entry j down to a limit on x[j]. */
+static void enter_limit(ledger *l, size_t j, double limit, const double *x) {
+  l->slack = wide_add(l->slack, wide_multiply(wide_at(l->left, j), exact_sum(limit, -x[j])));
+  wide_set(l->left, j, wide_of(0));
+}
+
+/* The bound, once R^-T has moved what is left into p. `forgiven` is for each entry of that. */
+static double close_ledger(const ledger *l, const metric *r, claim c, const evidence *e,
+                           const double *forgiven) {
+  double *const left = scratch_doubles(r->d), *const y = scratch_doubles(r->d);
+  for (size_t j = 0; j < r->d; j++) {
+    if (!isfinite(l->left.hi[j]) || !isfinite(forgiven[j])) return (double)INFINITY;
+    left[j] = fabs(l->left.hi[j]) <= forgiven[j] && !r->aliased[j] ? 0 : l->left.hi[j];
+  }
+  metric_solve_transposed(r, left, y);
+  if (r->rank < r->d) {
+    double *const in_range = scratch_doubles(r->d);
+    metric_apply_transposed(r, y, in_range);
+    for (size_t j = 0; j < r->d; j++)
+      if (r->aliased[j] && !(fabs(left[j] - in_range[j]) <= forgiven[j])) return (double)INFINITY;
+  }
+  for (size_t i = 0; i < r->rank; i++)
+    y[i] += wide_subtract(view_at(c.residual, i), wide_at(e->residual, i)).hi;
+  const double bound = pow(vector_norm(r->rank, y), 2) + 2 * (l->slack.hi + OWN_ROUNDING * l->size);
+  return isnan(bound) ? (double)INFINITY : fmax(bound, 0);
+}
+
+static const double *find_forgiven(const region *w, const metric *r, const evidence *e,
+                                   const double *terms) {
+  const double misfit = vector_norm(r->rank, e->residual.hi);
+  const double rounding =
+      fmax((8 + 2 * sqrt((double)r->d)) * DBL_EPSILON, r->fragile ? 4 * FRAGILE_ROUNDING : 0);
+  double *const forgiven = column_units(w, r->norm);
+  for (size_t j = 0; j < r->d; j++) {
+    const double change = r->aliased[j] ? fmax(4 * metric_tolerance(r, j), rounding) : rounding;
+    forgiven[j] = change * forgiven[j] * misfit + OWN_ROUNDING * terms[j];
+  }
+  return forgiven;
+}
+
+/* A column may be so small that R^-T magnifies what is left of it beyond use. But then its
+ * coefficient does little within the limits that any better point than x must keep. */
+static void enter_reach(ledger *l, const region *w, const metric *r, claim c, double allowed) {
+  const intervals in = reach_within(w, r, c.x, 2 * vector_norm(r->rank, c.residual.hi));
+  for (size_t j = 0; j < w->d; j++) {
+    const double limit = limit_facing(l, in.lower, in.upper, j);
+    if (fabs(l->left.hi[j] * (limit - c.x[j])) <= allowed / (double)(4 * w->d))
+      enter_limit(l, j, limit, c.x);
+  }
+}
+
+/* A bound on |Rx - z|^2 less its minimum. It tries harder while that is above `allowed`. */
+static double bound_excess(const region *w, const metric *r, claim c, const evidence *e,
+                           double allowed, double *box) {
+  ledger l = ledger_new(w->d);
+  metric_add_gradient(r, view_of(e->residual), l.left);
+  enter_rows(&l, w, e, c.x);
+  enter_balls(&l, w, e, c.x);
+  enter_user_sets(&l, w, e, c.x);
+  for (size_t j = 0; j < w->d; j++) {
+    const bool on_bound = e->point[j] == limit_facing(&l, w->lower, w->upper, j);
+    if (box) box[j] = on_bound ? l.left.hi[j] : 0;
+    if (on_bound) enter_limit(&l, j, e->point[j], c.x);
+  }
+  const double *const forgiven = find_forgiven(w, r, e, l.terms);
+  /* Without any evidence, the free minimum is still a lower bound. */
+  const double bound =
+      fmin(close_ledger(&l, r, c, e, forgiven), pow(vector_norm(r->rank, c.residual.hi), 2));
+  if (bound <= allowed) return bound;
+  enter_reach(&l, w, r, c, allowed);
+  return fmin(bound, close_ledger(&l, r, c, e, forgiven));
+}
+
+double certify_inside(const region *w, const metric *r, const double *x, double response) {
+  const double miss = region_miss(w, x);
+  if (miss > MOST_MISS) return miss;
+  if (w->user_set_count == 0) return 0;
+  const void *const mark = scratch_mark();
+  double *const fits_response = column_units(w, r->norm);
+  for (size_t j = 0; j < w->d; j++)
+    fits_response[j] = response / fits_response[j];
+  const double moved = user_sets_miss(w, x, fits_response);
+  scratch_release(mark);
+  return moved > USER_SET_MISS ? moved : 0;
+}
+
+verdict certify(const region *w, const metric *r, claim c, const evidence *e, double *box) {
+  const void *const mark = scratch_mark();
+  /* Rounding x to doubles moves the fit by about this much, and f by twice that times its slope. */
+  const double scale = c.response + sqrt(c.objective);
+  const double rounding =
+      8 * DBL_EPSILON * (c.response + fmin(metric_magnitude(r, c.x), MOST_CANCELLATION * scale));
+  const double slope = c.curvature * vector_norm(r->rank, c.residual.hi);
+  const double tol = fmax(c.tolerance, w->user_set_count > 0 ? USER_SET_TOLERANCE : TOLERANCE);
+  const double allowed =
+      c.objective * tol / (1 + tol) + rounding * (2 * slope + 16 * rounding / c.curvature);
+
+  const double excess = c.curvature * bound_excess(w, r, c, e, allowed / c.curvature, box);
+  verdict v = {.miss = certify_inside(w, r, c.x, c.response),
+               .gap = excess < c.objective ? excess / (c.objective - excess) : (double)INFINITY};
+  v.holds = v.miss == 0 && excess <= allowed && isfinite(allowed);
+  if (v.miss > 0) v.gap = (double)INFINITY;
+  if (v.holds) v.gap = sqrt(c.objective) <= rounding ? 0 : fmin(v.gap, 1);
+  scratch_release(mark);
+  return v;
+}
+
+bool certify_empty(const region *w, const evidence *e) {
+  const void *const mark = scratch_mark();
+  const double *const x = e->point;
+  ledger l = ledger_new(w->d);
+  enter_rows(&l, w, e, x);
+  enter_balls(&l, w, e, x);
+  bool balanced = true;
+  for (size_t j = 0; j < w->d; j++) {
+    if (fabs(l.left.hi[j]) <= VANISHES * l.terms[j]) continue;
+    double limit = limit_facing(&l, w->lower, w->upper, j);
+    for (const ball *b = w->balls; b < w->balls + w->ball_count && !isfinite(limit); b++)
+      limit = copysign(2 * b->radius / b->weight[j], limit);
+    balanced = balanced && isfinite(limit);
+    l.size += fabs(l.left.hi[j] * limit);
+    enter_limit(&l, j, limit, x);
+  }
+  scratch_release(mark);
+  return balanced && l.slack.hi < -CLEAR_CONFLICT * l.size;
+}
+
+bool verdict_beats(verdict a, verdict b) {
+  if (a.holds != b.holds) return a.holds;
+  return a.miss != b.miss ? a.miss < b.miss : a.gap < b.gap;
+}
