@@ -29,10 +29,6 @@ frame_design <- function(frame, rows, categories, layout) {
   design
 }
 
-used_rows <- function(design) {
-  design$rows %||% seq_len(design$length)
-}
-
 check_response <- function(y, argument, name = NULL) {
   if (!holds_numbers(y) || NCOL(y) == 0L) {
     subject <- if (is.null(name)) "must be" else sprintf("needs its response `%s` to be", name)
@@ -102,30 +98,4 @@ matrix_terms <- function(x, argument) {
     stop_input(argument, "must be a numeric matrix; it is %s.", describe(x))
   }
   lapply(columns, list)
-}
-
-zero_aliased <- function(x) {
-  replace(x, is.na(x), 0)
-}
-
-# The design's columns times `coefficients`, plus its offset: a matrix with one column for each of
-# theirs. A coefficient that is NA counts as zero, and a row with a missing value gives NA.
-multiply_design <- function(design, coefficients) {
-  design$response <- NULL
-  x <- zero_aliased(as.matrix(coefficients))
-  product <- .Call(C_multiply, design, x, list())
-  if (anyNA(product)) product[is.na(product)] <- NA_real_
-  product
-}
-
-# The sd() of each column, over the rows of positive weight.
-column_sd <- function(design, control) {
-  moments <- .Call(C_moments, design, control)
-  moments$spread / sqrt(max(moments$count - 1, 1))
-}
-
-# The exact factor of the weighted [A B]: list(r, z, rho, aliased), such that
-# |Ax - b|^2 = |rx - z|^2 + rho^2 for every x and each response.
-design_factor <- function(design, control) {
-  .Call(C_factor, design, control)[c("r", "z", "rho", "aliased")]
 }

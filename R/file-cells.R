@@ -106,13 +106,18 @@ type_text <- function(values, rows, name, lines, file) {
     return(days)
   }
   typed <- number | truth | grepl(numeral_pattern, values, perl = TRUE)
-  words <- !typed & !absent
-  if (numeric || outnumbers(typed, words, tabulate(rows, length(values)))) {
-    odd <- if (any(words)) words else !(number | dates | absent)
-    first <- c(which(odd), which(!absent))[1L]
-    stop_stray(values[first], lines[match(first, rows)], name, file)
-  }
+  first <- find_stray(typed, number | dates, absent, numeric, tabulate(rows, length(values)))
+  if (!is.null(first)) stop_stray(values[first], lines[match(first, rows)], name, file)
   values
+}
+
+# The value that keeps a column from having a type, or NULL if the column is plain text.
+find_stray <- function(typed, readable, absent, numeric, counts) {
+  words <- !typed & !absent
+  if (numeric || outnumbers(typed, words, counts)) {
+    odd <- if (any(words)) words else !(readable | absent)
+    c(which(odd), which(!absent))[1L]
+  }
 }
 
 # Whether the values marked in `a` are as many as those in `b`, counted once or by their rows.

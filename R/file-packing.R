@@ -89,3 +89,7 @@ bzip2_is_whole <- function(path) {
   mark <- bits(c(0x17, 0x72, 0x45, 0x38, 0x50, 0x90))
   grepl(paste0(mark, ".{32,39}$"), bits(bytes_at(path, file.size(path) - 11, 11L)))
 }
+
+starts_with <- function(bytes, start) {
+  identical(utils::head(bytes, length(start)), as.raw(start))
+}

@@ -1,13 +1,13 @@
-# The reader (see readers.R) of a file of delimited text. The stream is cut into blocks of whole
-# records, and fread() parses each. Left to itself fread() passes over lines that it finds odd, so
-# every record's fields are counted first, and the rows that come back are counted too.
+# The reader (see source-readers.R) of a file of delimited text. The stream is cut into blocks of
+# whole records, and fread() parses each. Left to itself fread() passes over lines that it finds
+# odd, so every record's fields are counted first, and the rows that come back are counted too.
 
 # A record longer than this is taken for an unclosed quote.
 longest_record <- 2^26
 
 # A file's stream, `options`, `where` and layout (see file-layout.R). It has no `columns` if empty.
 open_file <- function(source, part, names) {
-  where <- part_label(source, part)
+  where <- describe(source$labels[part])
   stream <- open_stream(source$parts[part], where, source$options$encoding)
   file <- c(stream, list(where = where, options = source$options, state = new.env()))
   opened <- FALSE

@@ -46,10 +46,6 @@ byte_order_marks <- lapply(list(
   "UTF-16LE" = c(0xff, 0xfe), "UTF-16BE" = c(0xfe, 0xff)
 ), as.raw)
 
-starts_with <- function(bytes, start) {
-  identical(utils::head(bytes, length(start)), as.raw(start))
-}
-
 # The name of an encoding that has more than one byte for an ASCII character, or NULL.
 wide_encoding <- function(head, encoding) {
   marked <- names(Filter(function(mark) starts_with(head, mark), byte_order_marks))

@@ -1,86 +1,113 @@
-# The version of the list that a fit is. Raise it, and migrate the older ones, when a field changes.
-format_version <- 1L
-
-# `object` is a fit or a path, perhaps saved by another version of the package.
-check_format_version <- function(object, argument = "object") {
-  version <- .subset2(object, "format_version")
-  if (!is_number(version)) {
-    stop_input(argument, "has no `format_version`: it is damaged, or was not made by sketchlm.")
-  }
-  if (version > format_version) {
-    stop_input(
-      argument, "has `format_version` %s, but this sketchlm reads only up to %d: update it.",
-      format(version), format_version
-    )
-  }
-  invisible(object)
-}
-
-# `solved` is from solve_model(), and `model` from read_model() or matrix_model().
-new_fit <- function(solved, model, call, keep_rows = TRUE) {
-  fields <- c(
-    solved, model$fields,
-    list(call = call, row_data = if (keep_rows) model$row_data, format_version = format_version)
+#' Fit a linear model with constraints on the coefficients
+#'
+#' `sketchlm()` takes a formula, as [lm()] does. `sketchlm_fit()` takes a matrix and adds no
+#' intercept, as [lm.fit()] does. Both minimize the weighted residual sum of squares within
+#' `constraint`. They read your columns where they lie: no model matrix is built, and by default
+#' nothing is copied.
+#'
+#' @param formula,subset,weights,offset,contrasts As in [lm()]. A response such as `cbind(y1, y2)`
+#'   fits each of its columns, under the same constraint.
+#' @param data A data frame, list or environment; or, for data that is not in memory, the paths of
+#'   files or one of the [sources]. If it is missing, variables come from the formula's environment.
+#' @param constraint One of the [constraints], a list of them, or `NULL`.
+#' @param na.action As in [lm()], with one difference: unless you set it, a `NaN` in a column of the
+#'   data is an error, not a missing value.
+#' @param method One of the [sketchlm-methods], in any letter case. `"auto"` is whichever of
+#'   `"direct"` and `"pwGradient"` is usually faster at the shape of the data. The [sources] take
+#'   only `"auto"` and `"direct"`.
+#' @param control Settings from [sketchlm_control()].
+#' @param model With `FALSE` the fit keeps nothing that grows with the rows: no model frame,
+#'   residuals or fitted values. `summary()`, `vcov()` and `predict()` on new data still work.
+#' @param x A numeric matrix, or one of any class in the Matrix package. A sparse matrix stays
+#'   sparse; it is copied once, into rows, unless it is a `dgRMatrix`.
+#' @param y A numeric vector with one entry for each row of `x`, or a matrix with a column for each
+#'   response.
+#'
+#' @section Aliased columns:
+#' A column is aliased if what remains of it, after the earlier columns, is below `rank_tol` times
+#' its own norm. Its coefficient is `NA`, as in `lm()`. The default `rank_tol` is smaller than
+#' `lm()`'s `1e-7`, so some columns that `lm()` drops are kept.
+#'
+#' Under a constraint an aliased column can lower the residual sum of squares: with columns `x` and
+#' `-x` under `nonneg()`, each allows a sign that the other does not. Then it is kept, and the
+#' constrained aliased columns have numbers for coefficients. Other coefficients may give the same
+#' fitted values.
+#'
+#' @section Random numbers:
+#' A fit draws one number from R's generator, or two for one of the [sources]. After the same
+#' [set.seed()] it is the same to the last bit, at any number of threads.
+#'
+#' @return A list of class `"sketchlm"`. `coefficients`, `residuals`, `fitted.values`, `rank`,
+#'   `df.residual`, `weights`, `offset`, `assign`, `na.action`, `contrasts`, `xlevels`, `terms` and
+#'   `call` are as in an `lm` fit, and each independent active constraint adds one to
+#'   `df.residual`. The others are:
+#'   \item{method}{The method that ran.}
+#'   \item{sketch_size}{The rows of its sketch; 0 if it used the data's exact factor.}
+#'   \item{converged}{Whether it met the tolerance and, under [constraints], passed the
+#'     certificate. If not, it also warns.}
+#'   \item{iterations}{How many it took; 0 with the exact factor.}
+#'   \item{gap}{The relative error in the residual sum of squares: under constraints a bound, and
+#'     otherwise an estimate. It is 0 if the residuals are only rounding.}
+#'   \item{active}{A data frame with one row for each constraint that holds with equality: see
+#'     [constraints].}
+#'   \item{trace}{If requested, a data frame of `iteration`, `seconds` and `objective`.}
+#'   \item{format_version}{The version of this list's layout.}
+#'   Any further fields are internal.
+#' @seealso [summary.sketchlm()], [predict.sketchlm()], [plot.sketchlm()], [sketchlm-parts] for the
+#'   other generics, [sketchlm-inference], [sketchlm-packages] and [sketchlm_path()].
+#' @examples
+#' fit <- sketchlm(mpg ~ wt + hp + qsec + factor(cyl), mtcars, constraint = bounds(upper = 0))
+#' fit
+#' deviance(fit)
+#'
+#' x <- matrix(runif(5e4), ncol = 5)
+#' y <- x %*% c(1, -1, 2, 0, 1) + rnorm(1e4)
+#' coef(sketchlm_fit(x, y, nonneg()))
+#' @export
+sketchlm <- function(formula, data, constraint = NULL, subset, weights, na.action, offset,
+                     contrasts = NULL, method = "auto", control = sketchlm_control(),
+                     model = TRUE) {
+  call <- match.call()
+  constraints <- check_constraints(constraint)
+  method <- check_method(method)
+  control <- if (missing(control)) control else check_control(control)
+  keep_rows <- check_flag(model, "model")
+  request <- new_request(
+    check_formula(if (!missing(formula)) formula, parent.frame()), if (!missing(data)) data, call,
+    if (!missing(na.action)) na.action %||% stats::na.pass, contrasts, control
   )
-  fit <- fields[!vapply(fields, is.null, NA)]
-  if (length(fit$active$kind) > 0L || any(fit$aliased)) fit$df.residual <- residual_df(fit, model)
-  if (!keep_rows) fit <- without_rows(fit, model)
-  class(fit) <- "sketchlm"
-  fit
+  if (is_source(request$data)) method <- check_source_method(method)
+  model <- read_model(request)
+  solved <- solve_model(model, constraints, method, control)
+  if (is_source(request$data)) solved$residual_cosines <- source_cosines(model$design, solved)
+  new_fit(solved, model, call, keep_rows)
 }
 
-# One number, or one for each response if their active constraints leave different ones.
-residual_df <- function(fit, model) {
-  x <- as.matrix(fit$coefficients)
-  # Only the data can tell which directions an aliased column in use leaves undetermined.
-  dependent <- !all(is.na(x[fit$aliased, ]))
-  if (dependent && is.null(fit$factor)) fit$factor <- exact_factor(model$design, fit$control)
-  free <- if (dependent) rep(NA_integer_, ncol(x)) else count_free_plainly(fit)
-  free[is.na(free)] <- vapply(which(is.na(free)), function(response) {
-    if (dependent) free_model(fit, response)$count else length(eliminate(fit, response)$free)
-  }, 0L)
-  fit$nobs - if (all(free == free[1L])) free[1L] else stats::setNames(free, colnames(x))
-}
-
-exact_factor <- function(design, control) {
-  design_factor(design, control)[c("r", "z", "rho")]
-}
-
-# The fit with the data's own factor, which a sketched method has not computed.
-with_factor <- function(fit) {
-  if (is.null(fit$factor)) fit$factor <- exact_factor(fit_design(fit), fit$control)
-  fit
-}
-
-has_many_responses <- function(fit) {
-  is.matrix(fit$coefficients)
-}
-
-# What a method asks of a fit. `method` names it in the error, and `needs` has any of "rows",
-# "formula", "one response" and "no active constraints".
-check_fit <- function(fit, method, needs = character(), argument = "object") {
-  check_format_version(fit, argument)
-  for (need in needs) {
-    problem <- switch(need,
-      "rows" = if (is.null(fit$row_data)) {
-        "keeps no rows, which %s needs. Fit it on data in memory, with `model = TRUE`."
-      },
-      "formula" = if (is.null(fit$terms)) "has no formula, which %s needs. Fit it with sketchlm().",
-      "one response" = if (has_many_responses(fit)) {
-        "has several responses, but %s takes one. Fit them one at a time."
-      },
-      "no active constraints" = if (has_active(fit)) {
-        "has active constraints, and %s is defined only without them."
-      }
-    )
-    if (!is.null(problem)) stop_input(argument, problem, method)
+# A source is read into its exact factor, which leaves another method nothing to approximate.
+check_source_method <- function(method) {
+  if (!method %in% c("auto", "direct")) {
+    stop_input("method", "must be \"auto\" or \"direct\" for data in parts; it is \"%s\".", method)
   }
+  "direct"
 }
 
-has_active <- function(fit) {
-  length(fit$active$kind) > 0L
+#' @rdname sketchlm
+#' @export
+sketchlm_fit <- function(x, y, constraint = NULL, weights = NULL, method = "auto",
+                         control = sketchlm_control()) {
+  if (missing(x)) stop_input("x", "is missing.")
+  if (missing(y) || is.null(y)) stop_input("y", "is missing.")
+  constraints <- check_constraints(constraint)
+  method <- check_method(method)
+  control <- if (missing(control)) control else check_control(control)
+  model <- matrix_model(x, y, weights, control)
+  new_fit(solve_model(model, constraints, method, control), model, match.call())
 }
 
-has_intercept <- function(fit) {
-  identical(attr(fit$terms, "intercept"), 1L)
+# `folds` is NULL, a number of random folds, or a fold id for each row of data in memory.
+read_model <- function(request, folds = NULL) {
+  if (is_source(request$data)) {
+    return(source_model(request, as_source(request$data), folds))
+  }
+  frame_model(request, folds)
 }

@@ -141,9 +141,11 @@ check_real_data <- function(data, name) {
 
 is_paper_data <- function(data, set) {
   finite <- function(x) is.numeric(x) && length(x) > 0L && is.finite(min(x)) && is.finite(max(x))
-  is.list(data) && finite(data[["x"]]) && finite(data[["y"]]) &&
-    identical(dim(data$x), c(length(data$y), as.integer(set$columns))) &&
-    is.character(data[["label"]]) && length(data$label) == 1L
+  is.list(data) && all(
+    finite(data[["x"]]), finite(data[["y"]]),
+    identical(dim(data[["x"]]), c(length(data[["y"]]), as.integer(set$columns))),
+    is.character(data[["label"]]), length(data[["label"]]) == 1L
+  )
 }
 
 # A function to call after each run. It is silent until `patience` seconds have passed.

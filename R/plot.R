@@ -39,17 +39,9 @@ plot.sketchlm <- function(x, which = c(1, 2, 3, 5), ..., id.n = 3, labels.id = N
     )
     return(invisible(x))
   }
-  if (!is.numeric(which) || length(which) == 0L || !all(which %in% 1:6)) {
-    stop_input("which", "must be numbers from 1 to 6, \"coefficients\" or \"convergence\".")
-  }
+  check_panel_numbers(which)
   check_fit(x, "a diagnostic plot", c("rows", "one response"), "x")
-  if (!is.numeric(cook.levels) || !isTRUE(all(cook.levels > 0))) {
-    stop_input("cook.levels", "must be positive numbers; it is %s.", describe(cook.levels))
-  }
-  style <- list(
-    count = check_count(id.n %||% 0, "id.n", least = 0), cook_levels = cook.levels,
-    smooth = check_flag(add.smooth, "add.smooth")
-  )
+  style <- diagnostic_style(id.n, cook.levels, add.smooth)
   rows <- diagnostic_rows(x, labels.id, any(which > 1))
   crowded <- length(which) > prod(graphics::par("mfcol"))
   if (check_flag(ask %||% (crowded && grDevices::dev.interactive()), "ask")) {
@@ -62,6 +54,22 @@ plot.sketchlm <- function(x, which = c(1, 2, 3, 5), ..., id.n = 3, labels.id = N
     draw_diagnostic(panel, rows, style, ...)
   }
   invisible(x)
+}
+
+check_panel_numbers <- function(which) {
+  if (!is.numeric(which) || length(which) == 0L || !all(which %in% 1:6)) {
+    stop_input("which", "must be numbers from 1 to 6, \"coefficients\" or \"convergence\".")
+  }
+}
+
+diagnostic_style <- function(count, cook_levels, smooth) {
+  if (!is.numeric(cook_levels) || !isTRUE(all(cook_levels > 0))) {
+    stop_input("cook.levels", "must be positive numbers; it is %s.", describe(cook_levels))
+  }
+  list(
+    count = check_count(count %||% 0, "id.n", least = 0), cook_levels = cook_levels,
+    smooth = check_flag(smooth, "add.smooth")
+  )
 }
 
 # What the diagnostics show of each row of positive weight.

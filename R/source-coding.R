@@ -1,4 +1,4 @@
-# From a tally's dummies (see tally.R) to the model's own columns.
+# From a tally's dummies (see source-tally.R) to the model's own columns.
 
 # A categorical variable on its pooled values, as the formula makes it of the row-bound data.
 pooled_variable <- function(variable, shape, pool) {

@@ -1,4 +1,4 @@
-# The model (see model.R) of a formula on a source. Its design is the pooled factor.
+# The model (see design-model.R) of a formula on a source. Its design is the pooled factor.
 source_model <- function(request, source, folds = NULL) {
   if (length(folds) > 1L) {
     stop_input("folds", "must be a number of folds for data in parts, not an id for each row.")
@@ -17,7 +17,7 @@ source_model <- function(request, source, folds = NULL) {
   coding <- pooled_coding(tally, plan, request)
   triangle <- blocks[[1L]]$triangle
   if (length(blocks) > 1L) {
-    triangle <- triangle_of(do.call(rbind, lapply(blocks, `[[`, "triangle")), plan$control)
+    triangle <- stacked_triangle(lapply(blocks, `[[`, "triangle"), plan$control)
   }
   count <- sum(vapply(blocks, `[[`, 0, "count"))
   design <- coded_design(triangle, count, coding)

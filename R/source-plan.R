@@ -1,7 +1,7 @@
 # A plan is a request in the form in which it is applied to each chunk of a source:
 #
 #   terms       the formula's, with no environment of the user's
-#   variables   for each of its variables: `node` (see row-terms.R); `levels`, the calls of level
+#   variables   for each of its variables: `node` (see rowwise.R); `levels`, the calls of level
 #               functions around that, innermost first; or `whole`, a call of a whole function
 #   extras      the nodes of `weights`, `offset` and `subset`
 #   members     for each term, the positions of its variables
@@ -30,12 +30,6 @@ source_plan <- function(request, columns, where) {
     dot = if ("." %in% all.vars(formula)) columns,
     na_action = check_source_action(request$na_action), control = request$control
   )
-}
-
-# The names in a request that may be columns.
-request_names <- function(request) {
-  parts <- c(as.list(request$formula)[-1L], request$extras, list(request$subset))
-  unique(unlist(lapply(parts, all.vars), use.names = FALSE))
 }
 
 plan_variable <- function(expr, scope) {

@@ -198,13 +198,14 @@ hard_outcome <- function(p, ...) {
   if (warned == fit$converged || excess > fit$gap + 1e-10 + worth_of_rounding(p, b, fit$active)) {
     return("wrong")
   }
-  if (warned) {
-    return("warned")
-  }
+  if (warned) "warned" else if (is_hard_optimum(p, b, fit$active)) "certified" else "wrong"
+}
+
+is_hard_optimum <- function(p, b, active) {
   found <- optimality(p$x, p$y, b, p$constraint)
-  is_optimal <- found$stationarity <= 1e-11 || (isTRUE(p$planted) && excess <= 1e-10) ||
-    is_witnessed(p$x, p$y, b, p$constraint, fit$active)
-  if (found$violation <= 1e-14 && is_optimal) "certified" else "wrong"
+  is_planted <- isTRUE(p$planted) && excess_over_inside(p, b) <= 1e-10
+  found$violation <= 1e-14 &&
+    (found$stationarity <= 1e-11 || is_planted || is_witnessed(p$x, p$y, b, p$constraint, active))
 }
 
 # `inside` meets the rows only to rounding. This is the fraction of the RSS that it can gain by it.

@@ -51,6 +51,21 @@ test_that("every exported function has a valid call to start from", {
   expect_setequal(names(calls), getNamespaceExports("sketchlm"))
 })
 
+# NULL if the call with that wrong value gets an error that names the argument.
+fault_of <- function(name, arguments, argument, value) {
+  arguments[argument] <- wrong_values[value]
+  found <- tryCatch(
+    {
+      do.call(name, arguments)
+      "no error"
+    },
+    condition = identity
+  )
+  named <- inherits(found, "sketchlm_error_input") &&
+    grepl(paste0("`", argument, "`"), conditionMessage(found), fixed = TRUE, useBytes = TRUE)
+  if (!named) sprintf("%s(%s = %s): %s", name, argument, value, paste(found)[1])
+}
+
 test_that("a wrong argument gets an error that names it", {
   skip_if_not_installed("RSQLite")
   calls <- valid_calls()
@@ -61,20 +76,7 @@ test_that("a wrong argument gets an error that names it", {
       right <- right_values[[argument]]
       if (argument == "x" && name != "sketchlm_fit") right <- c("negative", "five", "enormous")
       for (value in setdiff(names(wrong_values), right)) {
-        arguments <- calls[[name]]
-        arguments[argument] <- wrong_values[value]
-        found <- tryCatch(
-          {
-            do.call(name, arguments)
-            "no error"
-          },
-          condition = identity
-        )
-        named <- inherits(found, "sketchlm_error_input") &&
-          grepl(paste0("`", argument, "`"), conditionMessage(found), fixed = TRUE, useBytes = TRUE)
-        if (!named) {
-          faults <- c(faults, sprintf("%s(%s = %s): %s", name, argument, value, paste(found)[1]))
-        }
+        faults <- c(faults, fault_of(name, calls[[name]], argument, value))
       }
     }
   }

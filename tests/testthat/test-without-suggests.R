@@ -12,3 +12,9 @@ test_that("without the suggested packages it fits, and a feature that needs one 
   skip_if(found[1] == "in the base library", "the suggested packages cannot be hidden")
   expect_identical(found, c("summary.sketchlm", "sketchlm_error_package", "data.table"))
 })
+
+test_that("loading the package loads none of the others", {
+  others <- c("broom", "generics", "sandwich", "lmtest", "car", "emmeans")
+  code <- sprintf("cat(any(%s %%in%% loadedNamespaces()), fill = TRUE)", deparse1(others))
+  expect_identical(run_in_new_r(code), "FALSE")
+})

@@ -1,0 +1,43 @@
+# Methods for the tests in car.
+
+#' @exportS3Method car::linearHypothesis
+linearHypothesis.sketchlm <- function(model, hypothesis.matrix, rhs = NULL, ...,
+                                      white.adjust = FALSE, singular.ok = FALSE) {
+  check_fit(model, "linearHypothesis()", "one response", "model")
+  if (!check_flag(singular.ok, "singular.ok") && anyNA(model$coefficients)) {
+    stop_input("model", "has aliased coefficients. To test the others, set `singular.ok = TRUE`.")
+  }
+  model <- with_factor(model)
+  if (has_active(model)) check_testable(model, hypothesis.matrix, rhs)
+  if (!identical(as.character(white.adjust), "FALSE")) {
+    model <- as_lm(model, "`white.adjust`", "model")
+  }
+  # car's method for lm adds the sums of squares. But for its check of aliasing it needs no rows.
+  method <- utils::getS3method("linearHypothesis", "lm", envir = asNamespace("car"))
+  method(model, hypothesis.matrix, rhs, ..., white.adjust = white.adjust, singular.ok = TRUE)
+}
+
+# A combination that the active constraints fix has only rounding for its variance.
+check_testable <- function(fit, hypothesis, rhs) {
+  kept <- !is.na(fit$coefficients)
+  if (is.character(hypothesis)) {
+    rows <- rbind(car::makeHypothesis(names(which(kept)), hypothesis, rhs))
+    hypothesis <- rows[, -ncol(rows), drop = FALSE]
+  }
+  hypothesis <- rbind(hypothesis)
+  if (!is.numeric(hypothesis) || ncol(hypothesis) != sum(kept) || anyNA(hypothesis)) {
+    stop_input("hypothesis.matrix", "must be text, or a matrix with %d columns.", sum(kept))
+  }
+  root <- free_model(fit)$root[kept, , drop = FALSE]
+  size <- c(abs(hypothesis) %*% row_norms(root))
+  testable <- all(size > 0) && nrow(hypothesis) <= ncol(root) &&
+    min(svd(hypothesis %*% root / size, 0L, 0L)$d) > 1e-7
+  if (!testable) {
+    stop_input("hypothesis.matrix", "tests what the active constraints fix, or repeats itself.")
+  }
+}
+
+#' @exportS3Method car::Anova
+Anova.sketchlm <- function(mod, ...) {
+  car::Anova(as_lm(mod, "Anova()", "mod"), ...)
+}

@@ -1,0 +1,28 @@
+# Methods for emmeans.
+
+#' @exportS3Method emmeans::recover_data
+recover_data.sketchlm <- function(object, data = NULL, ...) {
+  needs <- c("formula", "one response", if (is.null(data)) "rows")
+  check_fit(object, "emmeans without `data`", needs)
+  frame <- if (!is.null(object$row_data)) without_integer64(stats::model.frame(object))
+  emmeans::recover_data(
+    object$call, stats::delete.response(object$terms), object$na.action,
+    data = data, frame = frame, ...
+  )
+}
+
+#' @exportS3Method emmeans::emm_basis
+emm_basis.sketchlm <- function(object, trms, xlev, grid, ...) {
+  check_fit(object, "emmeans", c("formula", "one response"))
+  object <- with_factor(object)
+  frame <- stats::model.frame(trms, grid, na.action = stats::na.pass, xlev = xlev)
+  columns <- stats::model.matrix(trms, frame, object$contrasts)
+  open <- free_model(object)$open
+  list(
+    X = columns[, names(object$aliased), drop = FALSE], bhat = unname(object$coefficients),
+    # A 1 x 1 NA is emmeans' way to say that everything is estimable.
+    nbasis = if (ncol(open) > 0L) qr.Q(qr(open, tol = 0)) else matrix(NA),
+    V = emmeans::.my.vcov(object, ...), dffun = function(k, dfargs) dfargs$df,
+    dfargs = list(df = object$df.residual), misc = list(initMesg = inference_notes(object))
+  )
+}

@@ -1,0 +1,136 @@
+# The model frame, without lm()'s copy. Its columns keep all their rows, so they share memory with
+# the user's. design-selection.R finds the rows in use.
+
+# `extras` holds the unevaluated `weights` and `offset`.
+whole_frame <- function(formula, data, extras, argument = "formula") {
+  values <- c(widened_variables(formula, data, extras), quicker_functions(formula, data))
+  if (length(values) > 0L) {
+    return(frame_with(values, formula, data, extras, argument))
+  }
+  request <- as.call(c(
+    quote(stats::model.frame), quote(formula), quote(data), list(na.action = NULL), extras
+  ))
+  frame <- withCallingHandlers(eval(request), error = function(e) {
+    blamed <- vapply(paste0("(", names(extras), ")"), grepl, NA, conditionMessage(e), fixed = TRUE)
+    blamed <- c(names(extras)[blamed], argument)[1L]
+    with <- if (blamed == "formula" && !is.null(data)) " with `data`" else ""
+    stop_input(blamed, "cannot be used%s: %s", with, conditionMessage(e))
+  })
+  for (i in seq_along(frame)) check_variable(.subset2(frame, i), names(frame)[i], argument)
+  frame
+}
+
+# whole_frame(), with `values` in place of the variables of those names.
+frame_with <- function(values, formula, data, ...) {
+  env <- environment(formula)
+  if (is.environment(data)) {
+    data <- list2env(values, parent = data)
+  } else {
+    columns <- intersect(names(values), names(data))
+    if (is.data.frame(data)) class(data) <- "data.frame"
+    for (name in columns) data[[name]] <- values[[name]]
+    environment(formula) <- list2env(values, parent = env)
+  }
+  frame <- whole_frame(formula, data, ...)
+  environment(attr(frame, "terms")) <- env
+  frame
+}
+
+# factor() writes every number as text, which can take longer than the whole fit.
+quicker_functions <- function(formula, data) {
+  env <- environment(formula)
+  tall <- is.data.frame(data) && frame_length(data) >= 1e4 && is.environment(env)
+  if (tall && "factor" %in% setdiff(all.names(formula), c(all.vars(formula), names(data))) &&
+    identical(find_value("factor", env), factor)) {
+    list(factor = quick_factor)
+  }
+}
+
+# factor(), which for plain numbers converts only the distinct ones.
+quick_factor <- function(x = character(), ...) {
+  if (...length() > 0L || !is.numeric(x) || !is.null(attributes(x))) {
+    return(factor(x, ...))
+  }
+  # A sample usually has them all, and is far quicker to search.
+  values <- unique(x[seq_len(length(x) %/% 64L) * 64L])
+  codes <- match(x, values)
+  if (anyNA(codes)) {
+    rare <- which(is.na(codes))
+    values <- c(values, unique(x[rare]))
+    codes[rare] <- match(x[rare], values)
+  }
+  factor(values)[codes]
+}
+
+check_variable <- function(x, name, argument) {
+  if (length(dim(x)) > 2L) {
+    stop_input(variable_argument(name), "has `%s` with more than two dimensions.", name)
+  }
+  if (!(is.double(x) || is.integer(x)) && !(is_categorical(x) && NCOL(x) == 1L)) {
+    stop_input(
+      argument, "has the variable `%s`, a %s %s, which a model cannot use.", name, typeof(x),
+      if (is.matrix(x)) "matrix" else "vector"
+    )
+  }
+}
+
+is_categorical <- function(x) {
+  is.factor(x) || is.character(x) || is.logical(x)
+}
+
+check_formula <- function(formula, env) {
+  if (is.character(formula) && length(formula) == 1L || is.call(formula) && !is.object(formula)) {
+    formula <- as_input_error("formula", stats::as.formula(formula, env))
+  }
+  if (!inherits(formula, "formula") || length(formula) != 3L) {
+    stop_input("formula", "must be a formula with a response, such as y ~ x.")
+  }
+  formula
+}
+
+check_data <- function(data, argument) {
+  if (is.data.frame(data) || is.environment(data) || is.null(data)) {
+    return(data)
+  }
+  if (is.object(data)) {
+    return(as_input_error(argument, as.data.frame(data)))
+  }
+  if (!is.list(data)) stop_input(argument, "must be a data frame; it is %s.", describe(data))
+  data
+}
+
+frame_length <- function(frame) {
+  .row_names_info(frame, 2L)
+}
+
+variable_argument <- function(name) {
+  switch(name,
+    "(weights)" = "weights",
+    "(offset)" = "offset",
+    "data"
+  )
+}
+
+# `rows` are the rows in use, or NULL for all.
+check_weights <- function(weights, n, rows = NULL) {
+  if (!holds_numbers(weights) || is.logical(weights) || NCOL(weights) != 1L) {
+    stop_input("weights", "must be a numeric vector; it is %s.", describe(weights))
+  }
+  check_rows(weights, "weights", n)
+  used <- plain_numbers(weights)
+  if (!is.null(rows)) used <- used[rows]
+  check_weight_range(used, rows)
+}
+
+check_weight_range <- function(used, rows) {
+  limits <- c(min(used), max(used))
+  if (anyNA(limits) || limits[1L] < 0 || limits[2L] == Inf) {
+    bad <- which(!is.finite(used) | used < 0)[1L]
+    stop_input(
+      "weights", "must be finite and not negative; row %d is %s.",
+      if (is.null(rows)) bad else rows[bad], format(used[bad])
+    )
+  }
+  if (limits[2L] == 0) stop_input("weights", "are all zero, which leaves no rows to fit.")
+  used
+}

@@ -1,0 +1,51 @@
+# The lines that describe a fit, in print() and summary().
+
+print_call <- function(call) {
+  cat("\nCall:\n", paste(deparse(call, nlines = 6L), collapse = "\n"), "\n\n", sep = "")
+}
+
+# An exact zero is shown as 0, to tell it from a small number.
+format_coefficients <- function(x, digits) {
+  text <- format(x, digits = digits)
+  text[which(x == 0)] <- "0"
+  text
+}
+
+format_constraints <- function(fit, response = 1L) {
+  if (length(fit$constraint) == 0L) {
+    return(NULL)
+  }
+  # format_active() describes the first response.
+  active <- fit$active[fit$active$response == response, ]
+  active$response[] <- 1L
+  c(paste("Constraint:", enumerate(set_labels(fit$constraint))), format_active(active))
+}
+
+format_method <- function(fit) {
+  steps <- sprintf("%s iterations, gap %.2g", with_commas(fit$iterations), fit$gap)
+  how <- if (fit$iterations > 0) {
+    paste0(if (!fit$converged) "NOT CONVERGED after ", steps)
+  } else if (fit$converged && fit$sketch_size == 0) {
+    "exact factor"
+  } else {
+    sprintf("%sgap %.2g", if (fit$converged) "" else "NOT CONVERGED, ", fit$gap)
+  }
+  sprintf("Method: %s (%s), %s rows", fit$method, how, with_commas(fit$nobs))
+}
+
+# Lines that qualify a fit's tests and intervals.
+inference_notes <- function(fit) {
+  c(
+    if (has_active(fit)) "Inference is conditional on the active constraints.",
+    if (!fit$converged) {
+      "The fit did not converge: its coefficients, and all that rests on them, may be wrong."
+    },
+    precision_note(fit)
+  )
+}
+
+precision_note <- function(fit) {
+  if (is_low_precision(fit) || !is.null(fit$control$tol) && fit$iterations > 0) {
+    "The coefficients are approximate: the method stops short of full precision."
+  }
+}

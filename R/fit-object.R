@@ -1,0 +1,82 @@
+# The version of the list that a fit is. Raise it, and migrate the older ones, when a field changes.
+format_version <- 1L
+
+# `object` is a fit or a path, perhaps saved by another version of the package.
+check_format_version <- function(object, argument = "object") {
+  version <- .subset2(object, "format_version")
+  if (!is_number(version)) {
+    stop_input(argument, "has no `format_version`: it is damaged, or was not made by sketchlm.")
+  }
+  if (version > format_version) {
+    stop_input(
+      argument, "has `format_version` %s, but this sketchlm reads only up to %d: update it.",
+      format(version), format_version
+    )
+  }
+  invisible(object)
+}
+
+has_many_responses <- function(fit) {
+  is.matrix(fit$coefficients)
+}
+
+# What a method asks of a fit. `method` names it in the error, and `needs` has any of "rows",
+# "formula", "one response" and "no active constraints".
+check_fit <- function(fit, method, needs = character(), argument = "object") {
+  check_format_version(fit, argument)
+  for (need in needs) {
+    problem <- switch(need,
+      "rows" = if (is.null(fit$row_data)) {
+        "keeps no rows, which %s needs. Fit it on data in memory, with `model = TRUE`."
+      },
+      "formula" = if (is.null(fit$terms)) "has no formula, which %s needs. Fit it with sketchlm().",
+      "one response" = if (has_many_responses(fit)) {
+        "has several responses, but %s takes one. Fit them one at a time."
+      },
+      "no active constraints" = if (has_active(fit)) {
+        "has active constraints, and %s is defined only without them."
+      }
+    )
+    if (!is.null(problem)) stop_input(argument, problem, method)
+  }
+}
+
+has_active <- function(fit) {
+  length(fit$active$kind) > 0L
+}
+
+has_intercept <- function(fit) {
+  identical(attr(fit$terms, "intercept"), 1L)
+}
+
+parameter_count <- function(fit) {
+  fit$nobs - fit$df.residual
+}
+
+# Rows of weight zero included.
+row_count <- function(fit) {
+  if (is.null(fit$residuals)) fit$row_count %||% fit$nobs else NROW(fit$residuals)
+}
+
+is_weighted <- function(fit) {
+  !is.null(fit$weights) || !is.null(fit$log_weights)
+}
+
+# The residuals times the roots of the weights.
+scaled_residuals <- function(fit) {
+  if (is.null(fit$weights)) fit$residuals else sqrt(fit$weights) * fit$residuals
+}
+
+log_weights <- function(fit) {
+  fit$log_weights %||% if (is_weighted(fit)) sum(log(fit$weights[fit$weights > 0])) else 0
+}
+
+# The cosine of the angle between each two responses' weighted residuals.
+residual_cosines <- function(fit) {
+  if (!is.null(fit$residual_cosines)) {
+    return(fit$residual_cosines)
+  }
+  if (is.null(fit$residuals)) check_fit(fit, "the covariance between responses", "rows")
+  norms <- ifelse(fit$residual_norm > 0, fit$residual_norm, 1)
+  unname(crossprod(sweep(scaled_residuals(fit), 2L, norms, `/`)))
+}

@@ -1,0 +1,93 @@
+# Fits a model (see design-model.R), and returns the fields that every fit has.
+solve_model <- function(model, constraints, method, control) {
+  design <- model$design
+  d <- length(design$names)
+  sets <- resolve_constraints(constraints, design, model$sd(), model$fields)
+  region <- build_region(sets, d)
+  check_control_fits(control, method, region)
+  check_copy_limit(method, design)
+  control <- control_for_region(control, method, region)
+  result <- .Call(C_fit, design, region, method, c(control, seed = draw_seed()))
+
+  x <- mark_aliased(result$coefficients, result$factor, sets)
+  check_representable(result$coefficients)
+  responses <- if (NCOL(design$response) > 1L) colnames(design$response)
+  dimnames(x) <- list(design$names, responses)
+  shape <- function(values, names) {
+    if (ncol(x) == 1L) {
+      attributes(values) <- list(names = if (length(names) > 0L) names)
+    } else {
+      attributes(values) <- list(dim = c(length(values) / ncol(x), ncol(x)))
+      dimnames(values) <- list(names, responses)
+    }
+    values
+  }
+  sets <- lapply(sets, function(set) {
+    if (set$kind == "convex_set") close_convex_set(set, x, result$gradient) else set
+  })
+  active <- if (length(sets) == 0L) nothing_active else active_table(sets, x, result)
+  nobs <- model$nobs %||% result$observations
+  rank <- sum(!result$factor$aliased)
+  warn_unless_converged(result, control)
+  list(
+    coefficients = shape(x, design$names),
+    residuals = if (!is.null(model$row_data)) shape(result$residuals, model$row_names),
+    fitted.values = if (!is.null(model$row_data)) shape(result$fitted, model$row_names),
+    rank = rank, nobs = nobs, df.residual = nobs - rank,
+    residual_norm = stats::setNames(result$residual_norm, responses),
+    aliased = stats::setNames(result$factor$aliased, design$names),
+    factor = if (result$factor$sketch_size == 0) result$factor[c("r", "z", "rho")],
+    constraint = sets, active = active,
+    method = result$method, sketch_size = result$factor$sketch_size,
+    converged = all(result$status == 0L), iterations = max(result$iterations),
+    gap = max(result$gap), trace = trace_frame(result$trace, ncol(x)), control = control
+  )
+}
+
+check_representable <- function(coefficients) {
+  if (!all(is.finite(coefficients))) {
+    stop_input("data", "has coefficients too large to represent; rescale its columns.")
+  }
+}
+
+active_table <- function(sets, x, result) {
+  norm <- rep(result$residual_norm, each = NROW(result$multipliers))
+  active <- find_active(sets, x, result$multipliers / norm / norm)
+  active$multiplier <-
+    if (length(active$kind) > 0L) find_multipliers(sets, active, result) else numeric()
+  active
+}
+
+# Built once, at install: it would be a large part of the time of a small fit.
+nothing_active <- active_table(list(), matrix(0), NULL)
+
+# A user's set is projected onto by iteration, so no method gets down to rounding with one.
+control_for_region <- function(control, method, region) {
+  if (length(region$user_sets) > 0L && !is_low_precision(list(method = method))) {
+    control$tol <- control$tol %||% 1e-9
+  }
+  control
+}
+
+# An aliased column gets NA unless the constraints make use of one. Then the aliased columns that
+# they govern keep their numbers, since a zero among them is part of the answer.
+mark_aliased <- function(x, factor, sets) {
+  if (!any(factor$aliased)) {
+    return(x)
+  }
+  governed <- seq_len(nrow(x)) %in% unlist(lapply(sets, `[[`, "on")) & colSums(factor$r != 0) > 0
+  in_use <- colSums(x[factor$aliased, , drop = FALSE] != 0) > 0
+  x[factor$aliased & x == 0 & !outer(governed, in_use, `&`)] <- NA
+  x
+}
+
+# The Hadamard methods make the data dense, and pad it to a power of two.
+check_copy_limit <- function(method, design) {
+  entries <- 2^ceiling(log2(length(used_rows(design)))) * length(design$names)
+  if (startsWith(method, "HD") && entries > limits$copied_entries) {
+    stop_input(
+      "method", "is \"%s\", which would copy %s entries, and the limit is %s.", method,
+      with_commas(entries), with_commas(limits$copied_entries)
+    )
+  }
+}

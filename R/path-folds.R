@@ -1,0 +1,59 @@
+# Cross-validation from the factors of the folds. design-factor.R says what a part is.
+
+# NULL for no folds, their number, or the user's ids.
+check_folds <- function(folds) {
+  if (is.null(folds) || is_number(folds) && folds == 0) {
+    return(NULL)
+  }
+  if (length(folds) <= 1L) {
+    valid <- function(x) x >= 2 && x == round(x) && x <= .Machine$integer.max
+    return(check_number(folds, "folds", valid(folds), "0, a whole number from 2, or fold ids"))
+  }
+  if (!typeof(folds) %in% c("logical", "integer", "double", "character") || !is.null(dim(folds))) {
+    stop_input("folds", "must be a number or a vector of fold ids; it is %s.", describe(folds))
+  }
+  folds
+}
+
+# list(whole, training): the part for all the folds, and for all but each. Running merges from both
+# ends take three for each fold, however many there are.
+merge_folds <- function(folds, control) {
+  count <- length(folds)
+  training <- vector("list", count)
+  before <- after <- NULL
+  join <- function(a, b) {
+    parts <- Filter(length, list(a, b))
+    if (length(parts) < 2L) a %||% b else stacked_factor(lapply(parts, as_triangle), control)
+  }
+  for (i in seq_len(count)) {
+    training[i] <- list(before)
+    before <- join(before, folds[[i]])
+  }
+  for (i in rev(seq_len(count))) {
+    training[[i]] <- join(training[[i]], after)
+    if (i > 1L) after <- join(folds[[i]], after)
+  }
+  list(whole = before, training = training)
+}
+
+# The weighted mean squared error of each column of `x` on a fold.
+fold_error <- function(fold, x) {
+  root <- sqrt(fold$weight)
+  colSums(((fold$r %*% x - c(fold$z)) / root)^2) + (fold$rho / root)^2
+}
+
+# `errors` has a row for each radius and a column for each fold.
+summarize_errors <- function(errors, weights, radius) {
+  shares <- weights / sum(weights)
+  error <- drop(errors %*% shares)
+  unit <- max(error, .Machine$double.xmin)
+  se <- unit * sqrt(drop(((errors - error) / unit)^2 %*% shares) / (length(shares) - 1L))
+  if (!all(is.finite(se))) {
+    stop_input("data", "has squared errors too large to represent; rescale the response.")
+  }
+  best <- which.min(error)
+  list(
+    cv = data.frame(radius = radius, error = error, se = se), folds = length(shares),
+    radius_best = radius[best], radius_1se = min(radius[error <= error[best] + se[best]])
+  )
+}

@@ -1,0 +1,68 @@
+# A pass reads every chunk of a source, here or on workers, and returns one summary of them all.
+
+# What lasts from one pass to the next: the `source`, a `seed`, the `rows` that the last pass read,
+# and `held`, a reader that was opened to learn the columns.
+new_run <- function(source, request) {
+  list2env(list(
+    source = source, seed = draw_seed(), names = request_names(request),
+    workers = if (source$kind == "query") 0 else count_workers()
+  ))
+}
+
+# The `columns` of the first part that has any, and `where` that is.
+first_columns <- function(run, request) {
+  source <- run$source
+  first <- if (source$kind == "files") {
+    first_file_columns(source, run$names)
+  } else if (run$workers == 0) {
+    hold_first_chunk(run)
+  } else if (names_are_columns(run$names, environment(request$formula) %||% globalenv())) {
+    list(columns = run$names, where = "the data")
+  } else {
+    columns_from_worker(source, run$seed)
+  }
+  first %||% stop_no_rows(source)
+}
+
+stop_no_rows <- function(source) {
+  count <- length(source$parts)
+  where <- if (count == 1L) part_label(source, 1L) else sprintf("any of its %d parts", count)
+  stop_input("data", "has no rows in %s.", where)
+}
+
+# Whether the names can be nothing but columns, which spares a worker reading a part twice.
+names_are_columns <- function(names, env) {
+  known <- vapply(names, function(name) exists(name, env) && !is.function(get(name, env)), NA)
+  !any(known) && !"." %in% names
+}
+
+# summarize(plan, data, kinds, seed) and merge(a, b, plan) are functions of this package.
+run_pass <- function(run, plan, summarize, merge) {
+  plan$names <- run$names
+  job <- c(mget(c("source", "seed"), run), list(plan = plan, summarize = summarize, merge = merge))
+  parts <- seq_along(run$source$parts)
+  report <- new_reporter(length(parts))
+  result <- if (run$workers == 0) {
+    reduce_parts(job, parts, report, run)
+  } else {
+    reduce_on_workers(job, run$workers, report)
+  }
+  if (is.null(result)) stop_no_rows(run$source)
+  if (result$rows != (run$rows %||% result$rows)) {
+    stop_input(
+      "data", "changed while it was read: it had %s rows, and then %s.", with_commas(run$rows),
+      with_commas(result$rows)
+    )
+  }
+  run$rows <- result$rows
+  result$summary
+}
+
+# A function(amount, message). Whoever shows progress has loaded progressr.
+new_reporter <- function(steps, envir = parent.frame()) {
+  if (!isNamespaceLoaded("progressr")) {
+    return(function(amount, message) NULL)
+  }
+  progress <- progressr::progressor(steps, envir = envir)
+  function(amount, message) progress(message, amount = amount)
+}

@@ -1,0 +1,56 @@
+# A reader gives the chunks of one part: list(read, close). read() returns NULL at the end, and
+# otherwise list(data, where), with `columns` if the part has more than `data` holds.
+
+open_part <- function(source, part, plan, seed) {
+  switch(source$kind,
+    files = file_reader(source, part, plan),
+    chunks = chunk_reader(source, part, next_seed(seed, part)),
+    query = query_reader(source)
+  )
+}
+
+part_label <- function(source, part) {
+  if (source$kind != "chunks") {
+    return(if (source$kind == "files") describe(source$labels[part]) else "the query")
+  }
+  name <- names(source$parts)[part] %||% ""
+  if (!nzchar(name)) name <- source$parts[[part]]
+  named <- is.atomic(name) && length(name) == 1L && !isTRUE(is.numeric(name) && name == part)
+  paste0("part ", part, if (named) sprintf(" (%s)", strtrim(encodeString(format(name)), 200L)))
+}
+
+chunk_reader <- function(source, part, seed) {
+  done <- FALSE
+  where <- part_label(source, part)
+  read <- function() {
+    if (done) {
+      return(NULL)
+    }
+    done <<- TRUE
+    data <- as_read_error(where, with_seed(seed, source$read(source$parts[[part]])))
+    if (!is.null(data) && !is.data.frame(data)) {
+      stop_input("read", "must return a data frame; for %s it is %s.", where, describe(data))
+    }
+    list(data = data, where = where)
+  }
+  list(read = read, close = function() NULL)
+}
+
+query_reader <- function(source) {
+  result <- as_read_error("the query", DBI::dbSendQuery(source$con, source$parts[[1L]]))
+  rows <- 0
+  # The first chunk is small, and shows how wide a row is.
+  size <- ceiling(source$chunk_cells / 1000)
+  read <- function() {
+    if (rows > 0 && DBI::dbHasCompleted(result)) {
+      return(NULL)
+    }
+    where <- "the query"
+    if (rows > 0) where <- sprintf("the query from row %s", with_commas(rows + 1))
+    data <- read_strictly(where, DBI::dbFetch(result, size))
+    rows <<- rows + nrow(data)
+    size <<- ceiling(source$chunk_cells / max(4, length(data)))
+    if (nrow(data) > 0L) list(data = data, where = where)
+  }
+  list(read = read, close = function() if (DBI::dbIsValid(result)) DBI::dbClearResult(result))
+}

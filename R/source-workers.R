@@ -1,0 +1,112 @@
+# Passes (see source-passes.R) on the workers of the user's future::plan().
+
+# 0 if the plan is to work in this process. Whoever set a plan has loaded future.
+count_workers <- function() {
+  if (!isNamespaceLoaded("future") || inherits(future::plan(), "uniprocess")) {
+    return(0)
+  }
+  future::nbrOfWorkers()
+}
+
+# What the user's `read` needs from this session.
+source_globals <- function(source) {
+  if (is.null(source$read)) {
+    return(list())
+  }
+  found <- future::getGlobalsAndPackages(quote(.read), list2env(list(.read = source$read)))
+  list(values = as.list(found$globals)[names(found$globals) != ".read"], packages = found$packages)
+}
+
+# Starts work(...) on a worker. The arguments travel in a list, which future does not search.
+start_task <- function(work, args, globals) {
+  task <- list(work = work, args = args)
+  future::future(
+    quote(do.call(.sketchlm_task$work, .sketchlm_task$args)),
+    substitute = FALSE, globals = c(globals$values, list(.sketchlm_task = task)),
+    packages = globals$packages, envir = globalenv()
+  )
+}
+
+# Reports the loss of a worker as an error about the parts that it had.
+blame_worker <- function(source, parts, code) {
+  tryCatch(code, error = function(e) {
+    if (inherits(e, "sketchlm_error")) stop(e)
+    labels <- vapply(unique(range(parts)), part_label, "", source = source)
+    message <- sprintf(
+      "A worker failed on %s, so there is no fit. If it died, set future::plan() again. %s",
+      paste(labels, collapse = " to "), conditionMessage(e)
+    )
+    stop(new_condition(c("sketchlm_error_worker", "sketchlm_error", "error"), message,
+      parts = parts
+    ))
+  })
+}
+
+columns_from_worker <- function(source, seed) {
+  blame_worker(source, 1L, {
+    future::value(start_task(chunk_columns, list(source, seed), source_globals(source)))
+  })
+}
+
+chunk_columns <- function(source, seed) {
+  hold_first_chunk(list2env(list(source = source, seed = seed)))
+}
+
+work_on_parts <- function(job, parts) {
+  # The plan has no `na_action` only if this is the user's default.
+  previous <- options(na.action = "na.omit")
+  on.exit(options(previous))
+  reduce_parts(job, parts)
+}
+
+worker_threads <- function(threads, workers, cores = future::availableCores()) {
+  threads %||% max(1, cores %/% workers)
+}
+
+reduce_on_workers <- function(job, workers, report) {
+  source <- job$source
+  parts <- seq_along(source$parts)
+  workers <- min(workers, length(parts))
+  job$plan$control$threads <- worker_threads(job$plan$control$threads, workers)
+  # A task costs some milliseconds, so many parts go in batches. A batch of 2^j is a whole subtree.
+  size <- 2^max(0, floor(log2(length(parts) / (8 * workers))))
+  batches <- unname(split(parts, (parts - 1) %/% size))
+  globals <- source_globals(source)
+  merger <- new_merger(job)
+  running <- finished <- list()
+  started <- merged <- 0L
+  # A task starts only on a free worker. Otherwise future would wait for one, and report its death
+  # as that of the new task.
+  while (merged < length(batches)) {
+    while (length(running) < workers && started < length(batches)) {
+      started <- started + 1L
+      batch <- batches[[started]]
+      running[[as.character(started)]] <- blame_worker(
+        source, batch, start_task(work_on_parts, list(job, batch), globals)
+      )
+    }
+    ready <- collect_tasks(running, batches, source, report)
+    running[names(ready)] <- NULL
+    finished <- c(finished, ready)
+    while (as.character(merged + 1L) %in% names(finished)) {
+      merged <- merged + 1L
+      merger$add(finished[[as.character(merged)]])
+      finished[as.character(merged)] <- NULL
+    }
+  }
+  merger$total()
+}
+
+# The values of those tasks that have ended, by name.
+collect_tasks <- function(running, batches, source, report) {
+  ready <- list()
+  for (name in names(running)) {
+    parts <- batches[[as.integer(name)]]
+    if (blame_worker(source, parts, future::resolved(running[[name]]))) {
+      ready[name] <- list(blame_worker(source, parts, future::value(running[[name]])))
+      report(length(parts), part_label(source, max(parts)))
+    }
+  }
+  if (length(ready) == 0L) Sys.sleep(0.005)
+  ready
+}

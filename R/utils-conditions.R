@@ -1,0 +1,98 @@
+new_condition <- function(class, message, ...) {
+  structure(list(message = message, call = NULL, ...), class = c(class, "condition"))
+}
+
+# The message is the argument's name followed by sprintf(problem, ...). Users' text goes in `...`.
+stop_input <- function(argument, problem, ...) {
+  message <- paste0("`", argument, "` ", sprintf(problem, ...))
+  stop(new_condition(c("sketchlm_error_input", "sketchlm_error", "error"), message,
+    argument = argument
+  ))
+}
+
+stop_infeasible <- function(labels) {
+  message <- paste0(
+    "No coefficients meet `constraint`: ", enumerate(labels),
+    if (length(labels) > 1L) " conflict." else " cannot be met."
+  )
+  stop(new_condition(c("sketchlm_error_infeasible", "sketchlm_error", "error"), message,
+    constraints = labels
+  ))
+}
+
+warn_convergence <- function(message) {
+  warning(new_condition(c("sketchlm_warning_convergence", "warning"), message))
+}
+
+# Reports an error in R's own model code as one about `argument`.
+as_input_error <- function(argument, code) {
+  withCallingHandlers(code, error = function(e) {
+    if (!inherits(e, "sketchlm_error")) {
+      stop_input(argument, "cannot be used: %s", conditionMessage(e))
+    }
+  })
+}
+
+# "a, b and c", cut short after `most`.
+enumerate <- function(items, quote = "", most = 8L, last = "and") {
+  shown <- sprintf("%s%s%s", quote, items[seq_len(min(most, length(items)))], quote)
+  if (length(items) > most) shown <- c(shown, paste(length(items) - most, "more"))
+  n <- length(shown)
+  if (n < 2L) shown else paste(paste(shown[-n], collapse = ", "), last, shown[n])
+}
+
+# A value as a message shows it.
+describe <- function(x) {
+  if (is.null(x)) {
+    "NULL"
+  } else if (is.atomic(x) && length(x) == 1L && !is.object(x)) {
+    if (is.character(x)) encodeString(x, quote = "\"") else format(x)
+  } else {
+    sprintf("of class %s and length %.0f", class(x)[1L], length(x))
+  }
+}
+
+# " Did you mean `b`?", or "" if no name is near.
+suggest <- function(name, names) {
+  distance <- drop(utils::adist(substr(name, 1L, 200L), names, ignore.case = TRUE))
+  nearest <- which.min(distance)
+  if (length(nearest) == 0L || distance[nearest] > max(2, nchar(name) / 2)) {
+    return("")
+  }
+  sprintf(" Did you mean `%s`?", names[nearest])
+}
+
+with_commas <- function(count) {
+  formatC(count, format = "f", digits = 0L, big.mark = ",")
+}
+
+`%||%` <- function(x, y) if (is.null(x)) y else x
+
+# `feature` completes "... needs the package".
+need_package <- function(package, feature) {
+  if (!requireNamespace(package, quietly = TRUE)) {
+    message <- sprintf("%s needs the package %s: install it first.", feature, package)
+    stop(new_condition(c("sketchlm_error_package", "sketchlm_error", "error"), message,
+      package = package
+    ))
+  }
+}
+
+as_read_error <- function(where, code) {
+  withCallingHandlers(code, error = function(e) {
+    if (!inherits(e, "sketchlm_error")) {
+      stop_input("data", "could not be read in %s: %s", where, conditionMessage(e))
+    }
+  })
+}
+
+# For readers that warn where they lose data. They are left to finish, and so to clean up.
+read_strictly <- function(where, code) {
+  warned <- NULL
+  value <- as_read_error(where, withCallingHandlers(code, warning = function(w) {
+    warned <<- c(warned, conditionMessage(w))
+    invokeRestart("muffleWarning")
+  }))
+  if (!is.null(warned)) stop_input("data", "could not be read in %s: %s", where, warned[1L])
+  value
+}

@@ -1,0 +1,23 @@
+# Input past a limit is refused before memory is taken.
+limits <- list(
+  columns = 10000, sketch_entries = 1e9, copied_entries = 4e9, fold_entries = 2.5e8,
+  string_bytes = 1e5, string_depth = 50L, threads = 1024
+)
+
+check_column_limit <- function(columns, argument, cause = "") {
+  if (columns > limits$columns) {
+    stop_input(
+      argument, "gives %s columns, and the limit is %s.%s",
+      with_commas(columns), with_commas(limits$columns), cause
+    )
+  }
+}
+
+check_sketch_limit <- function(size, argument, d) {
+  if (size * d > limits$sketch_entries) {
+    stop_input(
+      argument, "asks for a sketch of %s entries, and the limit is %s.",
+      with_commas(size * d), with_commas(limits$sketch_entries)
+    )
+  }
+}

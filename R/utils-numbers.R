@@ -1,0 +1,16 @@
+# Norms of small matrices.
+
+# Of numbers that are not negative.
+row_maxima <- function(x) {
+  if (ncol(x) == 0L) numeric(nrow(x)) else x[cbind(seq_len(nrow(x)), max.col(x, "first"))]
+}
+
+# The Euclidean norm of each row, without overflow or underflow in the squares.
+row_norms <- function(x) {
+  largest <- row_maxima(abs(x))
+  largest * sqrt(rowSums((x / ifelse(largest > 0, largest, 1))^2))
+}
+
+zero_aliased <- function(x) {
+  replace(x, is.na(x), 0)
+}
