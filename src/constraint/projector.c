@@ -5,12 +5,14 @@
 #include "kernel/kernel.h"
 #include "kernel/runtime.h"
 
+/* The last takes whatever the others leave. */
 static const set_kind *const KINDS[] = {&set_box_l1, &set_l2_ball, &set_intersection};
 
 const set_kind *built_in_kind(const region *w) {
   if (region_is_everything(w)) return NULL;
+  const size_t last = sizeof KINDS / sizeof KINDS[0] - 1;
   size_t i = 0;
-  while (!KINDS[i]->accepts(w))
+  while (i < last && !KINDS[i]->accepts(w))
     i++;
   return KINDS[i];
 }

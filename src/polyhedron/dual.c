@@ -83,7 +83,7 @@ static obstacle first_obstacle(const face *s, violation v) {
 
 /* False if nothing can make way for it. Each round but the last holds one limit fewer. */
 static bool enforce(face *s, violation v, double *budget) {
-  for (;; *budget -= 1) {
+  for (;;) {
     face_aim(s, v.c);
     if (opposes_held(s, v)) return false;
     const obstacle first = first_obstacle(s, v);
@@ -104,6 +104,7 @@ static bool enforce(face *s, violation v, double *budget) {
     }
     const limit *const spent = s->held[first.position];
     release_at(s, first.position, limit_range(spent, -v.side * s->rate.hi[first.position]));
+    *budget -= 1;
   }
 }
 
@@ -112,7 +113,7 @@ dual_result dual_minimize(face *s, double *budget) {
   if (!restore(s, budget)) return DUAL_FAILED;
   /* Steps let rounding build up in x. Once that has misled it, it refines after each. */
   bool refined = true, careful = false;
-  for (size_t iteration = 1; *budget > spent_at; iteration++, *budget -= 1) {
+  for (size_t iteration = 1; *budget > spent_at; iteration++) {
     if (iteration % 16 == 0) check_interrupt();
     const violation v = limits_worst(&s->l, view_of(s->x), s->noise);
     if (!v.c && refined) return DUAL_SOLVED;
@@ -129,6 +130,7 @@ dual_result dual_minimize(face *s, double *budget) {
     refined = !enforced || careful || iteration % (2 * s->d + 16) == 0 ||
               s->noise > 1e-9 * vector_norm(s->d, s->x.hi);
     if (refined && !restore(s, budget)) return DUAL_FAILED;
+    *budget -= 1;
   }
   return DUAL_FAILED;
 }

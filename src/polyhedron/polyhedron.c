@@ -43,7 +43,8 @@ dual_result polyhedron_minimize(polyhedron *p, const double *z, bool cold, doubl
 }
 
 static void shift_entry(wide_vector v, size_t i, int shift) {
-  wide_set(v, i, (wide){ldexp(v.hi[i], shift), ldexp(v.lo[i], shift)});
+  const wide entry = wide_at(v, i);
+  wide_set(v, i, (wide){ldexp(entry.hi, shift), ldexp(entry.lo, shift)});
 }
 
 void polyhedron_testify(const polyhedron *p, double extra, evidence *e) {
