@@ -3,6 +3,7 @@
 #include "constraint/emptiness.h"
 #include "kernel/kernel.h"
 #include "kernel/runtime.h"
+#include "kernel/wide_algebra.h"
 #include "read_region.h"
 
 SEXP call_region_is_empty(SEXP spec) {

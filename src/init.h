@@ -1,4 +1,4 @@
-/* How R enters the package. */
+/* The .Call entries, and what is set up around each. */
 #ifndef SKETCHLM_INIT_H
 #define SKETCHLM_INIT_H
 

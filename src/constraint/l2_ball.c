@@ -12,6 +12,7 @@
 #include "constraint/set_kind.h"
 #include "kernel/kernel.h"
 #include "kernel/runtime.h"
+#include "kernel/wide_algebra.h"
 
 /* mu is 2^(RUNG_BITS * rung). The root lies below |z| / radius, and within RUNGS of it unless the
  * penalty is lost in rounding. */

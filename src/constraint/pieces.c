@@ -5,6 +5,7 @@
 
 #include "kernel/kernel.h"
 #include "kernel/runtime.h"
+#include "kernel/wide_algebra.h"
 
 static piece piece_new(size_t d) {
   return (piece){.d = d,

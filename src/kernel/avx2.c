@@ -1,4 +1,4 @@
-#include "kernel/kernel.h"
+#include "kernel/kernel_table.h"
 
 #ifdef KERNEL_HAS_AVX
 #include <immintrin.h>

@@ -1,5 +1,5 @@
 /* 128-bit vectors: SSE2 or NEON. */
-#include "kernel/kernel.h"
+#include "kernel/kernel_table.h"
 
 #define LANES ((size_t)2)
 #define TARGET

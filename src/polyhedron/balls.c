@@ -2,6 +2,7 @@
 
 #include "kernel/kernel.h"
 #include "kernel/runtime.h"
+#include "kernel/wide_algebra.h"
 #include "region/membership.h"
 
 /* The miss that it aims at, and the one that it settles for if a round gains nothing. */

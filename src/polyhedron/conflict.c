@@ -2,6 +2,7 @@
 
 #include "kernel/kernel.h"
 #include "kernel/runtime.h"
+#include "kernel/wide_algebra.h"
 #include "region/membership.h"
 
 /* Normals cancel if they leave this fraction of their terms. */

@@ -4,6 +4,7 @@
 
 #include "kernel/kernel.h"
 #include "kernel/runtime.h"
+#include "kernel/wide_algebra.h"
 
 /* As fractions of the size of x: the correction at which refinement ends, and the one that it must
  * at least get down to. */

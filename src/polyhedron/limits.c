@@ -2,6 +2,7 @@
 
 #include "kernel/kernel.h"
 #include "kernel/runtime.h"
+#include "kernel/wide_algebra.h"
 #include "region/membership.h"
 
 /* A smaller miss, as a fraction of the limit's size, is rounding in how the user wrote it. */

@@ -2,6 +2,7 @@
 
 #include "kernel/kernel.h"
 #include "kernel/rotation.h"
+#include "kernel/wide_algebra.h"
 
 /* A pass of Gram-Schmidt leaves v orthogonal to Q only to the rounding of what v was before. So it
  * is repeated while it shrinks v to below this fraction. */

@@ -2,6 +2,7 @@
 
 #include "kernel/rotation.h"
 #include "kernel/runtime.h"
+#include "kernel/wide_algebra.h"
 #include "polyhedron/triangle.h"
 
 objective objective_new(const metric *r, bool is_wide) {

@@ -2,6 +2,7 @@
 
 #include "kernel/kernel.h"
 #include "kernel/runtime.h"
+#include "kernel/wide_algebra.h"
 #include "polyhedron/settle.h"
 
 static metric metric_rescaled(const metric *r, const int *exponent) {

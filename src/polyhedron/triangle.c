@@ -1,6 +1,7 @@
 #include "polyhedron/triangle.h"
 
 #include "kernel/kernel.h"
+#include "kernel/wide_algebra.h"
 
 void triangle_solve(triangle t, wide_vector v) {
   for (size_t i = t.order; i-- > 0;) {

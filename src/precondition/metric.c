@@ -6,6 +6,7 @@
 #include "kernel/kernel.h"
 #include "kernel/rotation.h"
 #include "kernel/runtime.h"
+#include "kernel/wide_algebra.h"
 #include "sketch/random.h"
 
 static const double ALIASED_PIVOT = 1e-10, FRAGILE_GROWTH = 1e12;

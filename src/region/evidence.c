@@ -1,6 +1,7 @@
 #include "region/evidence.h"
 
 #include "kernel/runtime.h"
+#include "kernel/wide_algebra.h"
 
 static size_t normal_entries(const region *w) {
   return (w->ball_count + w->user_set_count) * w->d;

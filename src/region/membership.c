@@ -2,6 +2,7 @@
 
 #include "kernel/kernel.h"
 #include "kernel/runtime.h"
+#include "kernel/wide_algebra.h"
 
 double absolute_dot(size_t n, const double *c, const double *x) {
   double sum = 0;

@@ -4,7 +4,7 @@
 
 #include "sketch/normal.h"
 #include "sketch/random.h"
-#include "sketch/sketch.h"
+#include "sketch/sketch_type.h"
 #include "sketch/workers.h"
 
 /* A task takes this many rows of S through a stretch of A. It alone writes that part of SA. */

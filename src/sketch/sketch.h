@@ -1,19 +1,8 @@
-/* Random s x n matrices S with E[S'S] = I. To add one, write its file and give it a row in
- * sketch.c. */
+/* Random s x n matrices S with E[S'S] = I. */
 #ifndef SKETCHLM_SKETCH_H
 #define SKETCHLM_SKETCH_H
 
-#include <stdint.h>
-
-#include "design/design.h"
-
-typedef struct {
-  const char *name;
-  /* Adds S W^(1/2) [A B] to `out` (size x (d + k), zero on entry). S depends on n, `size` and
-   * `seed` alone. */
-  void (*apply)(const design *a, size_t size, uint64_t seed, double *out);
-  bool dense; /* the cost of applying it grows in proportion to its size */
-} sketch_type;
+#include "sketch/sketch_type.h"
 
 /* One draw of S. */
 typedef struct {
@@ -21,8 +10,6 @@ typedef struct {
   size_t size;
   uint64_t seed;
 } sketch;
-
-extern const sketch_type sketch_sparse_sign, sketch_countsketch, sketch_srht, sketch_gaussian;
 
 /* NULL past the last. */
 const sketch_type *sketch_type_at(size_t index);

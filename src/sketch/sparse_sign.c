@@ -6,7 +6,7 @@
  * at most one over its height. */
 #include "kernel/runtime.h"
 #include "sketch/hashed.h"
-#include "sketch/sketch.h"
+#include "sketch/sketch_type.h"
 
 static void apply(const design *a, size_t size, uint64_t seed, double *out) {
   hashed_sketch s = {size, min_size(size, MOST_LAYERS), LONGEST_RUN, seed};

@@ -9,7 +9,7 @@
 #include "kernel/threads.h"
 #include "sketch/hadamard.h"
 #include "sketch/random.h"
-#include "sketch/sketch.h"
+#include "sketch/sketch_type.h"
 
 /* The least rows in a block, so that the threads can share it. */
 enum { LEAST_BLOCK = 1 << 13 };

@@ -1,4 +1,4 @@
-#include "kernel/wide.h"
+#include "kernel/wide_algebra.h"
 
 #include "kernel/kernel.h"
 #include "kernel/runtime.h"

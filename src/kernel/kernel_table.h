@@ -1,0 +1,88 @@
+/* What each instruction set supplies. A kernel is written once, in the *.inc.h files, and compiled
+ * for each of them. */
+#ifndef SKETCHLM_KERNEL_TABLE_H
+#define SKETCHLM_KERNEL_TABLE_H
+
+#include <stdbool.h>
+#include <stddef.h>
+#include <stdint.h>
+
+#include "kernel/wide.h"
+
+/* Windows stays at 128 bits: GCC misaligns AVX spills there. */
+#if defined(__x86_64__) && !defined(_WIN32)
+#define KERNEL_HAS_AVX 1
+#endif
+
+/* The rows of a `tile_matrix` come in multiples of this: three of the widest vectors. */
+enum { TILE_ROWS = 24 };
+
+/* Column-major, with column j at data + j * stride. */
+typedef struct {
+  double *data;
+  size_t rows, columns, stride;
+} tile_matrix;
+
+static inline tile_matrix tile_columns(tile_matrix a, size_t first, size_t count) {
+  return (tile_matrix){a.data + first * a.stride, a.rows, count, a.stride};
+}
+
+/* Columns that lie anywhere in memory, of any length. */
+typedef struct {
+  const double *const *column;
+  size_t rows, columns;
+} column_list;
+
+/* Stretches of a vector, each `length` long but for the last. Stretch r is added to a block of
+ * `height`, from start[r] on and wrapping around. Bit i of signs[r] negates its element i. */
+typedef struct {
+  size_t length, height;
+  const uint32_t *start, *signs;
+} signed_runs;
+
+typedef struct {
+  const char *name;
+
+  double (*dot)(size_t n, const double *x, const double *y);
+  /* y += alpha x */
+  void (*axpy)(size_t n, double alpha, const double *x, double *y);
+  /* out = alpha x; out may be x */
+  void (*scale)(size_t n, double alpha, const double *x, double *out);
+  /* out = x * y, by element; out may be either */
+  void (*multiply)(size_t n, const double *x, const double *y, double *out);
+  /* out += x * y, by element */
+  void (*multiply_add)(size_t n, const double *x, const double *y, double *out);
+  /* (x, y) = (c x + s y, c y - s x) */
+  void (*rotate)(size_t n, double c, double s, double *x, double *y);
+
+  /* The same in twice the precision. A vector that is written must be wide. */
+  wide (*dot_wide)(size_t n, wide_view x, wide_view y);
+  void (*axpy_wide)(size_t n, wide alpha, wide_view x, wide_vector y);
+  void (*rotate_wide)(size_t n, wide c, wide s, wide_vector x, wide_vector y);
+
+  /* Adds x (n) to `block`, run by run. */
+  void (*add_runs)(size_t n, const double *x, signed_runs runs, double *block);
+
+  /* X = H X, unscaled and in Sylvester's order. X has `count` rows, a power of two. They lie
+   * `stride` apart, and each is `length` adjacent doubles. */
+  void (*hadamard)(double *x, size_t count, size_t stride, size_t length);
+
+  /* r -= A x */
+  void (*subtract_columns)(column_list a, const double *x, double *r);
+  /* g += A'r */
+  void (*dot_columns)(column_list a, const double *r, double *g);
+
+  /* C += A'B. With `upper`, entries below the diagonal of C may be left out. The columns in
+   * `next` (optional) are fetched into cache meanwhile, while memory has nothing else to do. */
+  void (*cross)(tile_matrix a, tile_matrix b, double *c, size_t c_stride, bool upper,
+                const column_list *next);
+  /* B -= A T */
+  void (*update)(tile_matrix a, const double *t, size_t t_stride, tile_matrix b);
+  /* U = U T^-1, for a unit upper triangular T that is the identity before column `first`. `t` holds
+   * its columns from there on. */
+  void (*substitute)(tile_matrix u, size_t first, const double *t, size_t t_stride);
+} kernel_table;
+
+extern const kernel_table kernel_baseline, kernel_avx2, kernel_avx512;
+
+#endif
