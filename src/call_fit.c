@@ -2,11 +2,13 @@
 #include <math.h>
 
 #include "calls.h"
+#include "driver/driver.h"
+#include "driver/fit.h"
 #include "kernel/runtime.h"
 #include "read_design.h"
 #include "read_region.h"
 #include "read_settings.h"
-#include "solver/driver.h"
+#include "solver/methods.h"
 
 /* The factor in the user's units, with the decision on rank beside it. */
 static SEXP factor_value(const design *a, const preconditioner *pre) {
@@ -86,7 +88,7 @@ SEXP call_fit(SEXP design_spec, SEXP region_spec, SEXP method_name, SEXP control
   const method *m = read_method(method_name);
   if (!m) m = method_for_shape(&p);
   require(m != &method_lsqr || region_is_everything(&w), "constraint for LSQR");
-  solve_problem(&p, m);
+  solve_problem(&p, m->solve);
 
   write_outcomes(value, p.outcomes, a.k);
   set_field(value, "method", Rf_mkString(m->name));

@@ -1,7 +1,7 @@
 /* .Call entries for the tables of methods, sketches and kernels. */
 #include "calls.h"
 #include "kernel/kernel.h"
-#include "solver/solver.h"
+#include "solver/methods.h"
 
 static const char *method_name(size_t i) {
   return method_at(i) ? method_at(i)->name : NULL;

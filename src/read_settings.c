@@ -2,6 +2,8 @@
 
 #include <string.h>
 
+#include "solver/methods.h"
+
 static bool is_named(SEXP name, const char *expected) {
   require(TYPEOF(name) == STRSXP && length_of(name) == 1, "name");
   return strcmp(CHAR(STRING_ELT(name, 0)), expected) == 0;

@@ -5,8 +5,9 @@
  * A step has the units of the response, so eta counts in the norm of the first residual. */
 #include <math.h>
 
+#include "driver/plain.h"
 #include "kernel/runtime.h"
-#include "solver/plain.h"
+#include "solver/solver.h"
 
 typedef struct {
   plain_state plain;

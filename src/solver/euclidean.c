@@ -5,10 +5,10 @@
 #include <string.h>
 
 #include "constraint/diagonal.h"
+#include "driver/finish.h"
+#include "driver/stopping.h"
 #include "kernel/kernel.h"
 #include "kernel/runtime.h"
-#include "solver/finish.h"
-#include "solver/stopping.h"
 
 void descend_with_euclidean_projection(run *s, void *shared) {
   (void)shared;

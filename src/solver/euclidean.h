@@ -1,7 +1,7 @@
 #ifndef SKETCHLM_EUCLIDEAN_H
 #define SKETCHLM_EUCLIDEAN_H
 
-#include "solver/driver.h"
+#include "driver/driver.h"
 
 /* Algorithm 4 with the second form of its update, which is wrong once a constraint binds:
  *

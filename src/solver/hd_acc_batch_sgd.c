@@ -6,8 +6,9 @@
 #include <math.h>
 #include <string.h>
 
+#include "driver/walk.h"
 #include "kernel/runtime.h"
-#include "solver/walk.h"
+#include "solver/solver.h"
 
 /* In place of the paper's 64 / 3, which leaves the error far below V. */
 static const double EPOCH_FACTOR = 2;

@@ -7,8 +7,8 @@
  *   7    the average of the iterates                                average_steps()
  *
  * The code has h = -R^-T c / 2 for c, so line 6 reads: argmin over W of |R(x' - x) - 2 eta h|. */
-#include "solver/averaged.h"
-#include "solver/direct.h"
+#include "driver/averaged.h"
+#include "solver/solver.h"
 
 static void solve(problem *p) {
   walk_solve(p, ROWS_HADAMARD, average_preconditioned_steps);

@@ -8,12 +8,13 @@
 #include <math.h>
 #include <string.h>
 
+#include "driver/descent.h"
+#include "driver/exact_fit.h"
 #include "kernel/kernel.h"
 #include "kernel/runtime.h"
 #include "precondition/exact.h"
 #include "sketch/random.h"
-#include "solver/descent.h"
-#include "solver/direct.h"
+#include "solver/solver.h"
 
 /* The factor of this iteration's sketch. The first sketch, whose rank was checked against the data,
  * stands in for one that differs from it in rank. */

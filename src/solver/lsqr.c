@@ -6,12 +6,13 @@
 #include <math.h>
 
 #include "design/residual.h"
+#include "driver/exact_fit.h"
+#include "driver/finish.h"
+#include "driver/stopping.h"
 #include "kernel/kernel.h"
 #include "kernel/rotation.h"
 #include "kernel/runtime.h"
-#include "solver/direct.h"
-#include "solver/finish.h"
-#include "solver/stopping.h"
+#include "solver/solver.h"
 
 /* The factor on the gradient past which the recurrences are not trusted. */
 static const double DEEPEST = 1e-12;

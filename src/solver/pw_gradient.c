@@ -6,11 +6,12 @@
  * It is not the Euclidean projection that the paper equates it with. */
 #include <math.h>
 
+#include "driver/cost.h"
+#include "driver/descent.h"
+#include "driver/exact_fit.h"
 #include "kernel/kernel.h"
-#include "solver/cost.h"
-#include "solver/descent.h"
-#include "solver/direct.h"
 #include "solver/euclidean.h"
+#include "solver/solver.h"
 
 typedef struct {
   curvature_range curvature;

@@ -1,7 +1,8 @@
 /* pwSGD, the preconditioned weighted SGD that the paper compares with. It is Algorithm 2 without
  * the Hadamard transform: instead of evening out the rows of AR^-1, it draws each in proportion to
  * its squared norm, and divides its gradient by that probability. */
-#include "solver/averaged.h"
+#include "driver/averaged.h"
+#include "solver/solver.h"
 
 static void solve(problem *p) {
   walk_solve(p, ROWS_BY_LEVERAGE, average_preconditioned_steps);

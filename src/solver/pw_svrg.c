@@ -9,10 +9,11 @@
 #include <math.h>
 #include <string.h>
 
+#include "driver/descent.h"
+#include "driver/exact_fit.h"
+#include "driver/sampler.h"
 #include "kernel/runtime.h"
-#include "solver/descent.h"
-#include "solver/direct.h"
-#include "solver/sampler.h"
+#include "solver/solver.h"
 
 enum { USUAL_STEPS = 32, USUAL_EPOCHS = 8 };
 

@@ -3,7 +3,8 @@
  *   x' = the projection onto W of x + 2 eta g,
  *
  * where g is a uniform batch's estimate of A'(b - Ax). */
-#include "solver/plain.h"
+#include "driver/plain.h"
+#include "solver/solver.h"
 
 static void move(walk *w, double length, void *state) {
   plain_move(w, length, state);

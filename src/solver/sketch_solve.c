@@ -2,10 +2,11 @@
  * d degrees of freedom over s - d. The pass that yields the residuals also measures it. */
 #include <math.h>
 
+#include "driver/exact_fit.h"
+#include "driver/finish.h"
+#include "driver/stopping.h"
 #include "kernel/runtime.h"
-#include "solver/direct.h"
-#include "solver/finish.h"
-#include "solver/stopping.h"
+#include "solver/solver.h"
 
 /* The most entries in a sketch whose size the user did not set. */
 static const double MOST_ENTRIES = 1 << 28;

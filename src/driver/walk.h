@@ -6,8 +6,8 @@
 #ifndef SKETCHLM_WALK_H
 #define SKETCHLM_WALK_H
 
-#include "solver/sampler.h"
-#include "solver/stopping.h"
+#include "driver/sampler.h"
+#include "driver/stopping.h"
 
 typedef struct {
   run *s;

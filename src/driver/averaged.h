@@ -8,7 +8,7 @@
 #ifndef SKETCHLM_AVERAGED_H
 #define SKETCHLM_AVERAGED_H
 
-#include "solver/walk.h"
+#include "driver/walk.h"
 
 typedef struct {
   /* Draws a batch at w->point, and returns its estimate of f. */

@@ -1,4 +1,4 @@
-#include "solver/row_table.h"
+#include "driver/row_table.h"
 
 #include <math.h>
 #include <string.h>

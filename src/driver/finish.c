@@ -1,8 +1,8 @@
-#include "solver/finish.h"
+#include "driver/finish.h"
 
+#include "driver/stopping.h"
 #include "kernel/kernel.h"
 #include "kernel/runtime.h"
-#include "solver/stopping.h"
 
 /* The last proof's normals, times `factor`, in the user's units. */
 static void report_multipliers(const run *s, double factor) {

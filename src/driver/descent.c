@@ -1,9 +1,9 @@
-#include "solver/descent.h"
+#include "driver/descent.h"
 
 #include <string.h>
 
+#include "driver/finish.h"
 #include "kernel/runtime.h"
-#include "solver/finish.h"
 
 descent descent_start(run *s, double rate) {
   descent it = {.s = s, .c = stopping_new(s, rate)};

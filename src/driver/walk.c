@@ -1,12 +1,12 @@
-#include "solver/walk.h"
+#include "driver/walk.h"
 
 #include <math.h>
 #include <string.h>
 
 #include "constraint/diagonal.h"
+#include "driver/exact_fit.h"
+#include "driver/finish.h"
 #include "kernel/runtime.h"
-#include "solver/direct.h"
-#include "solver/finish.h"
 
 /* A step that has been cut to this fraction is not what diverges. */
 static const double LEAST_CAUTION = 1e-12;

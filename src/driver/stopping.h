@@ -10,7 +10,7 @@
 #ifndef SKETCHLM_STOPPING_H
 #define SKETCHLM_STOPPING_H
 
-#include "solver/driver.h"
+#include "driver/driver.h"
 
 /* Where a sketch of its size puts the curvature. */
 typedef struct {

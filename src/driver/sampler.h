@@ -5,9 +5,9 @@
 #ifndef SKETCHLM_SAMPLER_H
 #define SKETCHLM_SAMPLER_H
 
-#include "solver/driver.h"
-#include "solver/leverage.h"
-#include "solver/row_table.h"
+#include "driver/driver.h"
+#include "driver/leverage.h"
+#include "driver/row_table.h"
 
 typedef enum { ROWS_UNIFORM, ROWS_HADAMARD, ROWS_BY_LEVERAGE } row_choice;
 

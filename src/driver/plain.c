@@ -1,4 +1,4 @@
-#include "solver/plain.h"
+#include "driver/plain.h"
 
 #include <math.h>
 

@@ -1,9 +1,10 @@
-#ifndef SKETCHLM_DIRECT_H
-#define SKETCHLM_DIRECT_H
+/* A fit from the data's own factor: the direct method's, and what the others fall back on. */
+#ifndef SKETCHLM_EXACT_FIT_H
+#define SKETCHLM_EXACT_FIT_H
 
-#include "solver/solver.h"
+#include "driver/problem.h"
 
-/* The direct method's answer, given that p->pre is exact. */
+/* The answer, given that p->pre is exact. */
 void solve_from_exact_factor(problem *p);
 
 /* The same after another method has set p->pre, perhaps from a sketch. */

@@ -3,7 +3,7 @@
 #ifndef SKETCHLM_DESCENT_H
 #define SKETCHLM_DESCENT_H
 
-#include "solver/stopping.h"
+#include "driver/stopping.h"
 
 typedef struct {
   run *s;

@@ -1,4 +1,4 @@
-#include "solver/sampler.h"
+#include "driver/sampler.h"
 
 #include <math.h>
 #include <string.h>

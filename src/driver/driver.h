@@ -4,7 +4,7 @@
 #define SKETCHLM_DRIVER_H
 
 #include "constraint/certified.h"
-#include "solver/solver.h"
+#include "driver/problem.h"
 
 /* For a method that reads all the data in each iteration. */
 enum { USUAL_MAX_ITER = 500 };

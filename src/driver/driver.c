@@ -1,4 +1,4 @@
-#include "solver/driver.h"
+#include "driver/driver.h"
 
 #include <float.h>
 #include <math.h>
@@ -7,9 +7,9 @@
 #include <R_ext/Print.h>
 
 #include "design/residual.h"
+#include "driver/cost.h"
 #include "kernel/kernel.h"
 #include "kernel/runtime.h"
-#include "solver/cost.h"
 
 static const double SECONDS_BETWEEN_REPORTS = 2;
 

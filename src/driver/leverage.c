@@ -1,4 +1,4 @@
-#include "solver/leverage.h"
+#include "driver/leverage.h"
 
 #include <string.h>
 

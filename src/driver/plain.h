@@ -5,7 +5,7 @@
 #define SKETCHLM_PLAIN_H
 
 #include "constraint/diagonal.h"
-#include "solver/averaged.h"
+#include "driver/averaged.h"
 
 typedef struct {
   double *scale;  /* the column norms */

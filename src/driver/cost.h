@@ -3,7 +3,7 @@
 #ifndef SKETCHLM_COST_H
 #define SKETCHLM_COST_H
 
-#include "solver/solver.h"
+#include "driver/problem.h"
 
 bool too_small_to_sketch(const design *a);
 

@@ -1,4 +1,4 @@
-#include "solver/stopping.h"
+#include "driver/stopping.h"
 
 #include <float.h>
 #include <math.h>

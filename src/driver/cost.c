@@ -1,4 +1,4 @@
-#include "solver/cost.h"
+#include "driver/cost.h"
 
 #include <math.h>
 

@@ -2,7 +2,7 @@
 #ifndef SKETCHLM_FINISH_H
 #define SKETCHLM_FINISH_H
 
-#include "solver/driver.h"
+#include "driver/driver.h"
 
 /* Completes the answer at s->x, and certifies that it is in W. A method of high precision gives a
  * `normal` to RW there, and is certified to be at the minimum too; the others give NULL. */

@@ -1,4 +1,4 @@
-#include "solver/averaged.h"
+#include "driver/averaged.h"
 
 #include <math.h>
 
