@@ -4,8 +4,8 @@
 
 #include "design/sweep.h"
 #include "kernel/runtime.h"
-#include "sketch/normal.h"
 #include "sketch/random.h"
+#include "sketch/ziggurat.h"
 
 /* The row norms are those of AR^-1 G, for a Gaussian G of this many columns. Their error adds
  * 2 / (PROBES - 2) to the variance of a gradient. A narrower design gets its exact scores. */

@@ -2,10 +2,10 @@
  * needed, and dropped. */
 #include <math.h>
 
-#include "sketch/normal.h"
 #include "sketch/random.h"
 #include "sketch/sketch_type.h"
 #include "sketch/workers.h"
+#include "sketch/ziggurat.h"
 
 /* A task takes this many rows of S through a stretch of A. It alone writes that part of SA. */
 enum { BAND = 48, STRETCH = 16 * PANEL_ROWS };

@@ -5,12 +5,12 @@
  * A step has the units of the response, so eta counts in the norm of the first residual. */
 #include <math.h>
 
-#include "driver/plain.h"
+#include "driver/unpreconditioned.h"
 #include "kernel/runtime.h"
 #include "solver/solver.h"
 
 typedef struct {
-  plain_state plain;
+  unpreconditioned u;
   double *squares;   /* G, of the scaled columns */
   double per_length; /* eta over the schedule's first length */
   size_t next_metric;
@@ -18,31 +18,31 @@ typedef struct {
 
 static void move(walk *w, double length, void *state) {
   adagrad *const a = state;
-  plain_state *const plain = &a->plain;
+  unpreconditioned *const u = &a->u;
   for (size_t j = 0; j < w->rows->columns; j++) {
-    const double scale = plain->scale[j], g = w->h[j] / scale;
+    const double scale = u->scale[j], g = w->h[j] / scale;
     a->squares[j] += g * g;
-    plain->metric[j] = scale * scale * sqrt(a->squares[j] / w->first_objective);
+    u->metric[j] = scale * scale * sqrt(a->squares[j] / w->first_objective);
   }
   /* The general projector takes a new metric only each time that the iterations double. */
-  if (plain->onto.quick || w->s->out->iterations >= a->next_metric) {
-    diagonal_set_metric(&plain->onto, plain->metric);
+  if (u->onto.quick || w->s->out->iterations >= a->next_metric) {
+    diagonal_set_metric(&u->onto, u->metric);
     a->next_metric = 2 * w->s->out->iterations + 1;
   }
-  plain_move(w, a->per_length * length, plain);
+  unpreconditioned_move(w, a->per_length * length, u);
 }
 
 static void take_steps(walk *w) {
   const run *const s = w->s;
-  adagrad a = {.plain = plain_new(w), .squares = scratch_doubles(s->a.d)};
+  adagrad a = {.u = unpreconditioned_new(w), .squares = scratch_doubles(s->a.d)};
   /* G starts at the noise of one batch, so that a column absent from the first ones has a scale. */
   const double batch = (double)w->rows->batch;
   for (size_t j = 0; j < s->a.d; j++)
     a.squares[j] = w->first_objective / batch;
   /* It shares the schedule of SGD. */
-  const double length = 0.5 / (a.plain.most_curvature + a.plain.row_curvature / batch);
+  const double length = 0.5 / (a.u.most_curvature + a.u.row_curvature / batch);
   a.per_length = (s->set->step > 0 ? s->set->step : 1 / sqrt((double)s->r->rank)) / length;
-  average_steps(w, (step_rule){plain_sample, move, &a, length, a.plain.least_curvature});
+  average_steps(w, (step_rule){unpreconditioned_sample, move, &a, length, a.u.least_curvature});
 }
 
 static void solve(problem *p) {

@@ -10,7 +10,7 @@
 #include "driver/descent.h"
 #include "driver/exact_fit.h"
 #include "kernel/kernel.h"
-#include "solver/euclidean.h"
+#include "solver/pw_gradient_euclidean.h"
 #include "solver/solver.h"
 
 typedef struct {

@@ -3,17 +3,17 @@
  *   x' = the projection onto W of x + 2 eta g,
  *
  * where g is a uniform batch's estimate of A'(b - Ax). */
-#include "driver/plain.h"
+#include "driver/unpreconditioned.h"
 #include "solver/solver.h"
 
 static void move(walk *w, double length, void *state) {
-  plain_move(w, length, state);
+  unpreconditioned_move(w, length, state);
 }
 
 static void take_steps(walk *w) {
-  plain_state plain = plain_new(w);
-  const double length = step_length(w, plain.most_curvature, plain.row_curvature);
-  average_steps(w, (step_rule){plain_sample, move, &plain, length, plain.least_curvature});
+  unpreconditioned u = unpreconditioned_new(w);
+  const double length = step_length(w, u.most_curvature, u.row_curvature);
+  average_steps(w, (step_rule){unpreconditioned_sample, move, &u, length, u.least_curvature});
 }
 
 static void solve(problem *p) {

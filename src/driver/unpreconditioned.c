@@ -1,4 +1,4 @@
-#include "driver/plain.h"
+#include "driver/unpreconditioned.h"
 
 #include <math.h>
 
@@ -34,23 +34,23 @@ static double least_curvature(const metric *r) {
   return fmax(FLATTEST, least * least / 2);
 }
 
-plain_state plain_new(walk *w) {
+unpreconditioned unpreconditioned_new(walk *w) {
   const metric *const r = w->s->r;
-  plain_state plain = {.scale = scratch_doubles(r->d),
-                       .metric = scratch_doubles(r->d),
-                       .onto = diagonal_projector_new(&w->s->w),
-                       .least_curvature = least_curvature(r)};
+  unpreconditioned u = {.scale = scratch_doubles(r->d),
+                        .metric = scratch_doubles(r->d),
+                        .onto = diagonal_projector_new(&w->s->w),
+                        .least_curvature = least_curvature(r)};
   for (size_t j = 0; j < r->d; j++) {
-    plain.scale[j] = r->norm[j] > 0 ? r->norm[j] : 1;
-    plain.metric[j] = plain.scale[j] * plain.scale[j];
+    u.scale[j] = r->norm[j] > 0 ? r->norm[j] : 1;
+    u.metric[j] = u.scale[j] * u.scale[j];
   }
-  diagonal_set_metric(&plain.onto, plain.metric);
-  plain.most_curvature = most_curvature(r, plain.scale);
-  plain.row_curvature = sample_row_curvature(w->rows, plain.scale);
-  return plain;
+  diagonal_set_metric(&u.onto, u.metric);
+  u.most_curvature = most_curvature(r, u.scale);
+  u.row_curvature = sample_row_curvature(w->rows, u.scale);
+  return u;
 }
 
-double plain_sample(walk *w, void *state) {
+double unpreconditioned_sample(walk *w, void *state) {
   (void)state;
   const metric *const r = w->s->r;
   const double objective = sample_gradient(w->rows, w->point, true, w->h);
@@ -60,8 +60,8 @@ double plain_sample(walk *w, void *state) {
   return objective;
 }
 
-void plain_move(walk *w, double length, plain_state *plain) {
+void unpreconditioned_move(walk *w, double length, unpreconditioned *u) {
   for (size_t j = 0; j < w->rows->columns; j++)
-    w->point[j] += length * w->h[j] / plain->onto.m[j];
-  if (w->s->onto.kind) diagonal_project(&plain->onto, w->point);
+    w->point[j] += length * w->h[j] / u->onto.m[j];
+  if (w->s->onto.kind) diagonal_project(&u->onto, w->point);
 }

@@ -1,6 +1,6 @@
 /* Standard normal draws, by the ziggurat method (Marsaglia and Tsang, 2000). */
-#ifndef SKETCHLM_NORMAL_H
-#define SKETCHLM_NORMAL_H
+#ifndef SKETCHLM_ZIGGURAT_H
+#define SKETCHLM_ZIGGURAT_H
 
 #include <stddef.h>
 #include <stdint.h>

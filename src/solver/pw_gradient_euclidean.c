@@ -1,4 +1,4 @@
-#include "solver/euclidean.h"
+#include "solver/pw_gradient_euclidean.h"
 
 #include <float.h>
 #include <math.h>

@@ -1,4 +1,4 @@
-#include "sketch/normal.h"
+#include "sketch/ziggurat.h"
 
 #include <math.h>
 

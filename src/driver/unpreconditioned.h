@@ -1,8 +1,8 @@
 /* What SGD and Adagrad share. They step without R, on columns scaled to unit norm, as the paper
  * normalizes its data. The sketch serves them only for the norms, the rank, the step and the
  * checks. */
-#ifndef SKETCHLM_PLAIN_H
-#define SKETCHLM_PLAIN_H
+#ifndef SKETCHLM_UNPRECONDITIONED_H
+#define SKETCHLM_UNPRECONDITIONED_H
 
 #include "constraint/diagonal.h"
 #include "driver/averaged.h"
@@ -12,15 +12,15 @@ typedef struct {
   double *metric; /* the diagonal of the metric, for the method to fill */
   diagonal_projector onto;
   double least_curvature, most_curvature, row_curvature;
-} plain_state;
+} unpreconditioned;
 
 /* The metric starts as the squares of the norms. */
-plain_state plain_new(walk *w);
+unpreconditioned unpreconditioned_new(walk *w);
 
 /* Writes the batch's estimate of g = A'(b - Ax) to w->h. A step_rule's `sample`. */
-double plain_sample(walk *w, void *state);
+double unpreconditioned_sample(walk *w, void *state);
 
 /* x becomes the projection of x + length g / m, for the projector's metric m. */
-void plain_move(walk *w, double length, plain_state *plain);
+void unpreconditioned_move(walk *w, double length, unpreconditioned *u);
 
 #endif

@@ -1,5 +1,5 @@
-#ifndef SKETCHLM_EUCLIDEAN_H
-#define SKETCHLM_EUCLIDEAN_H
+#ifndef SKETCHLM_PW_GRADIENT_EUCLIDEAN_H
+#define SKETCHLM_PW_GRADIENT_EUCLIDEAN_H
 
 #include "driver/driver.h"
 
