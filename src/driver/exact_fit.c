@@ -1,7 +1,7 @@
-/* With the exact factor, |Ax - b|^2 = |Rx - z|^2 + rho^2, so one projection is
- * the answer. The pass that yields its residuals also yields its gradient, and one step of
- * Algorithm 4 on that takes out the factor's rounding. The step changes the residuals by no more
- * than rounding, so they are not computed again. Under constraints that step is certified. */
+/* With the exact factor, |Ax - b|^2 = |Rx - z|^2 + rho^2, so one projection is the answer. The pass
+ * that yields its residuals also yields its gradient, and one step of Algorithm 4 on that takes out
+ * the factor's rounding. The step changes the residuals by no more than rounding, so they are not
+ * computed again. Under constraints that step is certified. */
 #include "driver/exact_fit.h"
 
 #include <math.h>
