@@ -2,14 +2,15 @@
 # frame with one row for each, giving the `response`, the `set` (its position among the fit's
 # constraints) and its label `constraint`, and the `kind` of equality. That concerns a `coefficient`
 # at a `position`, or a `row` of the set with its `condition` as text, or the set as a whole.
-# `prices` has the multipliers of all the sets' rows, each divided by its response's RSS.
+# `prices` has multipliers, each divided by its response's RSS: a matrix for all the sets' `rows`,
+# and for each set that is a ball an entry in the list `balls`.
 find_active <- function(sets, x, prices) {
-  found <- Map(sets, rows_before(sets), f = function(set, before) {
-    own <- prices[before + seq_along(set$rows$lower), , drop = FALSE]
+  found <- Map(sets, seq_along(sets), rows_before(sets), f = function(set, i, before) {
+    own <- prices$rows[before + seq_along(set$rows$lower), , drop = FALSE]
     c(
       if (!is.null(set[["lower"]])) active_in_box(set, x),
       if (!is.null(set$rows)) active_in_rows(set$rows, x, own),
-      if (set$kind == "ball") active_in_ball(set, x),
+      if (set$kind == "ball") active_in_ball(set, x, prices$balls[[i]]),
       if (set$kind == "convex_set") list(active_whole(colSums(set$normal != 0) > 0, "boundary"))
     )
   })
@@ -53,15 +54,17 @@ active_in_box <- function(box, x) {
   )
 }
 
-# A row whose terms are all rounding has no size of its own. So one with a multiplier also counts
-# if its slack is worth less than the certificate's tolerance.
+# A limit is met within its `rounding`. One with a multiplier is also met if its slack is worth less
+# than the certificate's tolerance, as happens where its terms all vanish or barely move the fit.
+slack_allowed <- function(price, rounding) {
+  pmax(ifelse(is.finite(1 / price) & price > 0, 1e-10 / price, 0), rounding)
+}
+
 active_in_rows <- function(rows, x, prices) {
   x <- zero_aliased(x)
   values <- rows$lhs %*% x
-  worth <- 1e-10 / abs(prices)
-  rounding <- function(side) {
-    pmax(1e-12 * abs(rows$lhs) %*% abs(x), ifelse(is.finite(worth) & side * prices > 0, worth, 0))
-  }
+  size <- abs(rows$lhs) %*% abs(x)
+  rounding <- function(side) slack_allowed(side * prices, 1e-12 * size)
   equal <- rows$lower == rows$upper
   at_least <- !equal & values <= rows$lower + rounding(-1)
   holds <- list(
@@ -75,8 +78,9 @@ active_in_rows <- function(rows, x, prices) {
 }
 
 # On an l1 ball's surface, the coefficients at zero are held there too.
-active_in_ball <- function(ball, x) {
-  binds <- ball_norm(ball, zero_aliased(x)) >= ball$radius * (1 - 1e-10)
+active_in_ball <- function(ball, x, price) {
+  room <- slack_allowed(price %||% 0, 1e-10 * ball$radius)
+  binds <- is.finite(ball$radius) & ball_norm(ball, zero_aliased(x)) >= ball$radius - room
   has_corners <- ball$norm == 1L || ball$radius == 0
   held <- x == 0 & ball$weight > 0 & rep(binds & has_corners, each = nrow(x))
   list(active_whole(binds, "radius"), active_entries(held, "zero"))

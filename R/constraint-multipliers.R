@@ -3,10 +3,7 @@
 # that join_sets() makes of `sets`.
 find_multipliers <- function(sets, active, result) {
   d <- nrow(result$coefficients)
-  normals <- function(block) result$normals[block * d + seq_len(d), , drop = FALSE]
-  is_ball <- vapply(sets, is_proper_ball, NA)
-  is_user <- vapply(sets, is_proper_user_set, NA)
-  block <- is_ball * cumsum(is_ball) + is_user * (sum(is_ball) + cumsum(is_user))
+  block <- normal_blocks(sets)
 
   values <- result$multipliers[cbind(rows_before(sets)[active$set] + active$row, active$response)]
   on_axis <- !is.na(active$position)
@@ -14,13 +11,34 @@ find_multipliers <- function(sets, active, result) {
   values[on_axis] <- result$normals[at[on_axis, , drop = FALSE]]
   for (i in which(block > 0L)) {
     whole <- active$set == i & !on_axis
-    values[whole] <- dual_norms(sets[[i]], normals(block[i]))[active$response[whole]]
+    values[whole] <- dual_norms(sets[[i]], block_of(result, block[i]))[active$response[whole]]
   }
   values[which(multiplier_signs(sets, active) * values < 0)] <- 0
   # Of several sets with the same bound, the first takes its multiplier.
   shared <- which(on_axis & values != 0)
   values[shared[duplicated(at[shared, 1L] + nrow(result$normals) * at[shared, 2L])]] <- 0
   replace(values, is.nan(values) | has_unknown_multiplier(sets, active), NA)
+}
+
+# Where each set's normals are in `result$normals`. Block 0 is the box's.
+normal_blocks <- function(sets) {
+  is_ball <- vapply(sets, is_proper_ball, NA)
+  is_user <- vapply(sets, is_proper_user_set, NA)
+  is_ball * cumsum(is_ball) + is_user * (sum(is_ball) + cumsum(is_user))
+}
+
+block_of <- function(result, block) {
+  d <- nrow(result$coefficients)
+  result$normals[block * d + seq_len(d), , drop = FALSE]
+}
+
+# As find_active() takes them.
+find_prices <- function(sets, result) {
+  norm <- result$residual_norm
+  balls <- Map(sets, normal_blocks(sets), f = function(set, block) {
+    if (is_proper_ball(set)) dual_norms(set, block_of(result, block)) / norm / norm
+  })
+  list(rows = if (length(sets) > 0L) t(t(result$multipliers) / norm / norm), balls = balls)
 }
 
 # The multiplier that each column of `normals` stands for, of a ball or a user's set.

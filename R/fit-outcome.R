@@ -9,7 +9,7 @@ trace_frame <- function(trace, responses) {
   if (!is.null(trace)) list2DF(if (responses > 1L) trace else trace[names(trace) != "response"])
 }
 
-# `status` follows fit_status in src/solver/solver.h.
+# `status` follows fit_status in src/driver/problem.h.
 warn_unless_converged <- function(result, control) {
   failed <- which(result$status != 0L)[1L]
   if (is.na(failed)) {

@@ -51,8 +51,7 @@ check_representable <- function(coefficients) {
 }
 
 active_table <- function(sets, x, result) {
-  norm <- rep(result$residual_norm, each = NROW(result$multipliers))
-  active <- find_active(sets, x, result$multipliers / norm / norm)
+  active <- find_active(sets, x, find_prices(sets, result))
   active$multiplier <-
     if (length(active$kind) > 0L) find_multipliers(sets, active, result) else numeric()
   active

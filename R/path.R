@@ -119,13 +119,22 @@ solve_model_path <- function(model, set, radius, control) {
   c(fields, summarize_errors(do.call(cbind, errors), vapply(folds, `[[`, 0, "weight"), radius))
 }
 
-# The `coefficients` and the worst verdict of the certificate, for radii in any order.
+# The `coefficients` and the worst verdict of the certificate, for radii in any order. A radius of
+# zero or infinity makes another kind of region, so each kind is solved on its own.
 solve_path <- function(part, set, radius, control) {
   rising <- order(radius)
-  path <- .Call(C_path, part, set, radius[rising], control)
-  check_representable(path$coefficients)
-  path$coefficients[, rising] <- path$coefficients
-  path
+  kind <- sign(radius) + is.infinite(radius)
+  pieces <- lapply(split(radius[rising], kind[rising]), function(r) {
+    region <- join_sets(list(replace(set, "radius", r[1L])), ncol(part$r))
+    .Call(C_path, part, region, r, control)
+  })
+  field <- function(name) unlist(lapply(pieces, `[[`, name), use.names = FALSE)
+  x <- matrix(field("coefficients"), ncol = length(radius))[, order(rising), drop = FALSE]
+  check_representable(x)
+  list(
+    coefficients = x, holds = all(field("holds")),
+    gap = max(field("gap")), miss = max(field("miss"))
+  )
 }
 
 # Even steps in the radius alone would jump over all the fit's progress when the free fit is huge,

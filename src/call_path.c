@@ -3,13 +3,13 @@
 #include "constraint/path.h"
 #include "read_region.h"
 
-/* `whole` is from C_factor, for one response. `spec` has the ball's `norm` and `weight`. */
-SEXP call_path(SEXP whole, SEXP spec, SEXP radii, SEXP control) {
+/* `whole` is from C_factor, for one response. */
+SEXP call_path(SEXP whole, SEXP region_spec, SEXP radii, SEXP control) {
   const size_t count = length_of(radii);
   const factor f = read_factor_of(whole);
-  const path_problem problem = {&f, field_number(control, "rank_tol"),
-                                (int)field_number(spec, "norm"),
-                                doubles_of(field(spec, "weight"), f.d)};
+  const region w = read_region(region_spec, f.d);
+  require(w.ball_count <= 1, "region of a path");
+  const path_problem problem = {&f, field_number(control, "rank_tol"), &w};
   const char *names[] = {"coefficients", "holds", "gap", "miss", ""};
   SEXP value = PROTECT(Rf_mkNamed(VECSXP, names));
   double *const x = new_matrix(value, "coefficients", f.d, count);

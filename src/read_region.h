@@ -4,7 +4,7 @@
 #include "region/certificate.h"
 #include "values.h"
 
-/* From the list that R/region.R builds. */
+/* From the list that R/constraint-region.R builds. */
 region read_region(SEXP spec, size_t d);
 
 /* From what C_factor gives, for one response. */

@@ -19,20 +19,6 @@ static int copy_scaled(const factor *from, size_t j, const factor *to) {
   return exponent;
 }
 
-/* A radius of zero is a box, and an endless one is nothing. */
-static region ball_region(const path_problem *p, const ball *b) {
-  double *const lower = scratch_doubles(p->f->d), *const upper = scratch_doubles(p->f->d);
-  for (size_t j = 0; j < p->f->d; j++) {
-    upper[j] = b->radius == 0 && b->weight[j] > 0 ? 0 : (double)INFINITY;
-    lower[j] = -upper[j];
-  }
-  return (region){.d = p->f->d,
-                  .lower = lower,
-                  .upper = upper,
-                  .balls = b,
-                  .ball_count = b->radius > 0 && isfinite(b->radius)};
-}
-
 verdict solve_path(const path_problem *p, const double *radii, size_t count, double *x) {
   const size_t d = p->f->d;
   factor scaled = factor_new(d, 1);
@@ -47,9 +33,11 @@ verdict solve_path(const path_problem *p, const double *radii, size_t count, dou
   for (size_t i = 0; i < count;) {
     const void *const mark = scratch_mark();
     const double first = radii[i];
-    const region given = ball_region(p, &(ball){p->norm, first, p->weight});
-    region w = region_rescaled(&given, exponent);
-    ball growing = w.ball_count > 0 ? w.balls[0] : (ball){0, 0, NULL};
+    region w = *p->w;
+    const ball given = w.ball_count > 0 ? (ball){w.balls->norm, first, w.balls->weight} : (ball){0};
+    w.balls = &given;
+    w = region_rescaled(&w, exponent);
+    ball growing = w.ball_count > 0 ? w.balls[0] : given;
     w.balls = &growing;
     projector onto = projector_new(&w, &r);
     proof found = proof_new(&w);

@@ -7,12 +7,11 @@
 typedef struct {
   const factor *f; /* in the user's units, with one response */
   double rank_tol;
-  int norm;
-  const double *weight;
+  const region *w; /* with at most one ball, whose own radius is not used */
 } path_problem;
 
-/* The radii rise, and may include 0 and infinity. Each answer starts from the one before, and goes
- * in a column of x (d x count). The verdict is the worst of theirs. */
+/* The radii rise, and if there is a ball they are positive and finite. Each answer starts from the
+ * one before, and goes in a column of x (d x count). The verdict is the worst of theirs. */
 verdict solve_path(const path_problem *p, const double *radii, size_t count, double *x);
 
 #endif
