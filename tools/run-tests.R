@@ -1,15 +1,26 @@
-# Tests the installed package. An argument keeps to the test files whose names match it.
+# Tests the installed package. An argument keeps to the test files whose names match it, or after
+# a "!" to those that do not. If SKETCHLM_TEST_SKIPS is set, a skip is a failure unless its reason
+# matches that pattern.
 Sys.setenv(NOT_CRAN = "true")
 filter <- commandArgs(TRUE)[1L]
+# The results leave out a skip of a whole file, which this reporter keeps.
+witness <- testthat::SilentReporter$new()
 results <- as.data.frame(testthat::test_dir(
   "tests/testthat",
-  package = "sketchlm", load_package = "installed", filter = if (!is.na(filter)) filter,
-  reporter = "check", stop_on_failure = FALSE
+  package = "sketchlm", load_package = "installed",
+  filter = if (!is.na(filter)) sub("^!", "", filter), invert = grepl("^!", filter),
+  reporter = testthat::MultiReporter$new(list(testthat::CheckReporter$new(), witness)),
+  stop_on_failure = FALSE
 ))
 failed <- results$failed > 0L | results$error | results$warning > 0L
-skipped <- results$skipped & !failed
+skips <- Filter(function(result) inherits(result, "expectation_skip"), witness$expectations())
+reasons <- vapply(skips, conditionMessage, "")
+refused <- reasons[!grepl(Sys.getenv("SKETCHLM_TEST_SKIPS"), reasons)]
+failures <- sum(failed) + length(refused)
+
 seconds <- sort(tapply(results$real, results$file, sum), decreasing = TRUE)
-cat("Slowest:", toString(utils::head(sprintf("%s %.0f s", names(seconds), seconds), 5L)), "\n")
-if (any(skipped)) cat(sum(skipped), "skipped\n")
-cat(sprintf("%d passed, %d failed\n", sum(!failed & !skipped), sum(failed)))
-quit(status = as.integer(any(failed)))
+cat("Slowest:", toString(utils::head(sprintf("%s %.0f s", names(seconds), seconds), 10L)), "\n")
+if (length(skips) > 0L) cat(length(skips), "skipped\n")
+writeLines(sprintf("This run may not skip a test. %s", unique(refused)))
+cat(sprintf("%d passed, %d failed\n", sum(!failed & !results$skipped), failures))
+quit(status = as.integer(failures > 0L))
