@@ -42,7 +42,7 @@ generics <- alist(
 
 # Where lm() loses row names by accident, only the numbers are compared.
 unnamed_in_lm <- c(
-  "cooks na_exclude",
+  "cooks na_exclude", "from_qr na_exclude",
   paste(c("confidence", "given_variance", "terms_plain", "residuals"), "intercept_only")
 )
 

@@ -1,7 +1,10 @@
 # R's time limit is raised where an interrupt is, so it stands in for one. How soon a fit stops is
 # measured in bench/interrupt.R.
 stopped_early <- function(code) {
+  # The byte compiler catches every error, so a limit that is reached inside it would be lost.
+  level <- compiler::enableJIT(0)
   on.exit(setTimeLimit())
+  on.exit(compiler::enableJIT(level), add = TRUE)
   tryCatch(
     {
       setTimeLimit(elapsed = 0.05, transient = TRUE)

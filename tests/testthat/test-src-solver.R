@@ -143,6 +143,8 @@ test_that("the trace holds the objective of the point that would be returned", {
 
 test_that("an endless fit can be stopped, and shows its progress", {
   withr::local_language("en")
+  level <- compiler::enableJIT(0) # It would catch the error of the time limit.
+  withr::defer(compiler::enableJIT(level))
   withr::defer(setTimeLimit())
   set.seed(6)
   p <- planted_problem("free", 3000, 8, 100)
