@@ -4,20 +4,59 @@ without_backticks <- function(x) {
   gsub("`", "", x, fixed = TRUE)
 }
 
-# The columns that a coefficient name or a term label stands for. Backticks are optional.
-columns_named <- function(name, design, argument) {
-  for (spelling in list(identity, without_backticks)) {
-    term <- which(spelling(design$labels) == spelling(name))
-    found <- which(design$assign %in% term)
-    if (length(found) == 0L) found <- which(spelling(design$names) == spelling(name))
-    if (length(found) > 0L) {
-      return(found)
-    }
+# One spelling for a:b and b:a. A colon within brackets or backticks does not separate.
+in_any_order <- function(x) {
+  x <- as.character(x)
+  crossed <- grep(":", x, fixed = TRUE, useBytes = TRUE)
+  crossed <- crossed[validEnc(x[crossed])]
+  separator <- "(?:`[^`]*+`|([(\\[](?:[^()\\[\\]]++|(?1))*+[)\\]]))(*SKIP)(*FAIL)|:"
+  # strsplit() drops an empty last part, which must not make "a:" a name for a.
+  pieces <- strsplit(sprintf("%s:", x[crossed]), separator, perl = TRUE)
+  x[crossed] <- vapply(pieces, function(parts) {
+    paste(sort(enc2utf8(without_backticks(parts)), method = "radix"), collapse = ":")
+  }, "")
+  without_backticks(x)
+}
+
+# From the strictest to the loosest.
+spellings <- list(identity, without_backticks, in_any_order)
+
+# match(), by the strictest spelling that finds each name.
+match_spelling <- function(names, table) {
+  found <- rep(NA_integer_, length(names))
+  for (spelling in spellings) {
+    open <- is.na(found)
+    if (any(open)) found[open] <- match(spelling(names[open]), spelling(as.character(table)))
   }
-  stop_input(
-    argument, "names `%s`, which is not a coefficient or a term of the model.%s", abridge(name),
-    suggest(name, c(design$names, design$labels))
-  )
+  found
+}
+
+# The columns that a coefficient name or a term label stands for, if any.
+find_columns <- function(name, design, argument) {
+  for (spelling in spellings) {
+    of_term <- which(design$assign %in% which(spelling(design$labels) == spelling(name)))
+    named <- which(spelling(design$names) == spelling(name))
+    others <- setdiff(named, of_term)
+    if (length(others) + (length(of_term) > 0L) > 1L) {
+      stop_input(
+        argument, "names `%s`, which is ambiguous: it fits the coefficients at positions %s. %s",
+        abridge(name), enumerate(sort(c(of_term, others))), "Use positions, or rename a variable."
+      )
+    }
+    if (length(of_term) + length(others) > 0L) break
+  }
+  c(of_term, others)
+}
+
+columns_named <- function(name, design, argument) {
+  found <- find_columns(name, design, argument)
+  if (length(found) == 0L) {
+    stop_input(
+      argument, "names `%s`, which is not a coefficient or a term of the model.%s", abridge(name),
+      suggest(name, c(design$names, design$labels))
+    )
+  }
+  found
 }
 
 resolve_on <- function(on, design) {

@@ -4,10 +4,13 @@
 #' from the factor alone, and refit nothing. `add1()` refits once for each term.
 #'
 #' Under constraints, `anova()` of one fit and `drop1()` set a term's coefficients to zero while the
-#' active constraints stay active, and ignore the inactive ones. Where the active constraints do not
-#' allow zero, the row is `NA`. But `anova()` leaves a held coefficient at its value, like an
-#' offset, with no degree of freedom. To compare constrained fits as they are, pass both to
-#' `anova()`: see [sketchlm-inference].
+#' active constraints stay active, and ignore the inactive ones. Where they keep a term from zero,
+#' `drop1()` lets those go that are on that term alone, and gives the RSS and the AIC but no test.
+#' One that ties the term to others stays, and if it does not allow zero the row is `NA`. `anova()`
+#' leaves a held coefficient at its value, like an offset, with no degree of freedom. To compare
+#' constrained fits as they are, pass both to `anova()`: see [sketchlm-inference].
+#'
+#' `add1()` and `step()` refit by [update.sketchlm()], under which the constraints follow the model.
 #'
 #' @param object A fit.
 #' @param ... For `anova()`, further fits of the same response on the same rows, from `sketchlm()`

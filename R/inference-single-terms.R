@@ -14,11 +14,28 @@ drop1.sketchlm <- function(object, scope, scale = 0, all.cols = TRUE,
   changes <- vapply(ids, function(term) {
     inside <- object$assign == term
     if (replaceable) {
-      return(refit_without(object, inside))
+      return(c(refit_without(object, inside), TRUE))
     }
-    vapply(zeroing_steps(object, root, which(inside & !is.na(object$coefficients))), sum, 0)
-  }, c(df = 0, squares = 0))
+    change <- zeroing_cost(object, root, inside)
+    if (anyNA(change)) c(release_and_zero(object, inside), FALSE) else c(change, TRUE)
+  }, c(df = 0, squares = 0, nested = 0))
   single_term_table(object, labels[ids], changes, -1, scale, test, k)
+}
+
+zeroing_cost <- function(fit, root, dropped) {
+  vapply(zeroing_steps(fit, root, which(dropped & !is.na(fit$coefficients))), sum, 0)
+}
+
+# The same once the active constraints that are on the `dropped` columns alone have gone with them.
+# The fit first moves to the best point that the others allow.
+release_and_zero <- function(fit, dropped) {
+  count <- parameter_count(fit)
+  fit$active <- fit$active[rowSums(active_normals(fit)[, !dropped, drop = FALSE] != 0) > 0L, ]
+  root <- free_model(fit)$root
+  r <- fit$factor$r
+  step <- crossprod(r %*% root, fit$factor$z - r %*% zero_aliased(fit$coefficients))
+  fit$coefficients <- fit$coefficients + c(root %*% step)
+  zeroing_cost(fit, root, dropped) - c(ncol(root) - count, sum(step^2))
 }
 
 # The degrees of freedom lost, and the sum of squares gained, when all other columns may step in.
@@ -45,8 +62,9 @@ add1.sketchlm <- function(object, scope, scale = 0, test = c("none", "Chisq", "F
     if (larger$nobs != object$nobs) {
       stop_input("scope", "has `%s`, which is missing in some of the fit's rows.", label)
     }
-    c(object$df.residual - larger$df.residual, stats::deviance(object) - stats::deviance(larger))
-  }, c(df = 0, squares = 0))
+    squares <- stats::deviance(object) - stats::deviance(larger)
+    c(object$df.residual - larger$df.residual, squares, TRUE)
+  }, c(df = 0, squares = 0, nested = 0))
   single_term_table(object, scope, changes, 1, scale, test, k)
 }
 
@@ -54,7 +72,8 @@ scope_terms <- function(fit, scope) {
   as_input_error("scope", stats::terms(stats::update.formula(stats::formula(fit), scope)))
 }
 
-# `changes` has a column of df and squares for each term. `sign` is 1 to add them and -1 to drop.
+# `changes` has a column for each term: df, squares, and whether the two models are nested, which a
+# test needs. `sign` is 1 to add them and -1 to drop.
 single_term_table <- function(fit, labels, changes, sign, scale, test, k) {
   scale <- check_scale(scale)
   df <- c(NA, unname(changes["df", ]))
@@ -63,9 +82,12 @@ single_term_table <- function(fit, labels, changes, sign, scale, test, k) {
   n <- row_count(fit)
   lack <- misfit(rss, n, scale)
   criterion <- lack + check_penalty(k) * (parameter_count(fit) + sign * c(0, df[-1L]))
+  nested <- c(TRUE, changes["nested", ] == 1)
+  # step() drops a term of no degrees of freedom unseen, taking it to change nothing.
+  df[!nested & df %in% 0] <- NA
   table <- data.frame(df, squares, rss, criterion, row.names = c("<none>", labels))
   names(table) <- c("Df", "Sum of Sq", "RSS", if (scale > 0) "Cp" else "AIC")
-  tested <- replace(df, df <= 0, NA)
+  tested <- replace(df, df <= 0 | !nested, NA)
   if (test == "Chisq") {
     table[["Pr(>Chi)"]] <- stats::pchisq(sign * (lack[1L] - lack), tested, lower.tail = FALSE)
   } else if (test == "F") {
