@@ -18,11 +18,20 @@
 #'   `weights`.
 #' @param weights The weights of the new observations: numbers, or a one-sided formula on `newdata`.
 #'   The default is 1, or the fit's weights for its own rows.
+#' @param rankdeficient,tol What to do with a new row whose prediction the data does not determine,
+#'   and the relative distance from the determined rows at which a row counts as one.
 #' @param ... Not used.
 #'
-#' @details With aliased columns, the data may not determine the prediction for a new row, as in a
-#'   cell that was empty. Such a row gets the value for aliased coefficients of zero, and a warning
-#'   of class `sketchlm_warning_estimability`.
+#' @section Aliased columns:
+#' The data may not determine the prediction for a new row, as in a cell that was empty. Such a row
+#' gets the value for aliased coefficients of zero, and with `rankdeficient = "warnif"` or
+#' `"simple"` a warning of class `sketchlm_warning_estimability`. `"non-estim"` lists these rows in
+#' an attribute of that name instead. `"NA"` gives them `NA`, and `"NAwarn"` also warns.
+#'
+#' @section The columns of a matrix:
+#' For a fit from `sketchlm_fit()`, new columns are matched by name if they have exactly the fit's
+#' names, in any order, and otherwise by position. If one then has the name of another of the fit's
+#' columns, in any letter case, there is a warning of class `sketchlm_warning_columns`.
 #' @return A vector with one entry for each row; a matrix with `interval`, `type = "terms"` or a
 #'   matrix response; and with `se.fit` a list of `fit`, `se.fit`, `df` and `residual.scale`.
 #' @seealso [sketchlm-inference] for intervals under constraints.
@@ -34,7 +43,11 @@
 predict.sketchlm <- function(object, newdata = NULL, se.fit = FALSE, scale = NULL, df = Inf,
                              interval = c("none", "confidence", "prediction"), level = 0.95,
                              type = c("response", "terms"), terms = NULL,
-                             na.action = stats::na.pass, pred.var = NULL, weights = NULL, ...) {
+                             na.action = stats::na.pass, pred.var = NULL, weights = NULL,
+                             rankdeficient = c("warnif", "simple", "non-estim", "NA", "NAwarn"),
+                             tol = 1e-7, ...) {
+  rankdeficient <- check_option(rankdeficient, "rankdeficient", eval(formals()$rankdeficient))
+  check_positive(tol, "tol")
   interval <- check_option(interval, "interval", eval(formals()$interval))
   by_term <- check_option(type, "type", eval(formals()$type)) == "terms"
   uncertain <- check_flag(se.fit, "se.fit") || interval != "none"
@@ -47,6 +60,7 @@ predict.sketchlm <- function(object, newdata = NULL, se.fit = FALSE, scale = NUL
   if (uncertain) object <- with_factor(object)
   design <- prediction_design(object, newdata, na.action %||% stats::na.pass)
   value <- predict_design(object, design, uncertain, by_term, terms)
+  value$fit <- mark_undetermined(value$fit, object, design, rankdeficient, tol)
   if (uncertain) {
     noise <- residual_noise(object, scale, df)
     value <- add_errors(
@@ -85,29 +99,41 @@ prediction_design <- function(fit, newdata, na_action) {
   if (is.null(newdata)) {
     return(c(fit_design(fit), list(row_names = names(fit$residuals), own = TRUE)))
   }
-  design <- new_design(fit, newdata, na_action)
-  if (anyNA(fit$coefficients)) warn_unless_estimable(with_factor(fit), design)
-  design
+  new_design(fit, newdata, na_action)
+}
+
+mark_undetermined <- function(values, fit, design, action, tol) {
+  rows <- if (is.null(design$own) && anyNA(fit$coefficients)) {
+    undetermined_rows(with_factor(fit), design, tol)
+  }
+  if (length(rows) == 0L) {
+    return(values)
+  }
+  if (action == "non-estim") {
+    return(structure(values, `non-estim` = stats::setNames(rows, design$row_names[rows])))
+  }
+  if (action != "NA") {
+    warning(new_condition(c("sketchlm_warning_estimability", "warning"), sprintf(
+      "The fit has aliased columns, and does not determine the prediction for `newdata` row %s.",
+      enumerate(design$row_names[rows] %||% rows)
+    )))
+  }
+  if (startsWith(action, "NA")) values[seq_len(NROW(values)) %in% rows] <- NA
+  values
 }
 
 # A row is estimable if it is orthogonal to every direction on which the data is silent.
-warn_unless_estimable <- function(fit, design) {
+undetermined_rows <- function(fit, design, tol) {
   open <- free_model(fit)$open
   unit <- row_norms(t(fit$factor$r))
   unit[unit == 0] <- 1
   open <- t(t(open) / row_norms(t(unit * open)))
   along <- squared_row_norms(design, open, fit$control)
   # No row of the fit is longer than sqrt(d) in these units, nor has more than rounding along them.
-  suspect <- which(along > 1e-14 / fit$nobs)
+  suspect <- which(along > tol^2 / fit$nobs)
   design$rows <- used_rows(design)[suspect]
   size <- squared_row_norms(design, diag(1 / unit, length(unit)), fit$control)
-  suspect <- suspect[along[suspect] > 1e-14 * size]
-  if (length(suspect) > 0L) {
-    warning(new_condition(c("sketchlm_warning_estimability", "warning"), sprintf(
-      "The fit has aliased columns, and does not determine the prediction for `newdata` row %s.",
-      enumerate(design$row_names[suspect] %||% suspect)
-    )))
-  }
+  suspect[along[suspect] > tol^2 * size]
 }
 
 # list(fit, se.fit), the second for a residual standard deviation of 1, and only with `root`.
@@ -130,12 +156,13 @@ predict_response <- function(fit, design, root) {
 predict_terms <- function(fit, design, root, wanted) {
   x <- zero_aliased(fit$coefficients)
   means <- term_centres(fit)
+  labels <- attr(fit$terms, "term.labels")
   with_columns <- unique(fit$assign)
   ids <- with_columns[with_columns > 0L]
-  if (!is.null(wanted)) ids <- ids[check_selection(wanted, "terms", design$labels[ids])]
+  if (!is.null(wanted)) ids <- ids[check_selection(wanted, "terms", labels[ids])]
   values <- matrix(
     0, length(design$row_names), length(ids),
-    dimnames = list(design$row_names, design$labels[ids])
+    dimnames = list(design$row_names, labels[ids])
   )
   se <- values
   for (i in seq_along(ids)) {

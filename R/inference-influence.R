@@ -117,6 +117,14 @@ dfbetas.sketchlm <- function(model, infl = influence(model), ...) {
   changes / outer(infl$sigma, row_norms(root))
 }
 
+# dffits() is a generic from R 4.6 on. Before that, it reads the QR.
+#' @exportS3Method stats::dffits
+dffits.sketchlm <- function(model, infl = influence(model, do.coef = FALSE), res = infl$wt.res,
+                            ...) {
+  check_format_version(model, "model")
+  undefined_as_nan(res * sqrt(infl$hat) / infl$sigma / (1 - infl$hat))
+}
+
 undefined_as_nan <- function(x) {
   replace(x, is.infinite(x), NaN)
 }

@@ -4,7 +4,7 @@ most_plain_points <- 5000
 
 # Arguments of plot.lm() that change only the looks, and that plot() would warn of.
 unused_lm_arguments <- c(
-  "panel", "cex.id", "qqline", "iter.smooth", "label.pos", "cex.caption", "cex.oma.main",
+  "panel.raw", "cex.id", "qqline", "iter.smooth", "label.pos", "cex.caption", "cex.oma.main",
   "cook.col", "cook.lty", "cook.legendChanges", "extend.ylim.f"
 )
 
@@ -23,27 +23,40 @@ draw_diagnostic <- function(panel, rows, style, ...) {
     xlim = given$xlim %||% range(x, if ("x" %in% panel$from_zero) 0),
     ylim = given$ylim %||% grDevices::extendrange(c(range(y), if ("y" %in% panel$from_zero) 0))
   )
-  drawn <- seq_along(x)
-  look <- list(type = panel$type %||% "p")
-  if (length(x) > most_plain_points) {
-    cells <- thin_points(x, y, limits$xlim, limits$ylim)
-    drawn <- cells$kept
-    if (look$type == "p") look <- list(pch = 16L, cex = 0.55, col = density_colours(cells$count))
-  }
+  look <- point_look(panel, x, y, limits)
+  drawn <- look$drawn
   # A colour, symbol or size for each row must follow its row.
   by_row <- names(given) %in% c("col", "pch", "cex", "bg") & lengths(given) == length(rows$labels)
   given[by_row] <- lapply(given[by_row], `[`, rows$index[shown[drawn]])
-  plot_with(x[drawn], y[drawn], c(panel[c("xlab", "ylab")], limits, look), given)
+  plot_with(x[drawn], y[drawn], c(panel[c("xlab", "ylab")], limits, look$settings), given)
+  if (!is.null(panel$painter)) {
+    of_frame <- c("main", "sub", "xlab", "ylab", "xlim", "ylim", "log", "axes")
+    do.call(panel$painter, c(list(x, y), given[!names(given) %in% of_frame]), quote = TRUE)
+  } else if (style$smooth && isTRUE(panel$smooth)) {
+    graphics::lines(smooth_line(x, y), col = 2L, lwd = 1.5)
+  }
 
   graphics::mtext(panel$caption, 3L, 0.25, cex = graphics::par("cex"))
   if (!is.null(panel$guides)) panel$guides()
-  if (style$smooth && isTRUE(panel$smooth)) graphics::lines(smooth_line(x, y), col = 2L, lwd = 1.5)
   marked <- largest(panel$extreme[shown], style$count)
   if (length(marked) > 0L) {
     side <- ifelse(x[marked] > mean(limits$xlim), 2L, 4L)
     labels <- rows$labels[rows$index[shown[marked]]]
     graphics::text(x[marked], y[marked], labels, pos = side, offset = 0.3, cex = 0.75, xpd = TRUE)
   }
+}
+
+# list(drawn, settings): which points plot() gets, and how it shows them.
+point_look <- function(panel, x, y, limits) {
+  settings <- list(type = if (is.null(panel$painter)) panel$type %||% "p" else "n")
+  if (length(x) <= most_plain_points || settings$type == "n") {
+    return(list(drawn = seq_along(x), settings = settings))
+  }
+  cells <- thin_points(x, y, limits$xlim, limits$ylim)
+  if (settings$type == "p") {
+    settings <- list(pch = 16L, cex = 0.55, col = density_colours(cells$count))
+  }
+  list(drawn = cells$kept, settings = settings)
 }
 
 # plot(), with the user's arguments in place of the `defaults`.

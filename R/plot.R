@@ -20,6 +20,8 @@
 #' @param cook.levels The Cook's distances at which plot 5 has contours.
 #' @param ask Whether to wait before each new page.
 #' @param parm,level The coefficients to show, and the level of their intervals, as in [confint()].
+#' @param panel A function of `x`, `y` and the graphical parameters that draws plots 1, 3, 5 and 6,
+#'   in place of the points and the smooth line. It gets every row, however many there are.
 #' @param ... Graphical parameters for [plot()], such as `main`, `col` or `xlim`. The other
 #'   arguments of `plot.lm()` are accepted, and but for `sub.caption` ignored.
 #' @return `x`, invisibly.
@@ -30,7 +32,8 @@
 #' @export
 plot.sketchlm <- function(x, which = c(1, 2, 3, 5), ..., id.n = 3, labels.id = NULL,
                           caption = NULL, add.smooth = getOption("add.smooth", TRUE),
-                          cook.levels = c(0.5, 1), ask = NULL, parm = NULL, level = 0.95) {
+                          cook.levels = c(0.5, 1), ask = NULL, parm = NULL, level = 0.95,
+                          panel = NULL) {
   check_format_version(x, "x")
   if (is.character(which)) {
     switch(check_option(which, "which", c("coefficients", "convergence")),
@@ -41,7 +44,7 @@ plot.sketchlm <- function(x, which = c(1, 2, 3, 5), ..., id.n = 3, labels.id = N
   }
   check_panel_numbers(which)
   check_fit(x, "a diagnostic plot", c("rows", "one response"), "x")
-  style <- diagnostic_style(id.n, cook.levels, add.smooth)
+  style <- diagnostic_style(id.n, cook.levels, add.smooth, panel)
   rows <- diagnostic_rows(x, labels.id, any(which > 1))
   crowded <- length(which) > prod(graphics::par("mfcol"))
   if (check_flag(ask %||% (crowded && grDevices::dev.interactive()), "ask")) {
@@ -49,9 +52,10 @@ plot.sketchlm <- function(x, which = c(1, 2, 3, 5), ..., id.n = 3, labels.id = N
     on.exit(grDevices::devAskNewPage(previous))
   }
   for (number in sort(unique(which))) {
-    panel <- diagnostic_panel(number, rows, style)
-    if (!is.null(caption)) panel$caption <- if (number <= length(caption)) caption[[number]] else ""
-    draw_diagnostic(panel, rows, style, ...)
+    shown <- diagnostic_panel(number, rows, style)
+    if (!is.null(caption)) shown$caption <- if (number <= length(caption)) caption[[number]] else ""
+    if (!number %in% c(2, 4)) shown$painter <- style$painter
+    draw_diagnostic(shown, rows, style, ...)
   }
   invisible(x)
 }
@@ -62,13 +66,14 @@ check_panel_numbers <- function(which) {
   }
 }
 
-diagnostic_style <- function(count, cook_levels, smooth) {
+diagnostic_style <- function(count, cook_levels, smooth, painter) {
   if (!is.numeric(cook_levels) || !isTRUE(all(cook_levels > 0))) {
     stop_input("cook.levels", "must be positive numbers; it is %s.", describe(cook_levels))
   }
   list(
     count = check_count(count %||% 0, "id.n", least = 0), cook_levels = cook_levels,
-    smooth = check_flag(smooth, "add.smooth")
+    smooth = check_flag(smooth, "add.smooth"),
+    painter = if (!is.null(painter)) as_input_error("panel", match.fun(painter))
   )
 }
 
@@ -98,7 +103,7 @@ diagnostic_rows <- function(fit, labels, with_influence) {
 }
 
 # A panel has `x`, `y`, their labels, a `caption`, how `extreme` each row is, and perhaps `smooth`,
-# `type`, `from_zero`, and a function that draws `guides`.
+# `type`, `from_zero`, a function that draws `guides`, and the user's `painter` of the points.
 diagnostic_panel <- function(number, rows, style) {
   zero_line <- function() graphics::abline(h = 0, lty = 3L, col = "grey50")
   standardized <- "Standardized residuals"

@@ -78,3 +78,48 @@ test_that("only a row that the data does not determine gets a warning", {
     class = "sketchlm_warning_estimability"
   )
 })
+
+test_that("the response may be on the right-hand side", {
+  for (formula in c(mpg ~ mpg + wt, mpg ~ wt + mpg + factor(cyl), mpg ~ mpg * wt, mpg ~ mpg)) {
+    # model.matrix() warns that it drops the term.
+    fit <- suppressWarnings(sketchlm(formula, mtcars))
+    reference <- suppressWarnings(lm(formula, mtcars))
+    expect_equal(predict(fit, mtcars), fitted(reference))
+  }
+  fit <- suppressWarnings(sketchlm(mpg ~ mpg + wt, mtcars))
+  for (type in c("response", "terms")) {
+    expect_equal(
+      predict(fit, mtcars["wt"], TRUE, type = type),
+      predict(lm(mpg ~ wt, mtcars), mtcars["wt"], TRUE, type = type)
+    )
+  }
+})
+
+test_that("new columns whose names contradict their positions get a warning", {
+  x <- cbind(tv = mtcars$wt, radio = mtcars$hp, web = mtcars$qsec)
+  fit <- sketchlm_fit(x, mtcars$mpg)
+  named <- function(...) `colnames<-`(x, c(...))
+  for (new in list(named("web", "radio", "TV"), named("Radio", "b", "c"))) {
+    expect_warning(predict(fit, new), "column 1", class = "sketchlm_warning_columns")
+  }
+  for (new in list(x[, 3:1], unname(x), named("TV", "Radio", "other"))) {
+    expect_equal(predict(fit, new), fitted(fit))
+  }
+  # Columns without names are not x1, x2 and x3.
+  fit <- sketchlm_fit(named("x3", "x2", "x1"), mtcars$mpg)
+  expect_equal(predict(fit, unname(x)), fitted(fit))
+})
+
+test_that("`rankdeficient` says what becomes of a row that is not determined", {
+  data <- gappy_frame(100)
+  fit <- sketchlm(y ~ x + z + twice, data)
+  new <- data[1:3, ]
+  new$twice[2] <- new$twice[2] + 0.01
+  expected <- predict(lm(y ~ x + z, data), new)
+  expect_equal(predict(fit, new, rankdeficient = "NA"), replace(expected, 2, NA))
+  limits <- predict(fit, new, interval = "confidence", rankdeficient = "NA")
+  expect_equal(unname(rowSums(is.na(limits))), c(0, 3, 0))
+  expect_identical(attr(predict(fit, new, rankdeficient = "non-estim"), "non-estim"), c(`2` = 2L))
+  expect_warning(predict(fit, new, rankdeficient = "NAwarn"), "row 2")
+  expect_equal(predict(fit, new, tol = 0.1), expected)
+})

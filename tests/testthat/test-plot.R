@@ -55,3 +55,17 @@ test_that("the coefficient plot marks the bounds, with or without rows", {
   expect_equal(points[[2L]]$x, rep(-3, 3))
   expect_equal(points[[3L]]$x, c(Inf, 2, Inf))
 })
+
+test_that("`panel` draws the plots that it draws for lm()", {
+  calls <- function(model) {
+    seen <- list()
+    drawn_points(plot(model, 1:6, lwd = 3, panel = function(x, y, ...) {
+      seen[[length(seen) + 1L]] <<- list(unname(x), unname(y), list(...)$lwd)
+    }))
+    seen
+  }
+  fit <- sketchlm(mpg ~ wt + hp, mtcars)
+  expect_length(calls(fit), 4L)
+  expect_equal(calls(fit), calls(lm(mpg ~ wt + hp, mtcars)))
+  expect_input_error(plot(fit, panel = 3), "panel")
+})
