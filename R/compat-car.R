@@ -10,7 +10,7 @@ linearHypothesis.sketchlm <- function(model, hypothesis.matrix, rhs = NULL, ...,
   model <- with_factor(model)
   if (has_active(model)) check_testable(model, hypothesis.matrix, rhs)
   if (!identical(as.character(white.adjust), "FALSE")) {
-    model <- as_lm(model, "`white.adjust`", "model")
+    model <- unconstrained_lm(model, "`white.adjust`", "model")
   }
   # car's method for lm adds the sums of squares. But for its check of aliasing it needs no rows.
   method <- utils::getS3method("linearHypothesis", "lm", envir = asNamespace("car"))
@@ -39,5 +39,5 @@ check_testable <- function(fit, hypothesis, rhs) {
 
 #' @exportS3Method car::Anova
 Anova.sketchlm <- function(mod, ...) {
-  car::Anova(as_lm(mod, "Anova()", "mod"), ...)
+  car::Anova(unconstrained_lm(mod, "Anova()", "mod"), ...)
 }

@@ -2,7 +2,7 @@
 #'
 #' These generics give for a fit what they give for one from [lm()]. So do `coef()`, `AIC()` and
 #' `BIC()`. See also [summary.sketchlm()], [predict.sketchlm()], [anova.sketchlm()],
-#' [influence.sketchlm()], [plot.sketchlm()] and [sketchlm-packages].
+#' [influence.sketchlm()], [plot.sketchlm()], [update.sketchlm()] and [sketchlm-packages].
 #'
 #' @param object,x,formula,fit A fit from [sketchlm()] or [sketchlm_fit()].
 #' @param type,REML,scale,k,full As for an `lm` fit.
@@ -18,7 +18,8 @@
 #' * A fit with a matrix response lacks likelihoods, `anova()`, `drop1()`, influence, diagnostic
 #'   plots, standard errors of predictions, and other packages' methods but `tidy()`.
 #' * A fit with active constraints lacks what reads a QR: `qr()`, `effects()`, `alias()`, `kappa()`,
-#'   `proj()`, `dffits()`, `covratio()` and `influence.measures()`.
+#'   `proj()`, `covratio()`, `influence.measures()` and, before R 4.6, `dffits()`. [as_lm()] gives a
+#'   fit that has them.
 #'
 #' A method that a fit lacks signals a `sketchlm_error_input` that says why.
 #'
@@ -52,6 +53,9 @@ NULL
 #' @export
 coef.sketchlm <- function(object, ...) {
   check_format_version(object)
+  if (wants_free_model(object, parent.frame())) {
+    return(object$coefficients[free_map(object)$columns])
+  }
   NextMethod()
 }
 

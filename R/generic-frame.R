@@ -36,6 +36,9 @@ evaluate_frame <- function(fit, others) {
 #' @importFrom stats model.matrix
 model.matrix.sketchlm <- function(object, ...) {
   check_fit(object, "model.matrix()", if (is.null(list(...)$data)) "rows")
+  if (wants_free_model(object, parent.frame())) {
+    return(free_matrix(object))
+  }
   if (is.null(object$terms)) {
     fit_design(object)
     x <- object$row_data$x
@@ -44,8 +47,12 @@ model.matrix.sketchlm <- function(object, ...) {
     return(x)
   }
   frame <- without_integer64(stats::model.frame(object, ...))
-  for (name in names(object$xlevels)) {
-    if (is.character(frame[[name]])) frame[[name]] <- factor(frame[[name]], object$xlevels[[name]])
+  frame_matrix(object$terms, frame, object$xlevels, object$contrasts)
+}
+
+frame_matrix <- function(terms, frame, xlevels, contrasts) {
+  for (name in intersect(names(xlevels), names(frame))) {
+    if (is.character(frame[[name]])) frame[[name]] <- factor(frame[[name]], xlevels[[name]])
   }
-  stats::model.matrix(object$terms, frame, object$contrasts)
+  stats::model.matrix(terms, frame, if (length(contrasts) > 0L) contrasts)
 }

@@ -1,0 +1,51 @@
+# Generics that R's own methods for lm answer.
+
+# as_lm(), for a method whose answer is about all the fit's terms.
+unconstrained_lm <- function(fit, method, argument = "object") {
+  check_fit(fit, method, c("rows", "formula", "one response", "no active constraints"), argument)
+  as_lm(fit)
+}
+
+#' @rdname sketchlm-parts
+#' @export
+#' @importFrom stats effects alias dummy.coef proj simulate
+effects.sketchlm <- function(object, ...) {
+  stats::effects(unconstrained_lm(object, "effects()"), ...)
+}
+
+#' @rdname sketchlm-parts
+#' @export
+alias.sketchlm <- function(object, ...) {
+  stats::alias(unconstrained_lm(object, "alias()"), ...)
+}
+
+#' @rdname sketchlm-parts
+#' @export
+proj.sketchlm <- function(object, ...) {
+  stats::proj(unconstrained_lm(object, "proj()"), ...)
+}
+
+#' @rdname sketchlm-parts
+#' @param z A fit.
+#' @export
+kappa.sketchlm <- function(z, ...) {
+  kappa(qr(z), ...)
+}
+
+# The two below read no QR, so they hold under constraints too.
+
+#' @rdname sketchlm-parts
+#' @export
+dummy.coef.sketchlm <- function(object, ...) {
+  check_fit(object, "dummy.coef()", c("rows", "formula", "one response"))
+  stats::dummy.coef.lm(object, ...)
+}
+
+#' @rdname sketchlm-parts
+#' @param nsim,seed As in [simulate()].
+#' @export
+simulate.sketchlm <- function(object, nsim = 1, seed = NULL, ...) {
+  check_fit(object, "simulate()", c("rows", "one response"))
+  fields <- unclass(object)[intersect(lm_fields, names(object))]
+  stats::simulate(structure(fields, class = "lm"), check_count(nsim, "nsim"), seed, ...)
+}
