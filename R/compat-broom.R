@@ -1,47 +1,15 @@
-#' Fits in other packages
-#'
-#' A fit works with these packages as an [lm()] fit does. Each method is registered when its package
-#' is loaded.
-#'
-#' | Package | Functions |
-#' |---|---|
-#' | broom | `tidy()`, `glance()`, `augment()` |
-#' | sandwich | `vcovHC()`, `vcovCL()`, and the others that build on `estfun()` and `bread()` |
-#' | lmtest | `coeftest()`, `coefci()`, `waldtest()` |
-#' | car | `linearHypothesis()`, `Anova()` |
-#' | emmeans | `emmeans()`, `ref_grid()` and all that builds on them |
-#'
-#' @section sandwich:
-#' `vcovCL()` picks its default `type` by the name of the class: `"HC1"` for `"lm"` and `"HC0"` for
-#' any other. **Pass `type = "HC1"` to get what it gives for an `lm` fit.**
-#'
-#' sandwich builds the whole model matrix. It counts rows of weight zero as observations in some
-#' places and not in others, for `lm` fits too, so leave those out with `subset`.
-#'
-#' Under active constraints the robust covariances are conditional on them, like `vcov()`. The
-#' small-sample corrections of `vcovHC()` count the free parameters. Those of `vcovCL()`, other than
-#' `"HC0"`, count every coefficient, and so are conservative.
-#'
-#' @section Under constraints:
-#' A coefficient that the constraints hold has `NA` for its test and interval. `linearHypothesis()`
-#' refuses a hypothesis that the active constraints already settle. In emmeans, a contrast that they
-#' settle has a standard error of zero or of rounding, and its test means nothing. `Anova()`,
-#' `waldtest()` and `white.adjust` need a fit without active constraints.
-#'
-#' For a fit that keeps no rows, give emmeans the `data`.
-#' @examplesIf requireNamespace("lmtest") && requireNamespace("sandwich")
-#' fit <- sketchlm(mpg ~ wt + hp + qsec, mtcars, constraint = bounds(upper = 0))
-#' lmtest::coeftest(fit, sandwich::vcovHC)
-#' @name sketchlm-packages
-NULL
+# Methods for broom's generics.
 
 #' @exportS3Method generics::tidy
-tidy.sketchlm <- function(x, conf.int = FALSE, conf.level = 0.95, exponentiate = FALSE, ...) {
+tidy.sketchlm <- function(x, conf.int = FALSE, conf.level = 0.95, exponentiate = FALSE,
+                          vcov = NULL, ...) {
   check_fit(x, "tidy()", argument = "x")
   need_package("tibble", "tidy()")
   x <- with_factor(x)
   summaries <- if (has_many_responses(x)) summary(x) else list(summary(x))
   table <- do.call(rbind, lapply(summaries, complete_table))
+  df <- rep(rep_len(x$df.residual, length(summaries)), each = length(x$aliased))
+  if (!is.null(vcov)) table <- with_errors(table, given_covariance(x, vcov), df)
   columns <- list(
     response = if (has_many_responses(x)) {
       rep(sub("^Response ", "", names(summaries)), each = length(x$aliased))
@@ -50,7 +18,8 @@ tidy.sketchlm <- function(x, conf.int = FALSE, conf.level = 0.95, exponentiate =
     statistic = table[, 3L], p.value = table[, 4L]
   )
   if (check_flag(conf.int, "conf.int")) {
-    limits <- stats::confint(x, level = check_level(conf.level, "conf.level"))
+    level <- check_level(conf.level, "conf.level")
+    limits <- if (is.null(vcov)) stats::confint(x, level = level) else t_limits(table, df, level)
     columns[c("conf.low", "conf.high")] <- list(limits[, 1L], limits[, 2L])
   }
   if (check_flag(exponentiate, "exponentiate")) {
@@ -58,6 +27,20 @@ tidy.sketchlm <- function(x, conf.int = FALSE, conf.level = 0.95, exponentiate =
     columns[on_scale] <- lapply(columns[on_scale], exp)
   }
   tibble::as_tibble(lapply(Filter(Negate(is.null), columns), unname))
+}
+
+# A table of coefficients with the errors of another covariance. A held one still has no test.
+with_errors <- function(table, covariance, df) {
+  if (any(diag(covariance) < 0, na.rm = TRUE)) stop_input("vcov", "has a negative variance.")
+  errors <- replace(table[, 2L], !is.na(table[, 1L]), sqrt(diag(covariance)))
+  t_value <- replace(table[, 1L] / errors, is.na(table[, 3L]), NA)
+  table[, 2:4] <- c(errors, t_value, 2 * stats::pt(-abs(t_value), pmax(df, 1)))
+  table
+}
+
+t_limits <- function(table, df, level) {
+  reach <- table[, 2L] * vapply(df, t_quantile, 0, tail = (1 - level) / 2)
+  table[, 1L] + outer(replace(reach, is.na(table[, 3L]), NA), c(-1, 1))
 }
 
 #' @exportS3Method generics::glance

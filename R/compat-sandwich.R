@@ -1,17 +1,37 @@
-# Methods for sandwich. With the conditional covariance as the bread, the sandwich is that of the
-# free model (see fit-face.R), though the scores are those of all the coefficients.
+# Methods for sandwich. The scores are those of the free model (see fit-face.R), so that its
+# bandwidths, leverages and small-sample corrections are too.
 
 #' @exportS3Method sandwich::estfun
 estfun.sketchlm <- function(x, ...) {
   check_fit(x, "a robust covariance", c("rows", "one response"), "x")
-  columns <- as.matrix(stats::model.matrix(x))[, !is.na(x$coefficients), drop = FALSE]
-  stats::naresid(x$na.action, unname((x$weights %||% 1) * x$residuals) * columns)
+  x <- check_has_inference(with_factor(x))
+  stats::naresid(x$na.action, unname((x$weights %||% 1) * x$residuals) * free_matrix(x))
 }
 
 #' @exportS3Method sandwich::bread
 bread.sketchlm <- function(x, ...) {
   check_fit(x, "a robust covariance", "one response", "x")
-  x$nobs * summary(x)$cov.unscaled
+  x <- check_has_inference(with_factor(x))
+  bread <- x$nobs * summary(x)$cov.unscaled
+  if (all_free(x)) {
+    return(bread)
+  }
+  kept <- which(!is.na(x$coefficients))
+  methods::new("sketchlm_bread", bread, free = match(free_map(x)$columns, kept))
+}
+
+# sandwich forms bread %*% meat %*% bread, with one matrix on both sides. The meat is that of the
+# free parameters, and the result must have every coefficient. So this bread, which has them all,
+# meets the meat with only its `free` columns or rows.
+register_sandwich <- function() {
+  home <- list2env(list(.packageName = "sketchlm"), parent = topenv())
+  bread <- "sketchlm_bread"
+  methods::setClass(bread, contains = "matrix", slots = c(free = "integer"), where = home)
+  facing <- function(bread, size) if (size == length(bread@free)) bread@free else TRUE
+  product <- function(left, right, method) methods::setMethod("%*%", c(left, right), method, home)
+  product(bread, "matrix", function(x, y) x@.Data[, facing(x, nrow(y)), drop = FALSE] %*% y)
+  product("matrix", bread, function(x, y) x %*% y@.Data[facing(y, ncol(x)), , drop = FALSE])
+  product(bread, bread, function(x, y) x@.Data %*% y@.Data)
 }
 
 #' @exportS3Method sandwich::vcovHC
@@ -20,13 +40,23 @@ vcovHC.sketchlm <- function(x, type = "HC3", omega = NULL, ...) {
   type <- check_option(
     type, "type", c("HC3", "const", "HC", "HC0", "HC1", "HC2", "HC4", "HC4m", "HC5")
   )
+  sandwich::vcovHC.default(with_factor(x), type, omega, ...)
+}
+
+#' @exportS3Method sandwich::vcovBS
+vcovBS.sketchlm <- function(x, cluster = NULL, ...) {
+  check_fit(x, "a bootstrap covariance", c("rows", "one response"), "x")
   x <- with_factor(x)
-  # sandwich cannot take the rows of a sparse matrix.
-  if (isS4(x$row_data$x)) x$row_data$x <- as.matrix(x$row_data$x)
-  covariance <- sandwich::vcovHC.default(x, type, omega, ...)
-  if (!is.null(omega) || !type %in% c("const", "HC1")) {
-    return(covariance)
+  free <- as_lm(x)
+  # Some versions of expand.model.frame() cannot see the variables that as_lm() makes.
+  if (inherits(cluster, "formula")) {
+    expanded <- stats::expand.model.frame(x, cluster)
+    cluster <- stats::model.frame(cluster, expanded, na.action = stats::na.pass)
   }
-  # It divides by the rows less the coefficients, of which some are not free.
-  covariance * (row_count(x) - sum(!is.na(x$coefficients))) / (row_count(x) - parameter_count(x))
+  covariance <- sandwich::vcovBS(free, cluster %||% attr(x, "cluster"), ...)
+  if (all_free(x)) {
+    return(`dimnames<-`(covariance, rep(list(names(x$aliased)), 2L)))
+  }
+  estimated <- !is.na(free$coefficients)
+  spread_covariance(x, covariance[estimated, estimated, drop = FALSE])
 }

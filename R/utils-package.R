@@ -7,7 +7,8 @@
 #' Bad input signals an error of class `sketchlm_error_input`, whose field `argument` names the
 #' argument. Constraints that no coefficients can meet signal `sketchlm_error_infeasible`. A fit
 #' that stops short signals the warning `sketchlm_warning_convergence`, and a prediction that the
-#' data does not determine `sketchlm_warning_estimability`. A feature whose suggested package is not
+#' data does not determine `sketchlm_warning_estimability`. New columns whose names contradict their
+#' positions signal `sketchlm_warning_columns`. A feature whose suggested package is not
 #' installed signals `sketchlm_error_package`, and a failed worker `sketchlm_error_worker`.
 #'
 #' @section Limits:
@@ -30,7 +31,3 @@
 #' @aliases sketchlm-package NULL
 #' @keywords internal
 "_PACKAGE"
-
-.onLoad <- function(libname, pkgname) {
-  use_kernel(Sys.getenv("SKETCHLM_KERNEL"))
-}

@@ -24,3 +24,14 @@ test_that("car tests hypotheses as for lm(), but not those that the constraints 
     expect_input_error(car::linearHypothesis(held_fit(data), settled), "hypothesis.matrix")
   }
 })
+
+test_that("car agrees with lm() with weights, a subset and missing values", {
+  skip_if_not_installed("car")
+  free_and_held(function(fit, reference) {
+    expect_equal(
+      car::linearHypothesis(fit, "fa = fb"), car::linearHypothesis(reference, "fa = fb"),
+      ignore_attr = "heading"
+    )
+  })
+  expect_input_error(car::Anova(bound_cars()), "mod", "active constraints")
+})

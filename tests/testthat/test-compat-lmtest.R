@@ -20,3 +20,26 @@ test_that("lmtest gives lm()'s tests, and none for a held coefficient", {
   expect_equal(lmtest::coeftest(fit)[, ], coef(summary(fit)))
   expect_equal(lmtest::coefci(fit), confint(fit))
 })
+
+test_that("lmtest agrees with lm() with weights, a subset and missing values", {
+  skip_if_not_installed("lmtest")
+  skip_if_not_installed("sandwich")
+  free_and_held(function(fit, reference) {
+    for (f in list(lmtest::coeftest, lmtest::coefci)) {
+      expected <- f(reference, vcov. = sandwich::NeweyWest)[, ]
+      expect_equal(f(fit, vcov. = sandwich::NeweyWest)[rownames(expected), ], expected)
+    }
+  })
+})
+
+test_that("tests of residuals see the constraints", {
+  skip_if_not_installed("lmtest")
+  free_and_held(weighted = FALSE, function(fit, reference) {
+    for (f in list(lmtest::dwtest, lmtest::bptest, lmtest::bgtest, lmtest::resettest)) {
+      expect_equal(f(fit)[c("statistic", "p.value")], f(reference)[c("statistic", "p.value")])
+    }
+  })
+  fit <- sketchlm(mpg ~ wt + hp, mtcars, bounds(c(wt = -3)))
+  reference <- lm(I(mpg + 3 * wt) ~ hp, mtcars)
+  expect_equal(lmtest::dwtest(fit)$p.value, lmtest::dwtest(reference)$p.value)
+})

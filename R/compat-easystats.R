@@ -1,0 +1,106 @@
+# Methods for insight, parameters and performance, through which modelsummary reads a fit too. Their
+# defaults serve, but where they look a class up in a list of their own.
+
+# A package's method for lm, for those that read a model only through generics.
+lm_method <- function(generic, package) {
+  utils::getS3method(generic, "lm", envir = asNamespace(package))
+}
+
+#' @exportS3Method insight::find_statistic
+find_statistic.sketchlm <- function(x, ...) {
+  check_format_version(x, "x")
+  "t-statistic"
+}
+
+#' @exportS3Method insight::n_parameters
+n_parameters.sketchlm <- function(x, remove_nonestimable = FALSE, ...) {
+  check_fit(x, "n_parameters()", "one response", "x")
+  estimable_only <- check_flag(remove_nonestimable, "remove_nonestimable")
+  parameter_count(x) + if (estimable_only) 0 else sum(is.na(x$coefficients))
+}
+
+# The functions that compare models start here, and drop any of a class that insight does not list.
+#' @exportS3Method insight::ellipsis_info
+ellipsis_info.sketchlm <- function(objects, ..., only_models = TRUE, verbose = TRUE) {
+  models <- lapply(c(if (!missing(objects)) list(objects), list(...)), function(model) {
+    if (inherits(model, "sketchlm")) as_lm(model) else model
+  })
+  # Passed on as dots, they get the names that the callers know to replace by the user's.
+  pass_on <- function(...) insight::ellipsis_info(..., only_models = only_models, verbose = verbose)
+  dots <- lapply(seq_along(models), function(i) call("[[", quote(models), i))
+  do.call(pass_on, stats::setNames(dots, names(models)))
+}
+
+#' @exportS3Method insight::get_varcov
+get_varcov.sketchlm <- function(x, verbose = TRUE, vcov = NULL, vcov_args = NULL, ...) {
+  x <- check_has_inference(x)
+  clustered <- if (is.function(vcov)) {
+    isNamespaceLoaded("sandwich") && identical(vcov, sandwich::vcovCL)
+  } else {
+    identical(vcov, "CL") || identical(vcov, "vcovCL")
+  }
+  # vcovCL() has this default only for the class "lm".
+  if (clustered) vcov_args$type <- vcov_args$type %||% "HC1"
+  method <- utils::getS3method("get_varcov", "default", envir = asNamespace("insight"))
+  covariance <- method(x, verbose = verbose, vcov = vcov, vcov_args = vcov_args, ...)
+  short <- nrow(covariance) < sum(!is.na(x$coefficients))
+  if (short) given_covariance(x, covariance) else covariance
+}
+
+#' @exportS3Method insight::get_loglikelihood
+get_loglikelihood.sketchlm <- function(x, ...) {
+  check_fit(x, "get_loglikelihood()", c("rows", "formula", "one response"), "x")
+  lm_method("get_loglikelihood", "insight")(x, ...)
+}
+
+#' @exportS3Method insight::get_predicted
+get_predicted.sketchlm <- function(x, ...) {
+  check_fit(x, "get_predicted()", c("formula", "one response"), "x")
+  lm_method("get_predicted", "insight")(x, ...)
+}
+
+#' @exportS3Method performance::r2
+r2.sketchlm <- function(model, ...) {
+  check_fit(model, "r2()", "one response", "model")
+  # Its interval counts the parameters by this field.
+  model$rank <- parameter_count(model)
+  lm_method("r2", "performance")(model, ...)
+}
+
+#' @exportS3Method performance::model_performance
+model_performance.sketchlm <- function(model, ...) {
+  check_fit(model, "model_performance()", c("formula", "one response"), "model")
+  lm_method("model_performance", "performance")(model, ...)
+}
+
+#' @exportS3Method performance::check_collinearity
+check_collinearity.sketchlm <- function(x, ...) {
+  check_fit(x, "check_collinearity()", c("rows", "one response"), "x")
+  performance::check_collinearity(as_lm(x), ...)
+}
+
+#' @exportS3Method performance::check_heteroscedasticity
+check_heteroscedasticity.sketchlm <- function(x, ...) { # nolint: object_length_linter.
+  check_fit(x, "check_heteroscedasticity()", c("rows", "one response"), "x")
+  performance::check_heteroscedasticity(as_lm(x), ...)
+}
+
+#' @exportS3Method parameters::equivalence_test
+equivalence_test.sketchlm <- function(x, ...) {
+  check_fit(x, "equivalence_test()", c("formula", "one response"), "x")
+  lm_method("equivalence_test", "parameters")(x, ...)
+}
+
+# For `standardize = "refit"`, which would otherwise show the coefficients as they are.
+#' @exportS3Method datawizard::standardize
+standardize.sketchlm <- function(x, ...) {
+  model <- unconstrained_lm(x, "standardize()", "x")
+  datawizard::standardize(model, ...)
+}
+
+# modelsummary adds this row by itself only for the classes that it knows.
+#' @exportS3Method modelsummary::glance_custom
+glance_custom.sketchlm <- function(x, ...) {
+  check_format_version(x, "x")
+  if (!has_many_responses(x)) data.frame(logLik = c(stats::logLik(x)))
+}
