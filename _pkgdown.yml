@@ -16,6 +16,8 @@ reference:
       - influence.sketchlm
       - sketchlm-parts
       - sketchlm-inference
+      - update.sketchlm
+      - as_lm
       - sketchlm-packages
   - title: Building blocks, and the paper
     contents: [sketch_rows, simulate_regression, paper_data, paper_figure]

@@ -2,7 +2,7 @@
 
 resolve_monotone <- function(monotone, design, fields) {
   on <- monotone$on %||% design$labels
-  terms <- if (is.character(on)) match(without_backticks(on), without_backticks(design$labels))
+  terms <- if (is.character(on)) match_spelling(on, design$labels)
   chains <- lapply(terms, term_chain, design, fields)
   alone <- lengths(chains) > 0L
   rest <- if (is.character(on)) on[!alone] else on

@@ -4,7 +4,7 @@ new_design <- function(fit, newdata, na_action = stats::na.pass) {
   if (is.null(fit$terms)) {
     return(new_matrix_design(fit, newdata))
   }
-  terms <- stats::delete.response(fit$terms)
+  terms <- predictor_terms(fit$terms)
   extras <- as.list(fit$call)[intersect("offset", names(fit$call))]
   newdata <- check_data(newdata, "newdata")
   check_nothing_dropped(terms, extras, names(newdata))
@@ -55,8 +55,7 @@ new_matrix_design <- function(fit, newdata) {
   if (length(design$names) != length(names)) {
     stop_input("newdata", "has %d columns, but the fit has %d.", NCOL(newdata), length(names))
   }
-  if (!identical(design$names, names) && setequal(design$names, names)) {
-    design <- matrix_design(newdata[, match(names, design$names), drop = FALSE])
-  }
+  order <- column_order(colnames(newdata), names)
+  if (!is.null(order)) design <- matrix_design(newdata[, order, drop = FALSE])
   c(design, list(row_names = rownames(newdata)))
 }

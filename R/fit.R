@@ -78,6 +78,8 @@ sketchlm <- function(formula, data, constraint = NULL, subset, weights, na.actio
   )
   if (is_source(request$data)) method <- check_source_method(method)
   model <- read_model(request)
+  model$fields$written_for <- attr(request$formula, "written_for")
+  constraints <- follow_model(constraints, "constraint", call, model)
   solved <- solve_model(model, constraints, method, control)
   if (is_source(request$data)) solved$residual_cosines <- source_cosines(model$design, solved)
   new_fit(solved, model, call, keep_rows)

@@ -47,10 +47,13 @@ from the factor alone, and refit nothing. \code{add1()} refits once for each ter
 }
 \details{
 Under constraints, \code{anova()} of one fit and \code{drop1()} set a term's coefficients to zero while the
-active constraints stay active, and ignore the inactive ones. Where the active constraints do not
-allow zero, the row is \code{NA}. But \code{anova()} leaves a held coefficient at its value, like an
-offset, with no degree of freedom. To compare constrained fits as they are, pass both to
-\code{anova()}: see \link{sketchlm-inference}.
+active constraints stay active, and ignore the inactive ones. Where they keep a term from zero,
+\code{drop1()} lets those go that are on that term alone, and gives the RSS and the AIC but no test.
+One that ties the term to others stays, and if it does not allow zero the row is \code{NA}. \code{anova()}
+leaves a held coefficient at its value, like an offset, with no degree of freedom. To compare
+constrained fits as they are, pass both to \code{anova()}: see \link{sketchlm-inference}.
+
+\code{add1()} and \code{step()} refit by \code{\link[=update.sketchlm]{update.sketchlm()}}, under which the constraints follow the model.
 }
 \examples{
 fit <- sketchlm(mpg ~ wt + factor(cyl) + hp, mtcars)

@@ -15,7 +15,8 @@
   cook.levels = c(0.5, 1),
   ask = NULL,
   parm = NULL,
-  level = 0.95
+  level = 0.95,
+  panel = NULL
 )
 }
 \arguments{
@@ -39,6 +40,9 @@ arguments of \code{plot.lm()} are accepted, and but for \code{sub.caption} ignor
 \item{ask}{Whether to wait before each new page.}
 
 \item{parm, level}{The coefficients to show, and the level of their intervals, as in \code{\link[=confint]{confint()}}.}
+
+\item{panel}{A function of \code{x}, \code{y} and the graphical parameters that draws plots 1, 3, 5 and 6,
+in place of the points and the smooth line. It gets every row, however many there are.}
 }
 \value{
 \code{x}, invisibly.

@@ -17,6 +17,8 @@
   na.action = stats::na.pass,
   pred.var = NULL,
   weights = NULL,
+  rankdeficient = c("warnif", "simple", "non-estim", "NA", "NAwarn"),
+  tol = 1e-07,
   ...
 )
 }
@@ -48,6 +50,9 @@ freedom.}
 \item{weights}{The weights of the new observations: numbers, or a one-sided formula on \code{newdata}.
 The default is 1, or the fit's weights for its own rows.}
 
+\item{rankdeficient, tol}{What to do with a new row whose prediction the data does not determine,
+and the relative distance from the determined rows at which a row counts as one.}
+
 \item{...}{Not used.}
 }
 \value{
@@ -57,11 +62,21 @@ matrix response; and with \code{se.fit} a list of \code{fit}, \code{se.fit}, \co
 \description{
 As \code{\link[=predict.lm]{predict.lm()}}. The model matrix is never built, also for standard errors.
 }
-\details{
-With aliased columns, the data may not determine the prediction for a new row, as in a
-cell that was empty. Such a row gets the value for aliased coefficients of zero, and a warning
-of class \code{sketchlm_warning_estimability}.
+\section{Aliased columns}{
+
+The data may not determine the prediction for a new row, as in a cell that was empty. Such a row
+gets the value for aliased coefficients of zero, and with \code{rankdeficient = "warnif"} or
+\code{"simple"} a warning of class \code{sketchlm_warning_estimability}. \code{"non-estim"} lists these rows in
+an attribute of that name instead. \code{"NA"} gives them \code{NA}, and \code{"NAwarn"} also warns.
 }
+
+\section{The columns of a matrix}{
+
+For a fit from \code{sketchlm_fit()}, new columns are matched by name if they have exactly the fit's
+names, in any order, and otherwise by position. If one then has the name of another of the fit's
+columns, in any letter case, there is a warning of class \code{sketchlm_warning_columns}.
+}
+
 \examples{
 fit <- sketchlm(mpg ~ poly(wt, 2) + factor(cyl), mtcars)
 predict(fit, data.frame(wt = c(2, 3), cyl = c(4, 8)), interval = "prediction")

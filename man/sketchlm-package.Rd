@@ -13,7 +13,8 @@ coefficients. \code{vignette("sketchlm")} is the place to start.
 Bad input signals an error of class \code{sketchlm_error_input}, whose field \code{argument} names the
 argument. Constraints that no coefficients can meet signal \code{sketchlm_error_infeasible}. A fit
 that stops short signals the warning \code{sketchlm_warning_convergence}, and a prediction that the
-data does not determine \code{sketchlm_warning_estimability}. A feature whose suggested package is not
+data does not determine \code{sketchlm_warning_estimability}. New columns whose names contradict their
+positions signal \code{sketchlm_warning_columns}. A feature whose suggested package is not
 installed signals \code{sketchlm_error_package}, and a failed worker \code{sketchlm_error_worker}.
 }
 

@@ -8,7 +8,7 @@ valid_calls <- function() {
     sketchlm = list(formula = y ~ x + z, data = data),
     sketchlm_fit = list(x = x, y = data$y),
     sketchlm_path = list(formula = y ~ x + z, data = data),
-    sketchlm_control = list(),
+    sketchlm_control = list(), as_lm = list(fit = sketchlm(y ~ x, data)),
     nonneg = list(), bounds = list(), l1_ball = list(radius = 1), l2_ball = list(radius = 1),
     simplex = list(), monotone = list(), linear = list(lhs = diag(2), lower = 0, upper = 5),
     convex_set = list(project = abs),
