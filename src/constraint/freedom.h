@@ -1,0 +1,13 @@
+/* How many coefficients a set of active constraints leaves free. It decides as eliminate() in
+ * R/fit-face.R does, which must arrive at the same number. */
+#ifndef SKETCHLM_FREEDOM_H
+#define SKETCHLM_FREEDOM_H
+
+#include <stdbool.h>
+#include <stddef.h>
+
+/* Each of the `count` normals has d entries. `movable` (d) marks the coefficients that are neither
+ * aliased nor on a bound, and is overwritten. */
+size_t count_free(size_t d, const double *const *normals, size_t count, bool *movable);
+
+#endif
