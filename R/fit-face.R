@@ -1,12 +1,17 @@
 # All inference is on the free model: the linear model that remains when the active constraints are
 # taken as equalities, and substituted in. Without any it is the model itself.
 
-# Solves the active constraints for some coefficients: x[bound] changes by -rate %*% (the change in
-# x[free]), and the others do not move. `scale` has the columns' norms, and decides only which are
-# solved for.
+# solve_normals() of a response's active constraints.
 eliminate <- function(fit, response, scale = NULL) {
   movable <- !is.na(as.matrix(fit$coefficients)[, response])
   normals <- if (has_active(fit)) active_normals(fit, response) else matrix(0, 0L, length(movable))
+  solve_normals(normals, movable, scale)
+}
+
+# Solves the equalities with these normals for some coefficients: x[bound] changes by -rate %*% (the
+# change in x[free]), and the others do not move. `scale` has the columns' norms, and decides only
+# which are solved for.
+solve_normals <- function(normals, movable, scale = NULL) {
   normals[, !movable] <- 0
   single <- rowSums(normals != 0) == 1L
   movable[colSums(normals[single, , drop = FALSE] != 0) > 0L] <- FALSE
@@ -45,56 +50,105 @@ eliminate <- function(fit, response, scale = NULL) {
 #   open      d x q: directions that the constraints allow, but on which the data is silent
 free_model <- function(fit, response = 1L) {
   x <- as.matrix(fit$coefficients)[, response]
-  d <- length(x)
-  scale <- row_norms(t(fit$factor$r))
-  scale[scale == 0] <- 1
-  r <- t(t(fit$factor$r) / scale)
-
-  # From here on the columns have unit norm.
+  scale <- column_scale(fit$factor$r)
+  tolerance <- if (all(is.na(x[fit$aliased]))) 0 else aliasing_tolerance(fit)
   face <- eliminate(fit, response, scale)
-  directions <- diag(1, d)[, face$free, drop = FALSE]
+  model <- face_model(fit$factor$r, fit$factor$z[, response], scale, face, tolerance)
+  root <- face_root(model, fit$control)
+  left_out <- cbind(model$left_out, axes(length(x), which(is.na(x))))
+  list(
+    count = ncol(root), root = root / scale, held = !is.na(x) & rowSums(abs(root)) == 0,
+    columns = model$columns, effects = model$effects,
+    open = null_directions(left_out, model$r, root) / scale
+  )
+}
+
+column_scale <- function(r) {
+  scale <- row_norms(t(r))
+  replace(scale, scale == 0, 1)
+}
+
+aliasing_tolerance <- function(fit) {
+  max(fit$control$rank_tol, 1e-14)
+}
+
+# These columns of the d x d identity.
+axes <- function(d, columns) {
+  x <- matrix(0, d, length(columns))
+  x[cbind(columns, seq_along(columns))] <- 1
+  x
+}
+
+# The model |rx - z| on a `face` from solve_normals(), in units where r's columns have unit norm. It
+# has what triangulate() gives, `r` in those units, and
+#
+#   directions   d x p: how the coefficients change with each parameter
+#   columns      the coefficient that stands for each parameter
+#   bound        the coefficients that follow from them
+#   left_out     the face's other directions, whose effect depends on that of the parameters
+face_model <- function(r, z, scale, face, tolerance) {
+  r <- t(t(r) / scale)
+  directions <- axes(length(scale), face$free)
   image <- r[, face$free, drop = FALSE]
   if (length(face$bound) > 0L) {
     directions[face$bound, ] <- -face$rate * outer(scale[face$bound], scale[face$free], `/`)
     image <- image + r[, face$bound, drop = FALSE] %*% directions[face$bound, , drop = FALSE]
   }
-  tolerance <- if (all(is.na(x[fit$aliased]))) 0 else max(fit$control$rank_tol, 1e-14)
-  image[, row_norms(t(image)) < tolerance * colSums(abs(directions))] <- 0
-  basis <- triangulate(image, fit$factor$z[, response], tolerance)
-
-  root <- directions[, basis$kept, drop = FALSE]
-  if (ncol(root) > 0L) {
-    inverse <- backsolve(basis$upper, diag(1, ncol(root)))
-    root[face$bound, ] <- root[face$bound, , drop = FALSE] %*% inverse
-    root[face$free[basis$kept], ] <- inverse
-  }
-  left_out <- cbind(
-    directions[, setdiff(seq_along(face$free), basis$kept), drop = FALSE],
-    diag(1, d)[, is.na(x), drop = FALSE]
-  )
-  list(
-    count = ncol(root), root = root / scale, held = !is.na(x) & rowSums(root != 0) == 0L,
-    columns = face$free[basis$kept], effects = basis$effects,
-    open = null_directions(left_out, r, root) / scale
-  )
+  if (tolerance > 0) image[, row_norms(t(image)) < tolerance * colSums(abs(directions))] <- 0
+  basis <- triangulate(image, z, tolerance)
+  c(basis, list(
+    r = r, directions = directions[, basis$kept, drop = FALSE], columns = face$free[basis$kept],
+    bound = face$bound,
+    left_out = directions[, setdiff(seq_along(face$free), basis$kept), drop = FALSE]
+  ))
 }
 
-# The QR of `columns`, without those that depend on earlier ones: list(kept, upper, effects, rest),
-# where `rest` is the norm of what they leave of `z`.
+# The directions of a face_model(), combined so that r makes them orthonormal.
+face_root <- function(model, control) {
+  root <- model$directions
+  if (ncol(root) > 0L) {
+    inverse <- .Call(C_invert_upper, model$upper, control)
+    root[model$bound, ] <- root[model$bound, , drop = FALSE] %*% inverse
+    root[model$columns, ] <- inverse
+  }
+  root
+}
+
+# tcrossprod(x), threaded and whatever the BLAS.
+row_products <- function(x, control) {
+  products <- .Call(C_row_products, x, control)
+  if (!is.null(rownames(x))) dimnames(products) <- rep(list(rownames(x)), 2L)
+  products
+}
+
+# The QR of `columns`, without those that depend on earlier ones: list(kept, upper, decomposition),
+# of which the last is NULL if they are a triangle already, and split_response() of `z`.
 triangulate <- function(columns, z, tolerance) {
   kept <- seq_len(ncol(columns))
   upper <- columns
-  if (ncol(columns) > 0L && (tolerance > 0 || any(columns[lower.tri(columns)] != 0))) {
+  decomposition <- NULL
+  if (ncol(columns) > 0L && (tolerance > 0 || !is_upper(columns))) {
     decomposition <- qr(columns, tol = tolerance)
     kept <- decomposition$pivot[seq_len(decomposition$rank)]
     upper <- qr.R(decomposition)
-    z <- qr.qty(decomposition, z)
   }
   first <- seq_along(kept)
-  list(
-    kept = kept, upper = upper[first, first, drop = FALSE], effects = z[first],
-    rest = row_norms(t(z[seq_along(z) > length(kept)]))
-  )
+  upper <- upper[first, first, drop = FALSE]
+  basis <- list(kept = kept, upper = upper, decomposition = decomposition)
+  c(basis, split_response(basis, z))
+}
+
+# The `effects` of `z` along a basis from triangulate(), and the norm of the `rest`.
+split_response <- function(basis, z) {
+  if (!is.null(basis$decomposition)) z <- qr.qty(basis$decomposition, z)
+  inside <- seq_along(z) <= length(basis$kept)
+  list(effects = z[inside], rest = row_norms(t(z[!inside])))
+}
+
+is_upper <- function(x) {
+  j <- seq_len(min(dim(x)))
+  below <- nrow(x) - j
+  all(x[sequence(below, from = (j - 1L) * nrow(x) + j + 1L)] == 0)
 }
 
 # Those of `directions` whose effect on the fit the free parameters can undo, with that undoing.

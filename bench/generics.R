@@ -22,3 +22,21 @@ grDevices::png(tempfile(), 900, 900)
 graphics::par(mfrow = c(2L, 2L))
 report("plot: seconds for four panels", seconds_for(function() plot(fits$sketchlm)), at_most = 3)
 invisible(grDevices::dev.off())
+
+# A sketched fit computes its exact factor for the first of these. Two take turns, so that neither
+# finds the factor that the last round left.
+rm(data, fits)
+x <- matrix(rnorm(1e5 * 600), 1e5)
+y <- x[, 1L] + rnorm(1e5)
+sketched <- lapply(1:2, function(i) sketchlm_fit(x, y + i, method = "pwGradient"))
+seconds <- race(list(
+  direct = function() sketchlm_fit(x, y, method = "direct"),
+  methods = function() {
+    sketched <<- rev(sketched)
+    lapply(c(summary, vcov, confint), function(method) method(sketched[[1L]]))
+  }
+), budget = 6)
+report(
+  "summary, vcov, confint after pwGradient: a direct fit's time over theirs",
+  seconds[["direct"]] / seconds[["methods"]], 0.67
+)

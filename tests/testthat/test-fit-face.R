@@ -93,3 +93,18 @@ test_that("a fit with a user's set saves small, and a low-precision fit says it 
   expect_output(print(summary(rough)), "approximate")
   expect_equal(summary(rough)$cov.unscaled, summary(lm(y ~ x + z, data))$cov.unscaled)
 })
+
+test_that("the inverse of a triangle and the products of rows equal R's, at every edge of a band", {
+  withr::local_seed(1)
+  for (d in c(0, 1, 47, 49, 97, 300)) {
+    x <- matrix(rnorm(d * (d + 3)), d, d + 3)
+    upper <- if (d > 0) chol(tcrossprod(x) + diag(d)) * (-1)^seq_len(d) else diag(0)
+    found <- lapply(1:2, function(threads) {
+      control <- list(threads = threads)
+      list(row_products(x, control), .Call(C_invert_upper, upper, control))
+    })
+    expect_identical(found[[2]], found[[1]])
+    expect_equal(found[[1]][[1]], tcrossprod(x), tolerance = 1e-12)
+    expect_equal(upper %*% found[[1]][[2]], diag(d), tolerance = 1e-12)
+  }
+})
