@@ -1,14 +1,20 @@
 #' Standard errors, tests and intervals
 #'
 #' These give what they give for an [lm()] fit. They rest on the triangular factor of the data
-#' itself, never on a sketch's. A fit from a sketched method has not computed that factor, so each
-#' call makes it first, at about the cost of `method = "direct"`. With `model = FALSE` the fit
-#' computes it once and keeps it.
+#' itself, never on a sketch's. A fit from a sketched method has not computed that factor, so the
+#' first call makes it, at about the cost of `method = "direct"`. The session remembers the last one
+#' made, and further calls on that fit only check that its data is unchanged. With `model = FALSE`
+#' the fit itself keeps the factor.
 #'
 #' @param object A fit from [sketchlm()] or [sketchlm_fit()].
 #' @param correlation Whether to include the correlations of the coefficients.
 #' @param symbolic.cor Whether to print those as symbols.
-#' @param complete Whether aliased coefficients get rows and columns of `NA`.
+#' @param inference `"conditional"` treats the active constraints as known. `"exact"` gives tests
+#'   and intervals that stay valid at and near a bound, for sets made of bounds and linear rows. In
+#'   a summary it changes only the p-values of the coefficients. See [sketchlm-inference].
+#' @param vcov A covariance matrix to use in place of the fit's, such as a robust one from
+#'   [vcov.sketchlm()], or a function that makes one from the fit. Tests and intervals keep the
+#'   residual degrees of freedom, and the F statistic becomes Wald's.
 #' @param parm The coefficients, by name or position. The default is all.
 #' @param level The confidence level.
 #' @param x A summary.
@@ -26,27 +32,31 @@
 #' @return `summary()` gives a list with the fields of [summary.lm()], and `held`, which tells for
 #'   each row of `coefficients` whether the constraints fix it. A fit without rows has no
 #'   `residuals`. For a matrix response there is a list of such summaries.
-#' @seealso [sketchlm-inference] for what these mean under constraints.
+#' @seealso [sketchlm-inference] for what these mean under constraints, and [vcov.sketchlm()].
 #' @examples
 #' fit <- sketchlm(mpg ~ wt + hp + qsec, mtcars, constraint = bounds(upper = 0))
 #' summary(fit)
 #' confint(fit)
 #' @export
-summary.sketchlm <- function(object, correlation = FALSE, symbolic.cor = FALSE, ...) {
+summary.sketchlm <- function(object, correlation = FALSE, symbolic.cor = FALSE, ...,
+                             inference = "conditional", vcov = NULL) {
   check_format_version(object)
   check_flag(correlation, "correlation")
   check_flag(symbolic.cor, "symbolic.cor")
+  exact <- wants_exact(inference, vcov)
   object <- with_factor(object)
+  covariance <- given_covariance(object, vcov)
   models <- free_models(object)
   summaries <- lapply(seq_along(models), function(response) {
     value <- summarize_response(object, response, models[[response]])
     if (correlation) {
       root <- models[[response]]$root[!value$aliased, , drop = FALSE]
-      value$correlation <- tcrossprod(root / row_norms(root))
+      value$correlation <- row_products(root / row_norms(root), object$control)
       dimnames(value$correlation) <- dimnames(value$cov.unscaled)
       value$symbolic.cor <- symbolic.cor
     }
-    value
+    if (!is.null(covariance)) value <- use_covariance(value, object, covariance)
+    if (exact) use_exact_tests(value, object, response) else value
   })
   if (!has_many_responses(object)) {
     return(summaries[[1L]])
@@ -64,10 +74,7 @@ summarize_response <- function(fit, response, free) {
   root <- free$root[kept, , drop = FALSE]
   rownames(root) <- names(x)[kept]
   held <- stats::setNames(free$held[kept], rownames(root))
-  se <- sigma * row_norms(root)
-  t_value <- replace(x[kept] / se, held, NA)
-  table <- cbind(x[kept], se, t_value, 2 * stats::pt(-abs(t_value), max(df, 1)))
-  dimnames(table) <- list(rownames(root), c("Estimate", "Std. Error", "t value", "Pr(>|t|)"))
+  table <- coefficient_table(x[kept], sigma * row_norms(root), held, df)
   residuals <- scaled_residuals(fit)
   value <- c(
     list(
@@ -77,12 +84,66 @@ summarize_response <- function(fit, response, free) {
     ),
     explained_variation(fit, response, free$count),
     list(
-      cov.unscaled = tcrossprod(root), na.action = fit$na.action, held = held,
+      cov.unscaled = row_products(root, fit$control), na.action = fit$na.action, held = held,
       omitted_count = fit$omitted_count %||% length(fit$na.action),
-      notes = c(format_constraints(fit, response), inference_notes(fit))
+      notes = c(format_constraints(fit, response), inference_notes(fit), exact_hint(fit, response))
     )
   )
   structure(Filter(Negate(is.null), value), class = c("summary.sketchlm", "summary.lm"))
+}
+
+coefficient_table <- function(x, se, held, df) {
+  t_value <- replace(x / se, held, NA)
+  table <- cbind(x, se, t_value, 2 * stats::pt(-abs(t_value), max(df, 1)))
+  dimnames(table) <- list(names(x), c("Estimate", "Std. Error", "t value", "Pr(>|t|)"))
+  table
+}
+
+use_exact_tests <- function(summary, fit, response) {
+  summary$coefficients[, 4L] <- exact_p_values(fit, response)[!summary$aliased]
+  summary$notes <- c(
+    format_constraints(fit, response),
+    "The coefficients' p-values are exact.",
+    sub("^Inference is", "The standard errors, t values and F test are", inference_notes(fit))
+  )
+  summary
+}
+
+# `covariance` is from given_covariance().
+use_covariance <- function(summary, fit, covariance) {
+  kept <- !summary$aliased
+  x <- fit$coefficients[kept]
+  covariance <- covariance[kept, kept, drop = FALSE]
+  se <- given_errors(covariance)
+  correlation <- covariance / se / rep(se, each = length(se))
+  summary$coefficients <- coefficient_table(x, se, summary$held, summary$df[2L])
+  summary$cov.unscaled[] <- covariance / summary$sigma / summary$sigma
+  if (!is.null(summary$correlation)) summary$correlation[] <- correlation
+  if (!is.null(summary$fstatistic)) {
+    slopes <- seq_along(x) > has_intercept(fit) & !summary$held
+    summary$fstatistic <- wald_statistic(
+      (x / se)[slopes], correlation[slopes, slopes, drop = FALSE], summary$fstatistic
+    )
+  }
+  summary$notes <- c(
+    format_constraints(fit), "Standard errors and tests use the covariance that was given.",
+    inference_notes(fit)
+  )
+  summary
+}
+
+# The `plain` F statistic, made from t values and their correlations. It is NULL if those do not
+# cover all the tested directions, as with fewer clusters than slopes.
+wald_statistic <- function(t_values, correlation, plain) {
+  if (!all(is.finite(correlation))) {
+    return(NULL)
+  }
+  parts <- eigen(correlation, symmetric = TRUE)
+  tested <- seq_len(plain[["numdf"]])
+  if (parts$values[length(tested)] > 1e-13 * parts$values[1L]) {
+    along <- crossprod(parts$vectors[, tested, drop = FALSE], t_values)
+    replace(plain, "value", mean(along^2 / parts$values[tested]))
+  }
 }
 
 # list(r.squared, adj.r.squared, fstatistic). With the intercept first, the rest of z is the centred

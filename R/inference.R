@@ -1,9 +1,45 @@
 #' Inference under constraints
 #'
-#' Standard errors, tests and intervals are *conditional on the active constraints*. Each constraint
-#' that holds with equality at the fit, as listed in `fit$active`, is treated as an equality that
-#' was known in advance, and the others are ignored. The results are those of [lm()] on the model
-#' with these equalities substituted in.
+#' There are three kinds of standard errors, tests and intervals, and a test of the constraints
+#' themselves. `vignette("error-bars")` works through an example.
+#'
+#' | Use | When | It assumes |
+#' |---|---|---|
+#' | the default | no inequality is within a few standard errors | known active constraints |
+#' | `inference = "exact"` | a bound or an order is active or near | that the constraints are true |
+#' | [vcov()][vcov.sketchlm()] with `type` | the variances differ | known active constraints |
+#' | `vcov()` with `cluster` | errors depend within groups | the same, and many groups |
+#' | [constraint_test()] | the constraints are the question | that all can be tight at once |
+#'
+#' The default, exact inference and `constraint_test()` also assume independent normal errors whose
+#' variances are one constant over the weights. With many rows, normality matters little. No kind is
+#' both robust and valid at a bound.
+#'
+#' @section Exact inference:
+#' `confint()`, `summary()`, `tidy()` and `predict(interval = "confidence")` take
+#' `inference = "exact"`. Each value of a coefficient or a prediction is tested by the likelihood
+#' ratio within the set, given all that is independent of its unconstrained estimate. That test has
+#' its stated level wherever the truth lies in the set, and the interval holds the values that it
+#' does not reject. It needs only the fit's factor, so it works for [sources], `sketchlm_fit()` and
+#' `model = FALSE`, and a low-precision fit gives the same as any other.
+#'
+#' * An interval lies inside the set, and contains the estimate. It need not be symmetric.
+#' * A coefficient on a bound gets one too. If that bound is zero, its p-value is 1. If the set
+#'   excludes zero, the p-value is 0.
+#' * Equalities are substituted in first. Far from every inequality, the results are those of [lm()]
+#'   on that model. A coefficient that the equalities fix has an interval of one point.
+#' * Near a bound an interval is often wider than the conditional one, which is too narrow there.
+#'
+#' The set must be made of bounds and linear rows: `nonneg()`, `bounds()`, `linear()`, `monotone()`
+#' and `simplex()`. Balls, curved sets and penalties are refused. So is a model that has no one fit
+#' without its inequalities: one with no more rows than coefficients, or with aliased columns that
+#' an inequality depends on.
+#'
+#' @section Conditional inference:
+#' By default, and with a robust covariance, all is *conditional on the active constraints*. Each
+#' one that holds with equality at the fit, as listed in `fit$active`, is treated as an equality
+#' that was known in advance, and the others are ignored. The results are those of [lm()] on the
+#' model with these equalities substituted in.
 #'
 #' If the columns of \eqn{Z} span the directions that the equalities leave free, the covariance is
 #' \eqn{\sigma^2 Z (Z'A'WAZ)^{-1} Z'}, and \eqn{\sigma^2} is estimated on \eqn{n - p} degrees of
@@ -22,7 +58,7 @@
 #' | `l2_ball()`, if the fit is on its surface | the plane that touches the ball there |
 #' | `convex_set()`, if the fit is on its boundary | one plane that touches the set there |
 #'
-#' @section When it misleads:
+#' @section When conditional inference misleads:
 #' For equalities that you set beforehand, and that are true, the inference is exact in the same
 #' sense as `lm()`'s. For inequalities the data chose the active set, and nothing accounts for that:
 #'
@@ -40,9 +76,9 @@
 #' * An F test from `anova()` of two fits is exact only if their equalities are nested and no
 #'   inequality binds. `AIC()` and `BIC()` use the same count of free parameters.
 #'
-#' When the active set is in doubt, bootstrap the whole fit, or choose the active set on one part of
-#' the rows and do the inference on the other. A bootstrap too is unreliable for a coefficient whose
-#' true value lies on a bound.
+#' When the active set is in doubt and exact inference does not apply, bootstrap the whole fit, or
+#' choose the active set on one part of the rows and do the inference on the other. A bootstrap too
+#' is unreliable for a coefficient whose true value lies on a bound.
 #'
 #' `summary()` shows an overall F test only if the active constraints allow every slope to be zero
 #' and leave the intercept free. If aliased columns have numbers for coefficients, those that the
@@ -58,5 +94,6 @@
 #' fit <- sketchlm(mpg ~ wt + hp + qsec, mtcars, constraint = bounds(upper = 0))
 #' coef(summary(fit))
 #' coef(summary(lm(mpg ~ wt + hp, mtcars)))
+#' confint(fit, inference = "exact")
 #' @name sketchlm-inference
 NULL
