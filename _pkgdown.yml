@@ -9,6 +9,8 @@ reference:
   - title: Using a fit
     contents:
       - summary.sketchlm
+      - vcov.sketchlm
+      - constraint_test
       - predict.sketchlm
       - predict.sketchlm_path
       - plot.sketchlm

@@ -36,11 +36,13 @@
 NULL
 
 #' @exportS3Method generics::tidy
-tidy.sketchlm <- function(x, conf.int = FALSE, conf.level = 0.95, exponentiate = FALSE, ...) {
+tidy.sketchlm <- function(x, conf.int = FALSE, conf.level = 0.95, exponentiate = FALSE, ...,
+                          inference = "conditional", vcov = NULL) {
   check_fit(x, "tidy()", argument = "x")
   need_package("tibble", "tidy()")
   x <- with_factor(x)
-  summaries <- if (has_many_responses(x)) summary(x) else list(summary(x))
+  summaries <- summary(x, inference = inference, vcov = vcov)
+  if (!has_many_responses(x)) summaries <- list(summaries)
   table <- do.call(rbind, lapply(summaries, complete_table))
   columns <- list(
     response = if (has_many_responses(x)) {
@@ -50,7 +52,8 @@ tidy.sketchlm <- function(x, conf.int = FALSE, conf.level = 0.95, exponentiate =
     statistic = table[, 3L], p.value = table[, 4L]
   )
   if (check_flag(conf.int, "conf.int")) {
-    limits <- stats::confint(x, level = check_level(conf.level, "conf.level"))
+    level <- check_level(conf.level, "conf.level")
+    limits <- stats::confint(x, level = level, inference = inference, vcov = vcov)
     columns[c("conf.low", "conf.high")] <- list(limits[, 1L], limits[, 2L])
   }
   if (check_flag(exponentiate, "exponentiate")) {

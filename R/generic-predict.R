@@ -19,6 +19,8 @@
 #' @param weights The weights of the new observations: numbers, or a one-sided formula on `newdata`.
 #'   The default is 1, or the fit's weights for its own rows.
 #' @param ... Not used.
+#' @param inference With `interval = "confidence"`, `"exact"` gives limits that stay valid at and
+#'   near a bound. They take a search for each row.
 #'
 #' @details With aliased columns, the data may not determine the prediction for a new row, as in a
 #'   cell that was empty. Such a row gets the value for aliased coefficients of zero, and a warning
@@ -34,12 +36,14 @@
 predict.sketchlm <- function(object, newdata = NULL, se.fit = FALSE, scale = NULL, df = Inf,
                              interval = c("none", "confidence", "prediction"), level = 0.95,
                              type = c("response", "terms"), terms = NULL,
-                             na.action = stats::na.pass, pred.var = NULL, weights = NULL, ...) {
+                             na.action = stats::na.pass, pred.var = NULL, weights = NULL, ...,
+                             inference = "conditional") {
   interval <- check_option(interval, "interval", eval(formals()$interval))
   by_term <- check_option(type, "type", eval(formals()$type)) == "terms"
   uncertain <- check_flag(se.fit, "se.fit") || interval != "none"
   check_prediction(object, is.null(newdata), by_term, uncertain)
   check_level(level)
+  exact <- wants_exact_prediction(inference, interval, by_term, scale)
   if (is.null(newdata) && !by_term && !uncertain) {
     return(stats::fitted(object))
   }
@@ -54,6 +58,7 @@ predict.sketchlm <- function(object, newdata = NULL, se.fit = FALSE, scale = NUL
       spread = observation_sd(object, newdata, design, noise$residual.scale, pred.var, weights)
     )
   }
+  if (exact) value$fit[, -1L] <- exact_prediction_limits(object, design, value$fit[, 1L], level)
   value <- lapply(value, stats::napredict, omit = if (is.null(newdata)) object$na.action)
   if (any(se.fit, !is.null(value$lwr))) c(value, noise) else value$fit
 }

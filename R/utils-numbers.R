@@ -7,8 +7,14 @@ row_maxima <- function(x) {
 
 # The Euclidean norm of each row, without overflow or underflow in the squares.
 row_norms <- function(x) {
-  largest <- row_maxima(abs(x))
-  largest * sqrt(rowSums((x / ifelse(largest > 0, largest, 1))^2))
+  norms <- sqrt(rowSums(x^2))
+  extreme <- which(!(norms > 1e-140 & norms < 1e140))
+  if (length(extreme) > 0L) {
+    x <- x[extreme, , drop = FALSE]
+    largest <- row_maxima(abs(x))
+    norms[extreme] <- largest * sqrt(rowSums((x / ifelse(largest > 0, largest, 1))^2))
+  }
+  norms
 }
 
 zero_aliased <- function(x) {

@@ -17,7 +17,8 @@
   na.action = stats::na.pass,
   pred.var = NULL,
   weights = NULL,
-  ...
+  ...,
+  inference = "conditional"
 )
 }
 \arguments{
@@ -49,6 +50,9 @@ freedom.}
 The default is 1, or the fit's weights for its own rows.}
 
 \item{...}{Not used.}
+
+\item{inference}{With \code{interval = "confidence"}, \code{"exact"} gives limits that stay valid at and
+near a bound. They take a search for each row.}
 }
 \value{
 A vector with one entry for each row; a matrix with \code{interval}, \code{type = "terms"} or a

@@ -4,18 +4,61 @@
 \alias{sketchlm-inference}
 \title{Inference under constraints}
 \description{
-Standard errors, tests and intervals are \emph{conditional on the active constraints}. Each constraint
-that holds with equality at the fit, as listed in \code{fit$active}, is treated as an equality that
-was known in advance, and the others are ignored. The results are those of \code{\link[=lm]{lm()}} on the model
-with these equalities substituted in.
+There are three kinds of standard errors, tests and intervals, and a test of the constraints
+themselves. \code{vignette("error-bars")} works through an example.
 }
 \details{
+\tabular{lll}{
+   Use \tab When \tab It assumes \cr
+   the default \tab no inequality is within a few standard errors \tab known active constraints \cr
+   \code{inference = "exact"} \tab a bound or an order is active or near \tab that the constraints are true \cr
+   \link[=vcov.sketchlm]{vcov()} with \code{type} \tab the variances differ \tab known active constraints \cr
+   \code{vcov()} with \code{cluster} \tab errors depend within groups \tab the same, and many groups \cr
+   \code{\link[=constraint_test]{constraint_test()}} \tab the constraints are the question \tab that all can be tight at once \cr
+}
+
+
+The default, exact inference and \code{constraint_test()} also assume independent normal errors whose
+variances are one constant over the weights. With many rows, normality matters little. No kind is
+both robust and valid at a bound.
+}
+\section{Exact inference}{
+
+\code{confint()}, \code{summary()}, \code{tidy()} and \code{predict(interval = "confidence")} take
+\code{inference = "exact"}. Each value of a coefficient or a prediction is tested by the likelihood
+ratio within the set, given all that is independent of its unconstrained estimate. That test has
+its stated level wherever the truth lies in the set, and the interval holds the values that it
+does not reject. It needs only the fit's factor, so it works for \link{sources}, \code{sketchlm_fit()} and
+\code{model = FALSE}, and a low-precision fit gives the same as any other.
+\itemize{
+\item An interval lies inside the set, and contains the estimate. It need not be symmetric.
+\item A coefficient on a bound gets one too. If that bound is zero, its p-value is 1. If the set
+excludes zero, the p-value is 0.
+\item Equalities are substituted in first. Far from every inequality, the results are those of \code{\link[=lm]{lm()}}
+on that model. A coefficient that the equalities fix has an interval of one point.
+\item Near a bound an interval is often wider than the conditional one, which is too narrow there.
+}
+
+The set must be made of bounds and linear rows: \code{nonneg()}, \code{bounds()}, \code{linear()}, \code{monotone()}
+and \code{simplex()}. Balls, curved sets and penalties are refused. So is a model that has no one fit
+without its inequalities: one with no more rows than coefficients, or with aliased columns that
+an inequality depends on.
+}
+
+\section{Conditional inference}{
+
+By default, and with a robust covariance, all is \emph{conditional on the active constraints}. Each
+one that holds with equality at the fit, as listed in \code{fit$active}, is treated as an equality
+that was known in advance, and the others are ignored. The results are those of \code{\link[=lm]{lm()}} on the
+model with these equalities substituted in.
+
 If the columns of \eqn{Z} span the directions that the equalities leave free, the covariance is
 \eqn{\sigma^2 Z (Z'A'WAZ)^{-1} Z'}, and \eqn{\sigma^2} is estimated on \eqn{n - p} degrees of
 freedom, with \eqn{p} the rank of \eqn{AZ}. So each independent active constraint gives back one
 degree of freedom, however often it is stated. A coefficient that cannot move has a standard
 error of 0, and \code{NA} for its test and interval.
 }
+
 \section{What is held, by kind of set}{
 \tabular{ll}{
    Set \tab Held fixed \cr
@@ -29,7 +72,7 @@ error of 0, and \code{NA} for its test and interval.
 }
 }
 
-\section{When it misleads}{
+\section{When conditional inference misleads}{
 
 For equalities that you set beforehand, and that are true, the inference is exact in the same
 sense as \code{lm()}'s. For inequalities the data chose the active set, and nothing accounts for that:
@@ -49,9 +92,9 @@ that the corner fixes then seem free. If you can, state such a set by the other 
 inequality binds. \code{AIC()} and \code{BIC()} use the same count of free parameters.
 }
 
-When the active set is in doubt, bootstrap the whole fit, or choose the active set on one part of
-the rows and do the inference on the other. A bootstrap too is unreliable for a coefficient whose
-true value lies on a bound.
+When the active set is in doubt and exact inference does not apply, bootstrap the whole fit, or
+choose the active set on one part of the rows and do the inference on the other. A bootstrap too
+is unreliable for a coefficient whose true value lies on a bound.
 
 \code{summary()} shows an overall F test only if the active constraints allow every slope to be zero
 and leave the intercept free. If aliased columns have numbers for coefficients, those that the
@@ -71,4 +114,5 @@ for tests.
 fit <- sketchlm(mpg ~ wt + hp + qsec, mtcars, constraint = bounds(upper = 0))
 coef(summary(fit))
 coef(summary(lm(mpg ~ wt + hp, mtcars)))
+confint(fit, inference = "exact")
 }

@@ -3,11 +3,17 @@
 \name{summary.sketchlm}
 \alias{summary.sketchlm}
 \alias{print.summary.sketchlm}
-\alias{vcov.sketchlm}
 \alias{confint.sketchlm}
 \title{Standard errors, tests and intervals}
 \usage{
-\method{summary}{sketchlm}(object, correlation = FALSE, symbolic.cor = FALSE, ...)
+\method{summary}{sketchlm}(
+  object,
+  correlation = FALSE,
+  symbolic.cor = FALSE,
+  ...,
+  inference = "conditional",
+  vcov = NULL
+)
 
 \method{print}{summary.sketchlm}(
   x,
@@ -17,9 +23,14 @@
   ...
 )
 
-\method{vcov}{sketchlm}(object, complete = TRUE, ...)
-
-\method{confint}{sketchlm}(object, parm, level = 0.95, ...)
+\method{confint}{sketchlm}(
+  object,
+  parm,
+  level = 0.95,
+  ...,
+  inference = "conditional",
+  vcov = NULL
+)
 }
 \arguments{
 \item{object}{A fit from \code{\link[=sketchlm]{sketchlm()}} or \code{\link[=sketchlm_fit]{sketchlm_fit()}}.}
@@ -30,11 +41,17 @@
 
 \item{...}{Passed to \code{printCoefmat()} by \code{print()}, and otherwise not used.}
 
+\item{inference}{\code{"conditional"} treats the active constraints as known. \code{"exact"} gives tests
+and intervals that stay valid at and near a bound, for sets made of bounds and linear rows. In
+a summary it changes only the p-values of the coefficients. See \link{sketchlm-inference}.}
+
+\item{vcov}{A covariance matrix to use in place of the fit's, such as a robust one from
+\code{\link[=vcov.sketchlm]{vcov.sketchlm()}}, or a function that makes one from the fit. Tests and intervals keep the
+residual degrees of freedom, and the F statistic becomes Wald's.}
+
 \item{x}{A summary.}
 
 \item{digits, signif.stars}{As in \code{\link[=printCoefmat]{printCoefmat()}}.}
-
-\item{complete}{Whether aliased coefficients get rows and columns of \code{NA}.}
 
 \item{parm}{The coefficients, by name or position. The default is all.}
 
@@ -47,9 +64,10 @@ each row of \code{coefficients} whether the constraints fix it. A fit without ro
 }
 \description{
 These give what they give for an \code{\link[=lm]{lm()}} fit. They rest on the triangular factor of the data
-itself, never on a sketch's. A fit from a sketched method has not computed that factor, so each
-call makes it first, at about the cost of \code{method = "direct"}. With \code{model = FALSE} the fit
-computes it once and keeps it.
+itself, never on a sketch's. A fit from a sketched method has not computed that factor, so the
+first call makes it, at about the cost of \code{method = "direct"}. The session remembers the last one
+made, and further calls on that fit only check that its data is unchanged. With \code{model = FALSE}
+the fit itself keeps the factor.
 }
 \section{R-squared}{
 
@@ -68,5 +86,5 @@ summary(fit)
 confint(fit)
 }
 \seealso{
-\link{sketchlm-inference} for what these mean under constraints.
+\link{sketchlm-inference} for what these mean under constraints, and \code{\link[=vcov.sketchlm]{vcov.sketchlm()}}.
 }

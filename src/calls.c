@@ -75,6 +75,46 @@ static SEXP enter_preconditioner(SEXP x0, SEXP x1) {
   return run_entry(unpack_preconditioner, (SEXP[]){x0, x1});
 }
 
+static SEXP unpack_exact_inference(void *arguments) {
+  const SEXP *const x = arguments;
+  return call_exact_inference(x[0], x[1], x[2]);
+}
+static SEXP enter_exact_inference(SEXP x0, SEXP x1, SEXP x2) {
+  return run_entry(unpack_exact_inference, (SEXP[]){x0, x1, x2});
+}
+
+static SEXP unpack_cone_faces(void *arguments) {
+  const SEXP *const x = arguments;
+  return call_cone_faces(x[0], x[1], x[2]);
+}
+static SEXP enter_cone_faces(SEXP x0, SEXP x1, SEXP x2) {
+  return run_entry(unpack_cone_faces, (SEXP[]){x0, x1, x2});
+}
+
+static SEXP unpack_group_sums(void *arguments) {
+  const SEXP *const x = arguments;
+  return call_group_sums(x[0], x[1], x[2]);
+}
+static SEXP enter_group_sums(SEXP x0, SEXP x1, SEXP x2) {
+  return run_entry(unpack_group_sums, (SEXP[]){x0, x1, x2});
+}
+
+static SEXP unpack_invert_upper(void *arguments) {
+  const SEXP *const x = arguments;
+  return call_invert_upper(x[0], x[1]);
+}
+static SEXP enter_invert_upper(SEXP x0, SEXP x1) {
+  return run_entry(unpack_invert_upper, (SEXP[]){x0, x1});
+}
+
+static SEXP unpack_row_products(void *arguments) {
+  const SEXP *const x = arguments;
+  return call_row_products(x[0], x[1]);
+}
+static SEXP enter_row_products(SEXP x0, SEXP x1) {
+  return run_entry(unpack_row_products, (SEXP[]){x0, x1});
+}
+
 static SEXP unpack_path(void *arguments) {
   const SEXP *const x = arguments;
   return call_path(x[0], x[1], x[2], x[3]);
@@ -174,6 +214,11 @@ const R_CallMethodDef ENTRIES[] = {
   {"fit", (DL_FUNC)(void (*)(void))enter_fit, 4},
   {"factor", (DL_FUNC)(void (*)(void))enter_factor, 2},
   {"preconditioner", (DL_FUNC)(void (*)(void))enter_preconditioner, 2},
+  {"exact_inference", (DL_FUNC)(void (*)(void))enter_exact_inference, 3},
+  {"cone_faces", (DL_FUNC)(void (*)(void))enter_cone_faces, 3},
+  {"group_sums", (DL_FUNC)(void (*)(void))enter_group_sums, 3},
+  {"invert_upper", (DL_FUNC)(void (*)(void))enter_invert_upper, 2},
+  {"row_products", (DL_FUNC)(void (*)(void))enter_row_products, 2},
   {"path", (DL_FUNC)(void (*)(void))enter_path, 4},
   {"take_records", (DL_FUNC)(void (*)(void))enter_take_records, 2},
   {"region_is_empty", (DL_FUNC)(void (*)(void))enter_region_is_empty, 1},

@@ -9,6 +9,7 @@ valid_calls <- function() {
     sketchlm_fit = list(x = x, y = data$y),
     sketchlm_path = list(formula = y ~ x + z, data = data),
     sketchlm_control = list(),
+    constraint_test = list(fit = sketchlm(y ~ x + z, data, nonneg())),
     nonneg = list(), bounds = list(), l1_ball = list(radius = 1), l2_ball = list(radius = 1),
     simplex = list(), monotone = list(), linear = list(lhs = diag(2), lower = 0, upper = 5),
     convex_set = list(project = abs),
