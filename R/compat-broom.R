@@ -1,12 +1,14 @@
 # Methods for broom's generics.
 
 #' @exportS3Method generics::tidy
-tidy.sketchlm <- function(x, conf.int = FALSE, conf.level = 0.95, exponentiate = FALSE,
-                          vcov = NULL, ...) {
+tidy.sketchlm <- function(x, conf.int = FALSE, conf.level = 0.95, exponentiate = FALSE, ...,
+                          inference = "conditional", vcov = NULL) {
   check_fit(x, "tidy()", argument = "x")
   need_package("tibble", "tidy()")
+  wants_exact(inference, vcov)
   x <- with_factor(x)
-  summaries <- if (has_many_responses(x)) summary(x) else list(summary(x))
+  summaries <- summary(x, inference = inference)
+  if (!has_many_responses(x)) summaries <- list(summaries)
   table <- do.call(rbind, lapply(summaries, complete_table))
   df <- rep(rep_len(x$df.residual, length(summaries)), each = length(x$aliased))
   if (!is.null(vcov)) table <- with_errors(table, given_covariance(x, vcov), df)
@@ -19,7 +21,8 @@ tidy.sketchlm <- function(x, conf.int = FALSE, conf.level = 0.95, exponentiate =
   )
   if (check_flag(conf.int, "conf.int")) {
     level <- check_level(conf.level, "conf.level")
-    limits <- if (is.null(vcov)) stats::confint(x, level = level) else t_limits(table, df, level)
+    limits <- if (!is.null(vcov)) t_limits(table, df, level)
+    limits <- limits %||% stats::confint(x, level = level, inference = inference)
     columns[c("conf.low", "conf.high")] <- list(limits[, 1L], limits[, 2L])
   }
   if (check_flag(exponentiate, "exponentiate")) {

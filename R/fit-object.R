@@ -80,3 +80,13 @@ residual_cosines <- function(fit) {
   norms <- ifelse(fit$residual_norm > 0, fit$residual_norm, 1)
   unname(crossprod(sweep(scaled_residuals(fit), 2L, norms, `/`)))
 }
+
+# With several responses, "response:coefficient".
+coefficient_names <- function(fit) {
+  names <- names(fit$aliased)
+  if (!has_many_responses(fit)) {
+    return(names)
+  }
+  responses <- colnames(fit$coefficients) %||% character(ncol(fit$coefficients))
+  paste(rep(responses, each = length(names)), names, sep = ":")
+}

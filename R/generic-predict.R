@@ -21,6 +21,8 @@
 #' @param rankdeficient,tol What to do with a new row whose prediction the data does not determine,
 #'   and the relative distance from the determined rows at which a row counts as one.
 #' @param ... Not used.
+#' @param inference With `interval = "confidence"`, `"exact"` gives limits that stay valid at and
+#'   near a bound. They take a search for each row.
 #'
 #' @section Aliased columns:
 #' The data may not determine the prediction for a new row, as in a cell that was empty. Such a row
@@ -45,7 +47,7 @@ predict.sketchlm <- function(object, newdata = NULL, se.fit = FALSE, scale = NUL
                              type = c("response", "terms"), terms = NULL,
                              na.action = stats::na.pass, pred.var = NULL, weights = NULL,
                              rankdeficient = c("warnif", "simple", "non-estim", "NA", "NAwarn"),
-                             tol = 1e-7, ...) {
+                             tol = 1e-7, ..., inference = "conditional") {
   rankdeficient <- check_option(rankdeficient, "rankdeficient", eval(formals()$rankdeficient))
   check_positive(tol, "tol")
   interval <- check_option(interval, "interval", eval(formals()$interval))
@@ -53,6 +55,7 @@ predict.sketchlm <- function(object, newdata = NULL, se.fit = FALSE, scale = NUL
   uncertain <- check_flag(se.fit, "se.fit") || interval != "none"
   check_prediction(object, is.null(newdata), by_term, uncertain)
   check_level(level)
+  exact <- wants_exact_prediction(inference, interval, by_term, scale)
   if (is.null(newdata) && !by_term && !uncertain) {
     return(stats::fitted(object))
   }
@@ -68,6 +71,7 @@ predict.sketchlm <- function(object, newdata = NULL, se.fit = FALSE, scale = NUL
       spread = observation_sd(object, newdata, design, noise$residual.scale, pred.var, weights)
     )
   }
+  if (exact) value$fit[, -1L] <- exact_prediction_limits(object, design, value$fit[, 1L], level)
   value <- lapply(value, stats::napredict, omit = if (is.null(newdata)) object$na.action)
   if (any(se.fit, !is.null(value$lwr))) c(value, noise) else value$fit
 }

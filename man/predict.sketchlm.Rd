@@ -19,7 +19,8 @@
   weights = NULL,
   rankdeficient = c("warnif", "simple", "non-estim", "NA", "NAwarn"),
   tol = 1e-07,
-  ...
+  ...,
+  inference = "conditional"
 )
 }
 \arguments{
@@ -54,6 +55,9 @@ The default is 1, or the fit's weights for its own rows.}
 and the relative distance from the determined rows at which a row counts as one.}
 
 \item{...}{Not used.}
+
+\item{inference}{With \code{interval = "confidence"}, \code{"exact"} gives limits that stay valid at and
+near a bound. They take a search for each row.}
 }
 \value{
 A vector with one entry for each row; a matrix with \code{interval}, \code{type = "terms"} or a

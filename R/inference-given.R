@@ -4,7 +4,8 @@
 # omit those that are NA, or have only the free parameters. The result has those that are not NA.
 given_covariance <- function(fit, vcov) {
   check_has_inference(fit)
-  vcov <- check_covariance(if (is.function(vcov)) vcov(fit) else vcov)
+  if (is.function(vcov)) vcov <- as_input_error("vcov", vcov(fit))
+  vcov <- check_covariance(vcov)
   names <- coefficient_names(fit)
   kept <- !is.na(c(fit$coefficients))
   rows <- covariance_rows(vcov, names)[kept] %||% covariance_rows(vcov, names[kept])
@@ -16,6 +17,17 @@ given_covariance <- function(fit, vcov) {
     stop_input("vcov", "must have a row for each coefficient: %s.", enumerate(names[kept], "`"))
   }
   spread_covariance(fit, vcov[free, free, drop = FALSE])
+}
+
+# The same as a d x d matrix, with NA for aliased coefficients; or NULL if none is given.
+given_for_all <- function(fit, vcov) {
+  if (is.null(vcov)) {
+    return(NULL)
+  }
+  check_fit(fit, "`vcov`", "one response")
+  kept <- !is.na(fit$coefficients)
+  places <- replace(cumsum(kept), !kept, NA)
+  unname(given_covariance(fit, vcov)[places, places, drop = FALSE])
 }
 
 check_covariance <- function(vcov) {
@@ -33,4 +45,10 @@ covariance_rows <- function(vcov, names) {
   own <- rownames(vcov) %||% colnames(vcov) %||% names
   rows <- if (identical(own, names)) seq_along(names) else match_spelling(names, own)
   if (nrow(vcov) == length(names) && !anyNA(rows) && !anyDuplicated(rows)) rows
+}
+
+# vcov() decides which fits have inference. Code that goes around it asks it first.
+check_has_inference <- function(fit) {
+  stats::vcov(fit)
+  invisible(fit)
 }
