@@ -14,7 +14,10 @@ given_covariance <- function(fit, vcov) {
   }
   free <- if (!has_many_responses(fit)) covariance_rows(vcov, colnames(free_map(fit)$map))
   if (is.null(free)) {
-    stop_input("vcov", "must have a row for each coefficient: %s.", enumerate(names[kept], "`"))
+    stop_input(
+      "vcov", "has %d rows, and must have a row for each coefficient: %s.", nrow(vcov),
+      enumerate(names[kept], "`")
+    )
   }
   spread_covariance(fit, vcov[free, free, drop = FALSE])
 }
