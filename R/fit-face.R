@@ -1,10 +1,12 @@
 # All inference is on the free model: the linear model that remains when the active constraints are
-# taken as equalities, and substituted in. Without any it is the model itself.
+# taken as equalities, and substituted in. Without any it is the model itself. A penalized fit has
+# none, so whatever rests on it is refused here.
 
 # Solves the active constraints for some coefficients: x[bound] changes by -rate %*% (the change in
 # x[free]), and the others do not move. `scale` has the columns' norms, and decides only which are
 # solved for.
 eliminate <- function(fit, response, scale = NULL) {
+  check_unpenalized(fit, "standard errors, tests, intervals and measures of influence")
   movable <- !is.na(as.matrix(fit$coefficients)[, response])
   normals <- if (has_active(fit)) active_normals(fit, response) else matrix(0, 0L, length(movable))
   normals[, !movable] <- 0
@@ -33,6 +35,15 @@ eliminate <- function(fit, response, scale = NULL) {
   rate <- matrix(0, length(bound), length(free))
   rate[, match(tied[-first], free)] <- shares * outer(1 / size[bound], size[tied[-first]])
   list(free = free, bound = bound, rate = rate)
+}
+
+# For each response, how many coefficients eliminate() leaves free.
+count_free <- function(fit) {
+  free <- count_free_plainly(fit)
+  free[is.na(free)] <- vapply(which(is.na(free)), function(response) {
+    length(eliminate(fit, response)$free)
+  }, 0L)
+  free
 }
 
 # Needs the fit's factor R. The result has

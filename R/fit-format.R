@@ -21,6 +21,15 @@ format_constraints <- function(fit, response = 1L) {
   c(paste("Constraint:", enumerate(set_labels(fit$constraint))), format_active(active))
 }
 
+format_penalty <- function(fit, response = 1L) {
+  if (is_penalized(fit)) {
+    c(
+      paste("Penalty:", paste(fit$penalty$label, collapse = " + ")),
+      paste("Effective degrees of freedom:", enumerate(as.character(signif(fit$edf[response], 4L))))
+    )
+  }
+}
+
 format_method <- function(fit) {
   steps <- sprintf("%s iterations, gap %.2g", with_commas(fit$iterations), fit$gap)
   how <- if (fit$iterations > 0) {
@@ -36,7 +45,11 @@ format_method <- function(fit) {
 # Lines that qualify a fit's tests and intervals.
 inference_notes <- function(fit) {
   c(
-    if (has_active(fit)) "Inference is conditional on the active constraints.",
+    if (is_penalized(fit)) {
+      "There are no standard errors or tests: those of least squares would ignore the penalty."
+    } else if (has_active(fit)) {
+      "Inference is conditional on the active constraints."
+    },
     if (!fit$converged) {
       "The fit did not converge: its coefficients, and all that rests on them, may be wrong."
     },

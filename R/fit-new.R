@@ -7,21 +7,34 @@ new_fit <- function(solved, model, call, keep_rows = TRUE) {
     list(call = call, row_data = if (keep_rows) model$row_data, format_version = format_version)
   )
   fit <- fields[!vapply(fields, is.null, NA)]
-  if (length(fit$active$kind) > 0L || any(fit$aliased)) fit$df.residual <- residual_df(fit, model)
+  if (is_penalized(fit)) {
+    fit$edf <- effective_df(fit, model)
+    fit$df.residual <- residual_df(fit, fit$edf)
+  } else {
+    if (has_active(fit) || any(fit$aliased)) {
+      fit$df.residual <- residual_df(fit, free_parameters(fit, model))
+    }
+    # A penalty of zero leaves least squares, with all its inference.
+    if (!is.null(call[["penalty"]])) fit$edf <- as.double(parameter_count(fit))
+  }
   if (!keep_rows) fit <- without_rows(fit, model)
   class(fit) <- "sketchlm"
   fit
 }
 
-# One number, or one for each response if their active constraints leave different ones.
-residual_df <- function(fit, model) {
+# One number, or one for each response if they have different counts of `parameters`.
+residual_df <- function(fit, parameters) {
+  names(parameters) <- colnames(fit$coefficients)
+  fit$nobs - if (all(parameters == parameters[1L])) parameters[[1L]] else parameters
+}
+
+# For each response, how many its active constraints leave.
+free_parameters <- function(fit, model) {
   x <- as.matrix(fit$coefficients)
+  if (all(is.na(x[fit$aliased, ]))) {
+    return(count_free(fit))
+  }
   # Only the data can tell which directions an aliased column in use leaves undetermined.
-  dependent <- !all(is.na(x[fit$aliased, ]))
-  if (dependent && is.null(fit$factor)) fit$factor <- exact_factor(model$design, fit$control)
-  free <- if (dependent) rep(NA_integer_, ncol(x)) else count_free_plainly(fit)
-  free[is.na(free)] <- vapply(which(is.na(free)), function(response) {
-    if (dependent) free_model(fit, response)$count else length(eliminate(fit, response)$free)
-  }, 0L)
-  fit$nobs - if (all(free == free[1L])) free[1L] else stats::setNames(free, colnames(x))
+  if (is.null(fit$factor)) fit$factor <- exact_factor(model$design, fit$control)
+  vapply(seq_len(ncol(x)), function(response) free_model(fit, response)$count, 0L)
 }

@@ -21,9 +21,12 @@ has_many_responses <- function(fit) {
 }
 
 # What a method asks of a fit. `method` names it in the error, and `needs` has any of "rows",
-# "formula", "one response" and "no active constraints".
+# "formula", "one response", "no penalty" and "no active constraints", which implies no penalty.
 check_fit <- function(fit, method, needs = character(), argument = "object") {
   check_format_version(fit, argument)
+  if (any(c("no penalty", "no active constraints") %in% needs)) {
+    check_unpenalized(fit, method, argument)
+  }
   for (need in needs) {
     problem <- switch(need,
       "rows" = if (is.null(fit$row_data)) {
@@ -39,6 +42,25 @@ check_fit <- function(fit, method, needs = character(), argument = "object") {
     )
     if (!is.null(problem)) stop_input(argument, problem, method)
   }
+}
+
+check_unpenalized <- function(fit, what, argument = "object") {
+  if (is_penalized(fit)) {
+    stop_input(argument, paste(
+      "is penalized, and %s would ignore the bias that this gives its coefficients.",
+      "Fit it without `penalty`, or judge it by sketchlm_path() with `folds`."
+    ), what)
+  }
+}
+
+is_penalized <- function(fit) {
+  !is.null(.subset2(fit, "penalty"))
+}
+
+# The fit as one that has the same coefficients and active constraints by least squares.
+without_penalty <- function(fit) {
+  fit$penalty <- NULL
+  fit
 }
 
 has_active <- function(fit) {

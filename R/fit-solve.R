@@ -1,15 +1,14 @@
 # Fits a model (see design-model.R), and returns the fields that every fit has.
-solve_model <- function(model, constraints, method, control) {
+solve_model <- function(model, constraints, method, control, penalties = list()) {
   design <- model$design
-  d <- length(design$names)
-  sets <- resolve_constraints(constraints, design, model$sd(), model$fields)
-  region <- build_region(sets, d)
-  check_control_fits(control, method, region)
-  check_copy_limit(method, design)
-  control <- control_for_region(control, method, region)
-  result <- .Call(C_fit, design, region, method, c(control, seed = draw_seed()))
+  delayedAssign("sd", model$sd())
+  sets <- resolve_constraints(constraints, design, sd, model$fields)
+  penalty <- resolve_penalties(penalties, design, sd)
+  result <- solve_sets(model, sets, penalty, method_for_penalty(method, penalty), control)
+  control <- result$control
 
-  x <- mark_aliased(result$coefficients, result$factor, sets)
+  penalized <- if (is.null(penalty)) FALSE else is_penalized_by(penalty)
+  x <- mark_aliased(result$coefficients, result$factor, sets, penalized)
   check_representable(result$coefficients)
   responses <- if (NCOL(design$response) > 1L) colnames(design$response)
   dimnames(x) <- list(design$names, responses)
@@ -37,11 +36,21 @@ solve_model <- function(model, constraints, method, control) {
     residual_norm = stats::setNames(result$residual_norm, responses),
     aliased = stats::setNames(result$factor$aliased, design$names),
     factor = if (result$factor$sketch_size == 0) result$factor[c("r", "z", "rho")],
-    constraint = sets, active = active,
+    constraint = sets, active = active, penalty = penalty,
     method = result$method, sketch_size = result$factor$sketch_size,
     converged = all(result$status == 0L), iterations = max(result$iterations),
     gap = max(result$gap), trace = trace_frame(result$trace, ncol(x)), control = control
   )
+}
+
+# What C_fit gives for resolved sets and a resolved penalty, with the `control` that it ran under.
+solve_sets <- function(model, sets, penalty, method, control) {
+  design <- model$design
+  region <- with_penalty(build_region(sets, length(design$names)), penalty, total_weight(model))
+  check_control_fits(control, method, region)
+  check_copy_limit(method, design)
+  control <- control_for_region(control, method, region)
+  c(.Call(C_fit, design, region, method, c(control, seed = draw_seed())), list(control = control))
 }
 
 check_representable <- function(coefficients) {
@@ -69,14 +78,15 @@ control_for_region <- function(control, method, region) {
 }
 
 # An aliased column gets NA unless the constraints make use of one. Then the aliased columns that
-# they govern keep their numbers, since a zero among them is part of the answer.
-mark_aliased <- function(x, factor, sets) {
+# they govern keep their numbers, since a zero among them is part of the answer. So do the
+# `penalized` entries, always.
+mark_aliased <- function(x, factor, sets, penalized) {
   if (!any(factor$aliased)) {
     return(x)
   }
   governed <- seq_len(nrow(x)) %in% unlist(lapply(sets, `[[`, "on")) & colSums(factor$r != 0) > 0
   in_use <- colSums(x[factor$aliased, , drop = FALSE] != 0) > 0
-  x[factor$aliased & x == 0 & !outer(governed, in_use, `&`)] <- NA
+  x[factor$aliased & x == 0 & !penalized & !outer(governed, in_use, `&`)] <- NA
   x
 }
 

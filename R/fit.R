@@ -2,8 +2,8 @@
 #'
 #' `sketchlm()` takes a formula, as [lm()] does. `sketchlm_fit()` takes a matrix and adds no
 #' intercept, as [lm.fit()] does. Both minimize the weighted residual sum of squares within
-#' `constraint`. They read your columns where they lie: no model matrix is built, and by default
-#' nothing is copied.
+#' `constraint`, plus any `penalty`. They read your columns where they lie: no model matrix is
+#' built, and by default nothing is copied.
 #'
 #' @param formula,subset,weights,offset,contrasts As in [lm()]. A response such as `cbind(y1, y2)`
 #'   fits each of its columns, under the same constraint.
@@ -18,6 +18,7 @@
 #' @param control Settings from [sketchlm_control()].
 #' @param model With `FALSE` the fit keeps nothing that grows with the rows: no model frame,
 #'   residuals or fitted values. `summary()`, `vcov()` and `predict()` on new data still work.
+#' @param penalty One of the [penalties], a list of them, or `NULL`.
 #' @param x A numeric matrix, or one of any class in the Matrix package. A sparse matrix stays
 #'   sparse; it is copied once, into rows, unless it is a `dgRMatrix`.
 #' @param y A numeric vector with one entry for each row of `x`, or a matrix with a column for each
@@ -50,6 +51,7 @@
 #'     otherwise an estimate. It is 0 if the residuals are only rounding.}
 #'   \item{active}{A data frame with one row for each constraint that holds with equality: see
 #'     [constraints].}
+#'   \item{edf}{With a `penalty`, the effective degrees of freedom: see [penalties].}
 #'   \item{trace}{If requested, a data frame of `iteration`, `seconds` and `objective`.}
 #'   \item{format_version}{The version of this list's layout.}
 #'   Any further fields are internal.
@@ -66,9 +68,10 @@
 #' @export
 sketchlm <- function(formula, data, constraint = NULL, subset, weights, na.action, offset,
                      contrasts = NULL, method = "auto", control = sketchlm_control(),
-                     model = TRUE) {
+                     model = TRUE, penalty = NULL) {
   call <- match.call()
   constraints <- check_constraints(constraint)
+  penalties <- check_penalties(penalty)
   method <- check_method(method)
   control <- if (missing(control)) control else check_control(control)
   keep_rows <- check_flag(model, "model")
@@ -78,7 +81,7 @@ sketchlm <- function(formula, data, constraint = NULL, subset, weights, na.actio
   )
   if (is_source(request$data)) method <- check_source_method(method)
   model <- read_model(request)
-  solved <- solve_model(model, constraints, method, control)
+  solved <- solve_model(model, constraints, method, control, penalties)
   if (is_source(request$data)) solved$residual_cosines <- source_cosines(model$design, solved)
   new_fit(solved, model, call, keep_rows)
 }
@@ -94,14 +97,15 @@ check_source_method <- function(method) {
 #' @rdname sketchlm
 #' @export
 sketchlm_fit <- function(x, y, constraint = NULL, weights = NULL, method = "auto",
-                         control = sketchlm_control()) {
+                         control = sketchlm_control(), penalty = NULL) {
   if (missing(x)) stop_input("x", "is missing.")
   if (missing(y) || is.null(y)) stop_input("y", "is missing.")
   constraints <- check_constraints(constraint)
+  penalties <- check_penalties(penalty)
   method <- check_method(method)
   control <- if (missing(control)) control else check_control(control)
   model <- matrix_model(x, y, weights, control)
-  new_fit(solve_model(model, constraints, method, control), model, match.call())
+  new_fit(solve_model(model, constraints, method, control, penalties), model, match.call())
 }
 
 # `folds` is NULL, a number of random folds, or a fold id for each row of data in memory.

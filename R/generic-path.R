@@ -2,56 +2,73 @@
 #'
 #' @param object,x A path from [sketchlm_path()].
 #' @param newdata A data frame. A row with a missing value gives `NA`.
-#' @param radius `NULL` for all the path's radii, some of them, or `"best"` or `"1se"` for those
-#'   that cross-validation chose.
-#' @param which `"path"` for the coefficients against the radius, as the norm weighs them; `"cv"`
-#'   for the cross-validation error, with one standard error on each side; or both. The default is
-#'   each that the path has.
+#' @param radius,lambda Whichever the path varies: `NULL` for all its values, some of them, or
+#'   `"best"` or `"1se"` for those that cross-validation chose.
+#' @param which `"path"` for the coefficients, as the norm or the penalty weighs them; `"cv"` for
+#'   the cross-validation error, with one standard error on each side; or both. The default is each
+#'   that the path has. Lambda falls from left to right, on a log scale that leaves out zero.
 #' @param ... For `plot()`, graphical parameters. Otherwise not used.
-#' @return `coef()` and `predict()` give a matrix with a column for each radius, or a vector if
-#'   `radius` is given and is a single one. `plot()` returns `x` invisibly.
+#' @return `coef()` and `predict()` give a matrix with a column for each radius or lambda, or a
+#'   vector if a single one is asked for. `plot()` returns `x` invisibly.
 #' @examples
 #' path <- sketchlm_path(mpg ~ wt + hp + qsec, mtcars, "l2", radius = 1:5, folds = rep(1:4, 8))
 #' coef(path)
 #' predict(path, head(mtcars), radius = "best")
 #' plot(path, "cv")
 #' @export
-predict.sketchlm_path <- function(object, newdata, radius = NULL, ...) {
-  x <- path_columns(object, radius)
+predict.sketchlm_path <- function(object, newdata, radius = NULL, ..., lambda = NULL) {
+  wanted <- wanted_values(object, radius, lambda, sys.call())
+  x <- path_columns(object, wanted)
   if (missing(newdata) || is.null(newdata)) {
     stop_input("newdata", "is missing, and a path keeps none of its data.")
   }
   design <- new_design(object, newdata)
   values <- multiply_design(design, x)
   dimnames(values) <- list(design$row_names, colnames(x))
-  drop_single_radius(values, radius)
+  drop_single_column(values, wanted)
 }
 
 #' @rdname predict.sketchlm_path
 #' @export
 #' @importFrom stats coef
-coef.sketchlm_path <- function(object, radius = NULL, ...) {
-  drop_single_radius(path_columns(object, radius), radius)
+coef.sketchlm_path <- function(object, radius = NULL, ..., lambda = NULL) {
+  wanted <- wanted_values(object, radius, lambda, sys.call())
+  drop_single_column(path_columns(object, wanted), wanted)
 }
 
-drop_single_radius <- function(values, radius) {
-  if (length(radius) == 1L) stats::setNames(c(values), rownames(values)) else values
+drop_single_column <- function(values, wanted) {
+  if (length(wanted) == 1L) stats::setNames(c(values), rownames(values)) else values
 }
 
-path_columns <- function(path, radius) {
+# Whichever of `radius` and `lambda` the path is by. An unnamed one in `call` may be either.
+wanted_values <- function(path, radius, lambda, call) {
   check_format_version(path)
-  if (is.character(radius)) {
-    choice <- check_choice(radius, "radius", c("best", "1se"))
-    radius <- path[[paste0("radius_", choice)]]
-    if (is.null(radius)) stop_input("radius", "is \"%s\", which needs a path with `folds`.", choice)
+  by <- path_by(path)
+  wrong <- if (by == "radius") {
+    !is.null(lambda)
+  } else {
+    !is.null(radius) && (!is.null(lambda) || is.numeric(radius) && "radius" %in% names(call))
   }
-  if (is.null(radius)) {
+  if (wrong) {
+    stop_input(setdiff(c("radius", "lambda"), by), "is not what this path varies: give `%s`.", by)
+  }
+  radius %||% lambda
+}
+
+path_columns <- function(path, wanted) {
+  by <- path_by(path)
+  if (is.character(wanted)) {
+    choice <- check_choice(wanted, by, c("best", "1se"))
+    wanted <- chosen_values(path)[[choice]]
+    if (is.null(wanted)) stop_input(by, "is \"%s\", which needs a path with `folds`.", choice)
+  }
+  if (is.null(wanted)) {
     return(path$coefficients)
   }
-  columns <- vapply(check_radii(radius), function(wanted) {
-    found <- c(which(path$radius == wanted), which(abs(path$radius / wanted - 1) <= 1e-9))
+  columns <- vapply(check_values(wanted, by), function(value) {
+    found <- c(which(path[[by]] == value), which(abs(path[[by]] / value - 1) <= 1e-9))
     if (length(found) == 0L) {
-      stop_input("radius", "has %s, which is not in the path's `radius`.", format(wanted))
+      stop_input(by, "has %s, which is not in the path's `%s`.", format(value), by)
     }
     found[1L]
   }, 0L)
@@ -62,26 +79,38 @@ path_columns <- function(path, radius) {
 print.sketchlm_path <- function(x, digits = max(3L, getOption("digits") - 3L), ...) {
   check_format_version(x, "x")
   print_call(x$call)
-  count <- length(x$radius)
+  by <- path_by(x)
+  count <- length(x[[by]])
   cat(
-    x$ball, " path at ", count, ngettext(count, " radius", " radii"),
+    path_name(x), " path at ", count, " ", value_noun(by, count),
     if (x$standardize) ", standardized",
     if (!is.null(x$cv)) sprintf(", with %d-fold cross-validation", x$folds),
     if (!x$converged) ", NOT CONVERGED", "\n",
     sep = ""
   )
+  if (!is.null(x[["constraint"]])) {
+    writeLines(strwrap(paste("Constraint:", enumerate(x$constraint)), exdent = 2L))
+  }
   table <- path_table(x)
   shown <- table[unique(round(seq(1, count, length.out = 8L))), ]
   if (!is.null(x$cv)) {
-    chosen <- match(c(x$radius_best, x$radius_1se), x$radius)
+    chosen <- match(chosen_values(x), x[[by]])
     shown <- data.frame(table[chosen, ], x$cv[chosen, -1L], row.names = c("best", "1se"))
   }
   print(shown, digits = digits)
   invisible(x)
 }
 
-#' @describeIn predict.sketchlm_path A data frame with a row for each radius: its deviance, its
-#'   non-zero coefficients, and any cross-validated error.
+path_name <- function(path) {
+  if (path_by(path) == "radius") {
+    return(path$ball)
+  }
+  net <- sprintf("Elastic net (alpha = %s)", format(path$alpha))
+  if (path$alpha == 1) "Lasso" else if (path$alpha == 0) "Ridge" else net
+}
+
+#' @describeIn predict.sketchlm_path A data frame with a row for each radius or lambda: its
+#'   deviance, its non-zero coefficients, and any cross-validated error.
 #' @export
 summary.sketchlm_path <- function(object, ...) {
   check_format_version(object)
@@ -91,7 +120,7 @@ summary.sketchlm_path <- function(object, ...) {
 
 path_table <- function(path) {
   data.frame(
-    radius = path$radius, deviance = path$deviance,
+    unclass(path)[path_by(path)], deviance = path$deviance,
     nonzero = colSums(path$coefficients[path$weight > 0, , drop = FALSE] != 0, na.rm = TRUE),
     row.names = NULL
   )

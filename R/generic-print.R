@@ -9,6 +9,9 @@ print.sketchlm <- function(x, digits = max(3L, getOption("digits") - 3L), ...) {
     print(format_coefficients(x$coefficients, digits), print.gap = 2L, quote = FALSE, right = TRUE)
   }
   cat("\n")
-  writeLines(strwrap(c(format_constraints(x), format_method(x), precision_note(x)), exdent = 2L))
+  lines <- c(
+    format_penalty(x, seq_along(x$edf)), format_constraints(x), format_method(x), precision_note(x)
+  )
+  writeLines(strwrap(lines, exdent = 2L))
   invisible(x)
 }

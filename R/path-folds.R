@@ -42,8 +42,9 @@ fold_error <- function(fold, x) {
   colSums(((fold$r %*% x - c(fold$z)) / root)^2) + (fold$rho / root)^2
 }
 
-# `errors` has a row for each radius and a column for each fold.
-summarize_errors <- function(errors, weights, radius) {
+# `errors` has a row for each of `values`, which are named `by`, and a column for each fold.
+# `response` is its root mean square, to which the rounding of a residual is proportional.
+summarize_errors <- function(errors, weights, values, by, response) {
   shares <- weights / sum(weights)
   error <- drop(errors %*% shares)
   unit <- max(error, .Machine$double.xmin)
@@ -51,9 +52,15 @@ summarize_errors <- function(errors, weights, radius) {
   if (!all(is.finite(se))) {
     stop_input("data", "has squared errors too large to represent; rescale the response.")
   }
-  best <- which.min(error)
-  list(
-    cv = data.frame(radius = radius, error = error, se = se), folds = length(shares),
-    radius_best = radius[best], radius_1se = min(radius[error <= error[best] + se[best]])
+  simplest <- function(candidates) {
+    candidates[order(values[candidates], decreasing = by == "lambda")[1L]]
+  }
+  rounding <- 1e-12 * sqrt(min(error)) + 32 * .Machine$double.eps * response
+  best <- simplest(which(sqrt(error) <= sqrt(min(error)) + rounding))
+  cv <- stats::setNames(data.frame(values, error, se), c(by, "error", "se"))
+  chosen <- values[c(best, simplest(which(error <= error[best] + se[best])))]
+  c(
+    list(cv = cv, folds = length(shares)),
+    stats::setNames(as.list(chosen), paste0(by, c("_best", "_1se")))
   )
 }

@@ -88,6 +88,8 @@ SEXP call_fit(SEXP design_spec, SEXP region_spec, SEXP method_name, SEXP control
   const method *m = read_method(method_name);
   if (!m) m = method_for_shape(&p);
   require(m != &method_lsqr || region_is_everything(&w), "constraint for LSQR");
+  require(m == &method_direct || m == &method_pw_gradient || !region_has_penalty(&w),
+          "method for a penalty");
   solve_problem(&p, m->solve);
 
   write_outcomes(value, p.outcomes, a.k);

@@ -19,7 +19,8 @@ SEXP call_region_is_empty(SEXP spec) {
 SEXP call_certify(SEXP whole, SEXP spec, SEXP x, SEXP offered) {
   const factor f = read_factor_of(whole);
   const metric r = metric_of_factor(&f, 1e-11, f.d);
-  const region w = read_region(spec, f.d);
+  region w = read_region(spec, f.d);
+  w.cost = penalty_rescaled(w.cost, f.d, scratch(f.d, sizeof(int)));
   evidence e = evidence_new(&w);
   const size_t entries = w.ball_count * f.d;
   memcpy(e.point, doubles_of(field(offered, "point"), f.d), f.d * sizeof(double));

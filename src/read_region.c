@@ -1,5 +1,6 @@
 #include "read_region.h"
 
+#include <math.h>
 #include <string.h>
 
 #include "kernel/runtime.h"
@@ -59,10 +60,21 @@ static void read_user_sets(SEXP specs, region *w) {
   w->user_set_count = length_of(specs);
 }
 
+/* The objective is the RSS plus `weight` times the penalty. */
+static penalty read_penalty(SEXP spec, size_t d) {
+  if (Rf_isNull(spec)) return (penalty){.strength = 1};
+  const double weight = field_number(spec, "weight");
+  require(weight > 0 && isfinite(weight), "weight of a penalty");
+  const int shift = ilogb(weight) / 2;
+  return (penalty){doubles_of(field(spec, "price"), d), doubles_of(field(spec, "root"), d),
+                   ldexp(weight, -2 * shift), shift};
+}
+
 region read_region(SEXP spec, size_t d) {
   region w = {.d = d,
               .lower = doubles_of(field(spec, "lower"), d),
-              .upper = doubles_of(field(spec, "upper"), d)};
+              .upper = doubles_of(field(spec, "upper"), d),
+              .cost = read_penalty(field(spec, "penalty"), d)};
   read_balls(field(spec, "balls"), &w);
   read_rows_of(field(spec, "rows"), &w);
   read_user_sets(field(spec, "user_sets"), &w);

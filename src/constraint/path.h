@@ -1,4 +1,5 @@
-/* The minimum of |Rx - z| within each of a sequence of balls that differ in radius alone. */
+/* The minima of a sequence of problems that differ in one number: lambda, which multiplies the
+ * penalty, or if there is none the radius of the first ball. */
 #ifndef SKETCHLM_PATH_H
 #define SKETCHLM_PATH_H
 
@@ -7,11 +8,12 @@
 typedef struct {
   const factor *f; /* in the user's units, with one response */
   double rank_tol;
-  const region *w; /* with at most one ball, whose own radius is not used */
+  const region *w;
 } path_problem;
 
-/* The radii rise, and if there is a ball they are positive and finite. Each answer starts from the
- * one before, and goes in a column of x (d x count). The verdict is the worst of theirs. */
-verdict solve_path(const path_problem *p, const double *radii, size_t count, double *x);
+/* The values are positive and finite: radii that rise, or lambdas that fall. With `values` NULL, W
+ * is taken as it is, once. Each answer starts from the one before, and goes in a column of x (d x
+ * count). The verdict is the worst of theirs. */
+verdict solve_path(const path_problem *p, const double *values, size_t count, double *x);
 
 #endif

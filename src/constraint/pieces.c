@@ -38,6 +38,7 @@ static piece piece_of_user(const user_set *user, size_t d, const double *weight)
 
 static bool is_limited(const region *w, size_t j) {
   bool limited = isfinite(w->lower[j]) || isfinite(w->upper[j]);
+  limited = limited || penalty_price(&w->cost, j) > 0 || penalty_ridge(&w->cost, j) > 0;
   for (size_t b = 0; b < w->ball_count; b++)
     limited = limited || w->balls[b].weight[j] > 0;
   for (size_t i = 0; i < w->row_count; i++)
@@ -45,11 +46,12 @@ static bool is_limited(const region *w, size_t j) {
   return limited;
 }
 
-static piece piece_of_rest(const region *rest, const double *weight) {
+static piece piece_of_rest(region *rest, const double *weight) {
   piece p = piece_new(rest->d);
   for (size_t j = 0; j < rest->d; j++)
     if (is_limited(rest, j)) p.weight[j] = weight[j];
   p.rest = projector_of_kind(built_in_kind(rest), rest, diagonal_metric(rest->d, weight));
+  p.cost = &rest->cost;
   p.found = evidence_new(rest);
   return p;
 }
@@ -66,7 +68,7 @@ piece *pieces_new(const region *w, const metric *r, size_t *count) {
   return pieces;
 }
 
-void piece_project(piece *p, const double *x) {
+void piece_project(piece *p, const double *x, double strength) {
   const user_set *const user = p->user;
   for (size_t j = 0; j < p->d; j++)
     p->away[j] = p->nearest[j] = x[j] + p->shift[j];
@@ -80,6 +82,7 @@ void piece_project(piece *p, const double *x) {
     for (size_t i = 0; i < user->count; i++)
       p->nearest[user->on[i]] = ldexp(p->work[i], -user->exponent[user->on[i]]);
   } else {
+    p->cost->strength = strength;
     kernel->multiply(p->d, p->rest.r->norm, p->away, p->work);
     project(&p->rest, p->work, p->nearest);
   }

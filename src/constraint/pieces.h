@@ -14,6 +14,7 @@ typedef struct {
   double *nearest;      /* to x + shift */
   const user_set *user; /* NULL for the other constraints, which `rest` projects onto */
   projector rest;
+  penalty *cost;  /* that of `rest` */
   evidence found; /* room for that of `rest` */
   double *work;
 } piece;
@@ -22,8 +23,8 @@ typedef struct {
  * if there are any, come last. */
 piece *pieces_new(const region *w, const metric *r, size_t *count);
 
-/* Sets `nearest` and `away`. */
-void piece_project(piece *p, const double *x);
+/* Sets `nearest` and `away`. The other constraints carry the penalty, at this `strength`. */
+void piece_project(piece *p, const double *x, double strength);
 
 /* For the other constraints: adds `factor` times the normals of their last projection. */
 void piece_testify(piece *p, double factor, evidence *e);

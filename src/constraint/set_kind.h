@@ -8,8 +8,8 @@
 
 typedef struct {
   bool (*accepts)(const region *w);
-  /* The state keeps pointers to `w` and `r`. Where W is one ball, its radius may be raised between
-   * projections. */
+  /* The state keeps pointers to `w` and `r`. Between projections the penalty's strength may
+   * change, and a ball's radius may be raised. */
   void *(*create)(const region *w, const metric *r);
   /* Writes the projection of z (rank) to x (d), starting from where the last call ended unless
    * `cold`. A cold start leaves an aliased coefficient at zero unless that would worsen the fit.
@@ -20,6 +20,6 @@ typedef struct {
   void (*testify)(void *state, const double *z, evidence *e);
 } set_kind;
 
-extern const set_kind set_box_l1, set_l2_ball, set_intersection;
+extern const set_kind set_box_l1, set_box_penalty, set_l2_ball, set_intersection;
 
 #endif

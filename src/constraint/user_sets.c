@@ -72,7 +72,7 @@ static double normal_entry(const user_sets *s, const piece *p, size_t j) {
 static void find_normal(user_sets *s, const double *x) {
   memset(s->normal, 0, s->r.d * sizeof(double));
   for (piece *p = s->pieces; p < s->pieces + s->count; p++) {
-    piece_project(p, x);
+    piece_project(p, x, s->w->cost.strength / s->sigma);
     for (size_t j = 0; j < s->r.d; j++)
       s->normal[j] += normal_entry(s, p, j);
   }
@@ -163,7 +163,8 @@ static double assess(user_sets *s, bool *acceptable) {
   s->clearance = fmax(s->clearance, -support / vector_norm(d, s->normal) / reach);
   find_gradient(s, s->trial);
   const double error = vector_norm(d, s->gradient), floor = CLOSE * magnitude(s, s->trial);
-  const double objective = kernel->dot(d, s->residual, s->residual);
+  const double objective =
+      kernel->dot(d, s->residual, s->residual) + penalty_at(&s->w->cost, d, s->trial);
   *acceptable = apart <= MOST_APART && !s->pieces[s->count - 1].rest.cold &&
                 error * error + fabs(off_planes) <= MOST_GAP * objective + floor * floor;
   return error > floor ? fmax(error / floor, apart / CLOSE) : apart / CLOSE;

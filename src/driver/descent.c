@@ -35,7 +35,9 @@ move_report descent_try(descent *it, const metric *r, const double *move) {
   run *const s = it->s;
   run_evaluate(s, it->trial);
   metric_solve_transposed(r, s->gradient, it->trial_h);
-  const move_report report = judge_move(s, move, it->h, it->trial_h);
+  const penalty cost = run_penalty(s);
+  const move_report report =
+      judge_move(s, move, it->h, it->trial_h, penalty_change(&cost, s->a.d, s->x, it->trial));
   if (report.rose) return report;
   memcpy(s->x, it->trial, s->a.d * sizeof(double));
   memcpy(it->gradient, s->gradient, s->a.d * sizeof(double));

@@ -45,11 +45,14 @@ void run_select(run *s, size_t response) {
     int *const exponent = scratch(d, sizeof(int));
     for (size_t j = 0; j < d; j++)
       exponent[j] = p->a->exponent[j] - unit;
-    s->w = region_rescaled(p->w, exponent);
+    region w = *p->w;
+    w.cost.shift += unit + p->a->weight_exponent;
+    s->w = region_rescaled(&w, exponent);
     s->onto = projector_new(&s->w, s->r);
     s->found = proof_new(&s->w);
   }
   s->onto.cold = true;
+  run_set_length(s, 1);
   s->response = response;
   s->a = design_with_response(p->a, response);
   s->x = p->x + response * d;
@@ -61,6 +64,16 @@ void run_select(run *s, size_t response) {
   s->fallback = (double)INFINITY;
   for (size_t j = 0; j < d; j++)
     s->evaluated[j] = (double)NAN;
+}
+
+void run_set_length(run *s, double length) {
+  s->w.cost.strength = length * s->p->w->cost.strength;
+}
+
+penalty run_penalty(const run *s) {
+  penalty cost = s->w.cost;
+  cost.strength = s->p->w->cost.strength;
+  return cost;
 }
 
 void run_start(run *s) {
@@ -87,6 +100,8 @@ static void record(run *s, const double *x, double objective) {
   const double now = clock_seconds();
   if (isnan(objective))
     design_residuals(&s->a, &(residual_pass){.x = x, .count = 1, .squares = &objective});
+  const penalty cost = run_penalty(s);
+  objective += penalty_at(&cost, s->a.d, x);
   trace_record *const entry = scratch(1, sizeof(trace_record));
   const int unit = s->a.response_exponent[0] + s->a.weight_exponent;
   *entry = (trace_record){s->response, s->out->iterations, now - p->clock_origin,

@@ -47,6 +47,13 @@ void run_init(run *s, problem *p);
 /* Turns to a response, with a cold projector. */
 void run_select(run *s, size_t response);
 
+/* A step of this length along the gradient weighs the penalty by as much, in the projections that
+ * follow. It is 1 to begin with. */
+void run_set_length(run *s, double length);
+
+/* The problem's own penalty in the run's units, whatever the length. */
+penalty run_penalty(const run *s);
+
 /* Sets x to the projection of the user's start, or to the sketch-and-solve point. */
 void run_start(run *s);
 

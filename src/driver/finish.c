@@ -50,6 +50,7 @@ static verdict judge_answer(run *s) {
   double *const step = s->work + s->a.d, *const trial = step + s->a.d;
   metric_solve_transposed(s->r, s->gradient, step);
   kernel->scale(s->r->rank, 1 / mu, step, step);
+  run_set_length(s, 1 / mu);
   project_from_x(s, step, sqrt(*s->squares), trial);
   report_multipliers(s, mu);
   const claim c = {s->x, plain_view(step), mu, *s->squares, run_response_norm(s), s->set->tol};
@@ -58,6 +59,7 @@ static verdict judge_answer(run *s) {
 
 void run_finish(run *s, const double *normal) {
   const bool constrained = s->onto.kind != NULL;
+  run_set_length(s, 1);
   /* A warm start may have left weight on an aliased column that the answer can do without. */
   if (constrained &&
       (s->r->rank < s->a.d || certify_inside(&s->w, s->r, s->x, run_response_norm(s)) > 0)) {

@@ -95,12 +95,13 @@ double bound_excess(run *s) {
   return excess;
 }
 
-move_report judge_move(const run *s, const double *move, const double *h, const double *end_h) {
+move_report judge_move(const run *s, const double *move, const double *h, const double *end_h,
+                       double cost) {
   const size_t rank = s->r->rank;
   const double length = vector_norm(rank, move), noise = run_rounding(s, s->x);
   if (length <= 64 * noise) return (move_report){0, false};
   const double before = kernel->dot(rank, move, h) / length;
   const double after = kernel->dot(rank, move, end_h) / length;
   return (move_report){(before - after) / length,
-                       !(-(before + after) <= noise * (1 + vector_norm(rank, h) / length))};
+                       !(cost / length - (before + after) <= noise * (1 + vector_norm(rank, h) / length))};
 }

@@ -59,6 +59,8 @@ typedef struct {
   bool rose;
 } move_report;
 
-move_report judge_move(const run *s, const double *move, const double *h, const double *end_h);
+/* `cost` is what the move adds to the penalty. */
+move_report judge_move(const run *s, const double *move, const double *h, const double *end_h,
+                       double cost);
 
 #endif

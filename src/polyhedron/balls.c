@@ -9,11 +9,11 @@
 static const double ON_SURFACE = DBL_EPSILON, NEAR_SURFACE = 16 * DBL_EPSILON;
 enum { MOST_STEPS = 120, MOST_HALVINGS = 24, ROUNDS_PER_BALL = 40 };
 
-static ball normalized(const ball *b, size_t d) {
+static ball normalized(const ball *b, size_t d, double *scale) {
   double largest = 0;
   for (size_t j = 0; j < d; j++)
     largest = fmax(largest, b->weight[j]);
-  const double factor = largest > 0 ? ldexp(1, -ilogb(largest)) : 1;
+  const double factor = *scale = largest > 0 ? ldexp(1, -ilogb(largest)) : 1;
   double *const weight = scratch_doubles(d);
   kernel->scale(d, factor, b->weight, weight);
   return (ball){2, factor * b->radius, weight};
@@ -23,11 +23,12 @@ ball_search ball_search_new(face *s) {
   const region *const w = s->l.w;
   ball_search p = {.s = s,
                    .scaled = scratch(w->ball_count, sizeof(ball)),
+                   .scale = scratch_doubles(w->ball_count),
                    .place = scratch(w->ball_count, sizeof(size_t)),
                    .ceiling = (double)INFINITY};
   for (size_t b = 0; b < w->ball_count; b++) {
     if (w->balls[b].norm != 2) continue;
-    p.scaled[p.count] = normalized(w->balls + b, w->d);
+    p.scaled[p.count] = normalized(w->balls + b, w->d, p.scale + p.count);
     p.place[p.count++] = b;
   }
   p.pull = wide_new(p.count * w->d, s->work.lo != NULL);
@@ -36,6 +37,12 @@ ball_search ball_search_new(face *s) {
   p.moving = scratch(p.count, sizeof(bool));
   scratch_vectors(p.count, (double **[]){&p.mu, &p.norm, &p.excess, &p.step, &p.saved, NULL});
   return p;
+}
+
+void ball_search_take_radii(ball_search *p) {
+  for (size_t b = 0; b < p->count; b++)
+    p->scaled[b].radius = p->scale[b] * p->s->l.w->balls[p->place[b]].radius;
+  limits_take_radii(&p->s->l);
 }
 
 static wide curvature_of(const ball_search *p, size_t b, wide mu, size_t j) {

@@ -13,6 +13,7 @@ typedef struct {
   double budget;
   size_t count;
   ball *scaled;  /* W's l2 balls, each with a largest weight near 1 */
+  double *scale; /* the factor that makes it so */
   size_t *place; /* of each among W's balls */
   double *mu;
   double *norm, *excess; /* |D_b x|, and that over the radius less 1 */
@@ -24,6 +25,9 @@ typedef struct {
 } ball_search;
 
 ball_search ball_search_new(face *s);
+
+/* Call it after a change in the radii of W's balls. */
+void ball_search_take_radii(ball_search *p);
 
 /* Sets each mu to zero, and returns whether that changed any. Then the face needs factoring. */
 bool ball_search_reset(ball_search *p);

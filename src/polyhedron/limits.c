@@ -54,6 +54,11 @@ void limits_reset(limits *l) {
   }
 }
 
+void limits_take_radii(limits *l) {
+  for (limit *c = l->all + l->first_facet; c < l->all + l->count; c++)
+    c->upper = c->facet_of->radius;
+}
+
 bool limit_is_on_axis(const limit *c) {
   return c->entries == &ONE;
 }

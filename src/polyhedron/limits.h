@@ -38,6 +38,9 @@ static inline limit *limits_kink(const limits *l, size_t j) {
 /* Forgets all that was held, eased or pardoned. */
 void limits_reset(limits *l);
 
+/* Moves the facets to their balls' radii. */
+void limits_take_radii(limits *l);
+
 /* Whether it is a bound or a kink. */
 bool limit_is_on_axis(const limit *c);
 

@@ -1,9 +1,10 @@
 /* What the dual method minimizes: half of
  *
- *   |Rx - z|^2 + sum of curvature[j] x[j]^2 + sum of (stiffness[j] (x[j] - centre[j]))^2.
+ *   |Rx - z|^2 + sum of (root[j]^2 + curvature[j]) x[j]^2 + sum of (stiffness[j] (x[j] - centre[j]))^2.
  *
- * The second sum stands for l2 balls, and the third is a proximal term that makes the Hessian T'T
- * regular. Gradients are wide. T is wide or plain, and if plain it serves as a preconditioner. */
+ * The roots are the penalty's, and the curvature stands for l2 balls. The last sum is a proximal term
+ * that makes the Hessian T'T regular. Gradients are wide. T is wide or plain, and if plain it serves
+ * as a preconditioner. */
 #ifndef SKETCHLM_OBJECTIVE_H
 #define SKETCHLM_OBJECTIVE_H
 
@@ -13,7 +14,7 @@ typedef struct {
   const metric *r;
   const double *z;
   wide_vector curvature;
-  double *stiffness, *centre;
+  double *root, *stiffness, *centre;
   wide_vector triangle; /* T, row-major */
   wide_vector residual; /* z - Rx at the last gradient */
   wide_vector work;
@@ -21,7 +22,7 @@ typedef struct {
 
 objective objective_new(const metric *r, bool is_wide);
 
-/* Computes T. Call it after a change in `curvature` or `stiffness`. */
+/* Computes T. Call it after a change in `root`, `curvature` or `stiffness`. */
 void objective_factor(objective *f);
 
 /* out (wide) = minus the gradient at x. */

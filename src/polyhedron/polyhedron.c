@@ -23,17 +23,34 @@ polyhedron *polyhedron_new(const region *w, const metric *r, const double *unit,
   *p = (polyhedron){.given = w, .exponent = scratch(w->d, sizeof(int)), .z = scratch_doubles(w->d)};
   bool *const faint = scratch(w->d, sizeof(bool));
   for (size_t j = 0; j < w->d; j++) {
-    p->exponent[j] = -ilogb(fmin(fmax(unit[j], 0x1p-1000), 0x1p1000));
-    faint[j] = r->norm[j] > 0 && unit[j] > 2 * r->norm[j];
+    /* A ridge is one more entry of the column. */
+    const double root = penalty_root(&w->cost, j);
+    p->exponent[j] = -ilogb(fmin(fmax(fmax(unit[j], root), 0x1p-1000), 0x1p1000));
+    faint[j] = r->norm[j] > 0 && unit[j] > 2 * fmax(r->norm[j], root);
   }
   p->w = region_rescaled(w, p->exponent);
+  p->balls = scratch(w->ball_count, sizeof(ball));
+  p->ball_shift = scratch(w->ball_count, sizeof(int));
+  for (size_t b = 0; b < w->ball_count; b++) {
+    p->balls[b] = p->w.balls[b];
+    p->ball_shift[b] = ilogb(p->balls[b].radius) - ilogb(w->balls[b].radius);
+  }
+  p->w.balls = p->balls;
   p->r = metric_rescaled(r, p->exponent);
   p->rounds = (proximal){ball_search_new(face_new(&p->w, &p->r, is_wide)), faint, 0};
   p->rounds.search.s->f.z = p->z;
   return p;
 }
 
+static void follow_given(polyhedron *p) {
+  p->w.cost.strength = p->given->cost.strength;
+  for (size_t b = 0; b < p->w.ball_count; b++)
+    p->balls[b].radius = ldexp(p->given->balls[b].radius, p->ball_shift[b]);
+  ball_search_take_radii(&p->rounds.search);
+}
+
 dual_result polyhedron_minimize(polyhedron *p, const double *z, bool cold, double *x) {
+  follow_given(p);
   memcpy(p->z, z, p->r.rank * sizeof(double));
   const dual_result result = proximal_minimize(&p->rounds, cold);
   settle(p->rounds.search.s, x);

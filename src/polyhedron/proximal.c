@@ -24,15 +24,30 @@ static void set_springs(proximal *p, double stiffness) {
   dual_refactor(s, &p->search.budget);
 }
 
+/* A priced kink that has given way goes on pulling the same way, which makes a warm start. */
 static void set_kinks(const proximal *p, double misfit, double rival) {
   face *const s = p->search.s;
   for (size_t j = 0; j < s->d; j++) {
-    if (!s->f.r->aliased[j] || p->faint[j]) continue;
     limit *const kink = limits_kink(&s->l, j);
-    const double strength = fmax(metric_tolerance(s->f.r, j) * misfit, OUTHOLD * rival);
-    kink->cap = s->f.centre[j] == 0 ? strength : 0;
-    if (!kink->held) kink->multiplier = wide_of(0);
+    const double price = penalty_price(&s->l.w->cost, j);
+    kink->cap = price;
+    if (s->f.r->aliased[j] && !p->faint[j] && s->f.centre[j] == 0)
+      kink->cap += fmax(metric_tolerance(s->f.r, j) * misfit, OUTHOLD * rival);
+    if (kink->held) continue;
+    const double pull = price > 0 ? kink->multiplier.hi : 0;
+    kink->multiplier = wide_of(pull == 0 ? 0 : copysign(kink->cap, pull));
   }
+}
+
+/* Returns whether it changed. */
+static bool set_ridge(face *s) {
+  bool changed = false;
+  for (size_t j = 0; j < s->d; j++) {
+    const double root = penalty_root(&s->l.w->cost, j);
+    changed = changed || root != s->f.root[j];
+    s->f.root[j] = root;
+  }
+  return changed;
 }
 
 /* The forces that are no part of the problem. */
@@ -50,7 +65,7 @@ static strain recentre(const proximal *p, double misfit) {
     const limit *const kink = limits_kink(&s->l, j);
     const double x = kink->held || fabs(s->x.hi[j]) <= s->noise ? 0 : s->x.hi[j];
     const double spring = fabs(x - s->f.centre[j]) * p->stiffness * p->stiffness;
-    const double hold = fabs(kink->multiplier.hi);
+    const double hold = fmax(0, fabs(kink->multiplier.hi) - penalty_price(&s->l.w->cost, j));
     const double allowed =
         misfit * (s->f.r->aliased[j] ? metric_tolerance(s->f.r, j) : FRAGILE_ROUNDING);
     found.pull = fmax(found.pull, spring + (x != 0 ? hold : 0));
@@ -60,19 +75,22 @@ static strain recentre(const proximal *p, double misfit) {
   return found;
 }
 
-static void start_cold(proximal *p) {
+static void start(proximal *p, bool cold) {
   face *const s = p->search.s;
-  face_reset(s);
-  memset(s->f.centre, 0, s->d * sizeof(double));
-  if (ball_search_reset(&p->search) || p->stiffness != FIRST_STIFFNESS)
-    set_springs(p, FIRST_STIFFNESS);
+  bool stale = set_ridge(s);
+  if (cold) {
+    face_reset(s);
+    memset(s->f.centre, 0, s->d * sizeof(double));
+    stale = ball_search_reset(&p->search) || stale || p->stiffness != FIRST_STIFFNESS;
+  }
+  if (stale) set_springs(p, cold ? FIRST_STIFFNESS : p->stiffness);
 }
 
 dual_result proximal_minimize(proximal *p, bool cold) {
   const face *const s = p->search.s;
   const metric *const r = s->f.r;
   p->search.budget = dual_budget(s);
-  if (cold) start_cold(p);
+  start(p, cold);
   const double response = vector_norm(r->rank, s->f.z);
   double misfit = cold ? response : vector_norm(r->rank, s->f.residual.hi), last = (double)INFINITY;
   double rival = r->fragile ? response * p->stiffness * p->stiffness : 0;
@@ -83,7 +101,9 @@ dual_result proximal_minimize(proximal *p, bool cold) {
     misfit = vector_norm(r->rank, s->f.residual.hi);
     const strain found = recentre(p, misfit);
     const bool slow = found.pull > last / 16;
-    if (misfit <= DBL_EPSILON * response) return DUAL_SOLVED;
+    const double rounding = DBL_EPSILON * response;
+    if (misfit <= rounding && penalty_at(&s->l.w->cost, s->d, s->x.hi) <= rounding * rounding)
+      return DUAL_SOLVED;
     if (found.excused && (slow || found.pull <= DBL_EPSILON * misfit)) return DUAL_SOLVED;
     rival = fmin(rival / OUTHOLD, found.pull);
     last = found.pull;

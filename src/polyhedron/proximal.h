@@ -1,7 +1,8 @@
 /* A singular R, by proximal steps. Each aliased coefficient is tied by a weak spring to where the
  * last round left it, which makes the Hessian regular, and the rounds go on until the springs pull
  * no more. One that is at zero also has a kink there, as strong as the rounding of its column, so
- * that it stays exactly zero unless the constraints make real use of it.
+ * that it stays exactly zero unless the constraints make real use of it. A penalty's price adds
+ * to the kink.
  *
  * A fragile R gets springs on all its coefficients. Its exact minimum would fit the rounding of R
  * with huge coefficients, and the rounds end long before they get there. */

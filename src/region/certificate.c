@@ -83,6 +83,37 @@ static void enter_limit(ledger *l, size_t j, double limit, const double *x) {
   wide_set(l->left, j, wide_of(0));
 }
 
+/* Enters the penalty's slope at the evidence's point. At zero the l1 term has a range of slopes, and
+ * takes the one that explains most. So it does near zero, if that adds no more than `cheap`. */
+static void enter_penalty(ledger *l, const region *w, size_t j, double point, double x,
+                          double cheap) {
+  const double price = penalty_price(&w->cost, j), root = penalty_root(&w->cost, j);
+  const wide smooth = wide_multiply(wide_of(root), exact_product(root, point));
+  const wide rest = wide_subtract(wide_at(l->left, j), smooth);
+  const bool near_zero = price * fabs(point) <= cheap && point > w->lower[j] && point < w->upper[j];
+  wide slope = wide_of(copysign(price, point));
+  if (point == 0 || near_zero)
+    slope = fabs(rest.hi) < price ? rest : wide_of(copysign(price, rest.hi));
+  wide_set(l->left, j, wide_subtract(rest, slope));
+  l->terms[j] += fabs(smooth.hi) + fabs(slope.hi);
+  const double unpaid = wide_subtract(wide_of(copysign(price, x)), slope).hi * x;
+  l->slack = wide_add(l->slack, wide_of(unpaid + pow(root * (point - x), 2) / 2));
+}
+
+/* After enter_penalty(): a ridge can take any further slope, at a cost that falls with its size. */
+static void enter_ridge(ledger *l, double root, size_t j, double away, double cheap) {
+  if (root == 0) return;
+  const double cost = pow(l->left.hi[j] / root, 2) / 2 + l->left.hi[j] * away;
+  if (!(fabs(cost) <= cheap)) return;
+  l->slack = wide_add(l->slack, wide_of(cost));
+  wide_set(l->left, j, wide_of(0));
+}
+
+/* |Rx - z|^2 and the penalty. Neither can fall below zero, so this bounds the excess. */
+static double whole_excess(const region *w, const metric *r, claim c) {
+  return pow(vector_norm(r->rank, c.residual.hi), 2) + penalty_at(&w->cost, w->d, c.x);
+}
+
 /* The bound, once R^-T has moved what is left into p. `forgiven` is for each entry of that. */
 static double close_ledger(const ledger *l, const metric *r, claim c, const evidence *e,
                            const double *forgiven) {
@@ -120,7 +151,7 @@ static const double *find_forgiven(const region *w, const metric *r, const evide
 /* A column may be so small that R^-T magnifies what is left of it beyond use. But then its
  * coefficient does little within the limits that any better point than x must keep. */
 static void enter_reach(ledger *l, const region *w, const metric *r, claim c, double allowed) {
-  const intervals in = reach_within(w, r, c.x, 2 * vector_norm(r->rank, c.residual.hi));
+  const intervals in = reach_within(w, r, c.x, 2 * sqrt(whole_excess(w, r, c)));
   for (size_t j = 0; j < w->d; j++) {
     const double limit = limit_facing(l, in.lower, in.upper, j);
     if (fabs(l->left.hi[j] * (limit - c.x[j])) <= allowed / (double)(4 * w->d))
@@ -128,7 +159,7 @@ static void enter_reach(ledger *l, const region *w, const metric *r, claim c, do
   }
 }
 
-/* A bound on |Rx - z|^2 less its minimum. It tries harder while that is above `allowed`. */
+/* A bound on the objective less its minimum. It tries harder while that is above `allowed`. */
 static double bound_excess(const region *w, const metric *r, claim c, const evidence *e,
                            double allowed, double *box) {
   ledger l = ledger_new(w->d);
@@ -136,15 +167,20 @@ static double bound_excess(const region *w, const metric *r, claim c, const evid
   enter_rows(&l, w, e, c.x);
   enter_balls(&l, w, e, c.x);
   enter_user_sets(&l, w, e, c.x);
+  const double cheap = allowed / (double)(64 * w->d);
   for (size_t j = 0; j < w->d; j++) {
+    if (region_has_penalty(w)) enter_penalty(&l, w, j, e->point[j], c.x[j], cheap);
     const bool on_bound = e->point[j] == limit_facing(&l, w->lower, w->upper, j);
     if (box) box[j] = on_bound ? l.left.hi[j] : 0;
     if (on_bound) enter_limit(&l, j, e->point[j], c.x);
   }
   const double *const forgiven = find_forgiven(w, r, e, l.terms);
-  /* Without any evidence, the free minimum is still a lower bound. */
-  const double bound =
-      fmin(close_ledger(&l, r, c, e, forgiven), pow(vector_norm(r->rank, c.residual.hi), 2));
+  double bound = fmin(close_ledger(&l, r, c, e, forgiven), whole_excess(w, r, c));
+  if (bound > allowed && region_has_penalty(w)) {
+    for (size_t j = 0; j < w->d; j++)
+      enter_ridge(&l, penalty_root(&w->cost, j), j, e->point[j] - c.x[j], 8 * cheap);
+    bound = fmin(bound, close_ledger(&l, r, c, e, forgiven));
+  }
   if (bound <= allowed) return bound;
   enter_reach(&l, w, r, c, allowed);
   return fmin(bound, close_ledger(&l, r, c, e, forgiven));
@@ -165,6 +201,7 @@ double certify_inside(const region *w, const metric *r, const double *x, double 
 
 verdict certify(const region *w, const metric *r, claim c, const evidence *e, double *box) {
   const void *const mark = scratch_mark();
+  c.objective += c.curvature * penalty_at(&w->cost, w->d, c.x);
   /* Rounding x to doubles moves the fit by about this much, and f by twice that times its slope. */
   const double scale = c.response + sqrt(c.objective);
   const double rounding =
@@ -178,7 +215,7 @@ verdict certify(const region *w, const metric *r, claim c, const evidence *e, do
   verdict v = {.miss = certify_inside(w, r, c.x, c.response),
                .gap = excess < c.objective ? excess / (c.objective - excess) : (double)INFINITY};
   v.holds = v.miss == 0 && excess <= allowed && isfinite(allowed);
-  if (v.miss > 0) v.gap = (double)INFINITY;
+  if (v.miss > 0 || !isfinite(c.objective)) v.gap = (double)INFINITY;
   if (v.holds) v.gap = sqrt(c.objective) <= rounding ? 0 : fmin(v.gap, 1);
   scratch_release(mark);
   return v;

@@ -5,6 +5,9 @@
  *
  *   |Rx - z|^2 - (its minimum over W) <= |r - p|^2 + 2 sum of (s[k](v[k]) - v[k]'x).
  *
+ * With a penalty 2 sum of g[j](x[j]) in the objective, each g[j] is one more part. Its v[j] is a
+ * slope, and its term in the sum is g[j](x[j]) + g[j]*(v[j]) - v[j] x[j], where * is the conjugate.
+ *
  * This code reads only R, W, x and the evidence, and computes in twice the precision of a double.
  * R is itself rounded, so it forgives in R'p what a change of a few roundings in each column would
  * explain, and in an aliased column a change of the rank's tolerance. */
@@ -14,12 +17,13 @@
 #include "precondition/metric.h"
 #include "region/evidence.h"
 
-/* That x nearly minimizes f(x') = curvature |R(x' - x) - residual|^2 + a constant. */
+/* That x nearly minimizes f(x') = curvature (|R(x' - x) - residual|^2 + the penalty) + a
+ * constant. */
 typedef struct {
   const double *x;
   wide_view residual; /* rank */
   double curvature;
-  double objective; /* f(x) */
+  double objective; /* f(x), without the penalty */
   double response;  /* the norm of the response, to which rounding is proportional */
   double tolerance; /* on (f(x) - f*) / f*, if it is more than the certificate's own */
 } claim;

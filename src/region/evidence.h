@@ -1,6 +1,6 @@
 /* What a solver offers to show that its answer is the minimum of |Rx - z| over W: a residual, and
  * a normal to each part of W, which should add up to R' residual. The certificate trusts none of
- * it. The box needs no normal, since that is whatever the others leave. */
+ * it. The box needs no normal and the penalty no slope, since those are what the others leave. */
 #ifndef SKETCHLM_EVIDENCE_H
 #define SKETCHLM_EVIDENCE_H
 

@@ -15,8 +15,12 @@ bool region_has_bounds(const region *w) {
   return false;
 }
 
+bool region_has_penalty(const region *w) {
+  return w->cost.price != NULL;
+}
+
 bool region_is_simple(const region *w) {
-  return w->row_count == 0 && w->user_set_count == 0;
+  return w->row_count == 0 && w->user_set_count == 0 && !region_has_penalty(w);
 }
 
 bool region_is_everything(const region *w) {
@@ -82,6 +86,7 @@ region region_rescaled(const region *w, const int *exponent) {
   scaled.lower = lower;
   scaled.upper = upper;
   scaled.balls = balls;
+  scaled.cost = penalty_rescaled(w->cost, w->d, exponent);
   rescale_rows(&scaled, exponent);
   rescale_user_sets(&scaled, exponent);
   return scaled;

@@ -1,9 +1,12 @@
-/* The set W to which the coefficients are held, as the user gave it. */
+/* The set W to which the coefficients are held, as the user gave it, and any penalty on them.
+ * With a penalty, to project is to minimize |Rx - z|^2 plus that. */
 #ifndef SKETCHLM_REGION_H
 #define SKETCHLM_REGION_H
 
 #include <stdbool.h>
 #include <stddef.h>
+
+#include "region/penalty.h"
 
 /* The norm of (weight[j] x[j]) is at most `radius`, which is positive. A weight of zero leaves a
  * coefficient out. */
@@ -35,11 +38,14 @@ typedef struct {
   const int *row_shift; /* after region_rescaled(): row i has been divided by 2^row_shift[i] */
   const user_set *user_sets;
   size_t user_set_count;
+  penalty cost;
 } region;
 
 bool region_has_bounds(const region *w);
+bool region_has_penalty(const region *w);
+/* Whether every point is in W, at no cost. */
 bool region_is_everything(const region *w);
-/* Whether W holds nothing but its box and balls. */
+/* Whether there is nothing but a box and balls. */
 bool region_is_simple(const region *w);
 
 /* W in the coordinates x[j] / 2^exponent[j]. Its rows and balls are scaled too, by powers of two,

@@ -1,7 +1,7 @@
 # The verifier. It reads the constraints as the user wrote them, and shares no package code.
 #
 # A point is optimal if it is feasible and A'r is a non-negative combination of the outward normals
-# of the constraints that it lies on.
+# of the constraints that it lies on, plus a slope of any penalty.
 
 # Each returns list(violation, normals), with one normal in each column. A curved boundary adds
 # `curvature`, a function of the gradient.
@@ -86,14 +86,47 @@ distance_to_cone <- function(g, leaning) {
   sqrt(sum(rest^2))
 }
 
+# Half the RSS is joined by sum(price |b|) + sum(ridge b^2) / 2.
+terms_of_penalty <- function(penalty, x, weights = NULL) {
+  if (is.null(weights)) weights <- rep(1, nrow(x))
+  terms <- list(price = numeric(ncol(x)), ridge = numeric(ncol(x)))
+  for (one in if (inherits(penalty, "sketchlm_penalty")) list(penalty) else penalty) {
+    on <- columns_of_set(one, x)
+    s <- if (one$standardize) apply(x[weights > 0, on, drop = FALSE], 2L, stats::sd) else 1
+    terms[[one$norm]][on] <- terms[[one$norm]][on] + sum(weights) * one$lambda * s^one$norm
+  }
+  terms
+}
+
+columns_of_set <- function(set, x) {
+  on <- set$on
+  if (is.null(on)) on <- setdiff(seq_len(ncol(x)), match("(Intercept)", colnames(x)))
+  if (is.character(on)) match(on, colnames(x)) else on
+}
+
+# The distance from `g` to the cone plus the box of half-widths `reach`. One more coordinate counts
+# the box's vertices, whose shares must add up to one.
+distance_to_cone_and_box <- function(g, leaning, reach) {
+  if (all(reach < 1e-100)) {
+    return(distance_to_cone(g, leaning))
+  }
+  count <- sqrt(sum(reach^2))
+  distance_to_cone(c(g, count), function(v) {
+    part <- v[seq_along(g)]
+    normal <- leaning(part)
+    vertex <- c(reach * sign(part), count)
+    vertex <- vertex / sqrt(sum(vertex^2))
+    if (is.null(normal) || sum(vertex * v) > sum(normal * part)) vertex else c(normal, 0)
+  })
+}
+
 # list(violation, stationarity), both relative. Each coordinate is scaled by the root of the
 # Lagrangian's curvature along it, which on a flat boundary is its column's norm.
-optimality <- function(x, y, b, constraint = NULL, weights = NULL) {
+optimality <- function(x, y, b, constraint = NULL, weights = NULL, penalty = NULL) {
   b[is.na(b)] <- 0
   sets <- if (inherits(constraint, "sketchlm_constraint")) list(constraint) else constraint
   boundaries <- lapply(sets, function(set) {
-    on <- if (is.null(set$on)) setdiff(seq_along(b), match("(Intercept)", colnames(x))) else set$on
-    if (is.character(on)) on <- match(on, colnames(x))
+    on <- columns_of_set(set, x)
     switch(set$kind,
       box = boundary_of_box(set, b, on),
       ball = boundary_of_ball(set, b, on, x),
@@ -103,8 +136,9 @@ optimality <- function(x, y, b, constraint = NULL, weights = NULL) {
     )
   })
   root <- sqrt(if (is.null(weights)) 1 else weights)
-  gradient <- drop(crossprod(x, root^2 * (y - x %*% b)))
-  scale <- colSums((root * x)^2)
+  cost <- terms_of_penalty(penalty, x, weights)
+  gradient <- drop(crossprod(x, root^2 * (y - x %*% b))) - cost$ridge * b - cost$price * sign(b)
+  scale <- colSums((root * x)^2) + cost$ridge
   for (boundary in boundaries) {
     if (!is.null(boundary$curvature)) scale <- scale + boundary$curvature(gradient)
   }
@@ -121,17 +155,19 @@ optimality <- function(x, y, b, constraint = NULL, weights = NULL) {
     normals[, which.max(crossprod(normals, v))]
   }
   size <- sqrt(sum((root * y)^2)) + sum(scale * abs(b))
+  # No slope that is needed is this far beyond the others.
+  reach <- pmin(cost$price * (b == 0) / scale / size, 100)
   list(
     violation = max(0, vapply(boundaries, `[[`, 0, "violation")),
-    stationarity = distance_to_cone(gradient / scale / size, leaning)
+    stationarity = distance_to_cone_and_box(gradient / scale / size, leaning, reach)
   )
 }
 
 # An iteration on a sketch's factor is forward stable but not backward stable: it leaves a gradient
 # of the unit roundoff times the condition number. Give `kappa` for such a fit.
 expect_optimal <- function(fit, x, y, constraint = NULL, weights = NULL, label = "the fit",
-                           kappa = 0) {
-  found <- optimality(x, y, stats::coef(fit), constraint, weights)
+                           kappa = 0, penalty = NULL) {
+  found <- optimality(x, y, stats::coef(fit), constraint, weights, penalty)
   testthat::expect(
     fit$converged && found$violation <= 1e-14 &&
       found$stationarity <= 1e-11 + .Machine$double.eps * kappa / 100,

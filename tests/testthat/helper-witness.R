@@ -37,10 +37,11 @@ claimed_normal <- function(set, entry, b, rss) {
 }
 
 # What the multipliers in `active` leave of each entry of the gradient, beyond the rounding of their
-# own sum.
-unexplained_gradient <- function(x, y, b, constraint, active) {
-  left <- drop(crossprod(x, y - x %*% b))
-  terms <- corners <- 0
+# own sum. `price` is as in terms_of_penalty().
+unexplained_gradient <- function(x, y, b, constraint, active, price) {
+  left <- drop(crossprod(x, y - x %*% b)) - price * sign(b)
+  terms <- price
+  corners <- price * (b == 0)
   for (i in which(active$multiplier != 0 & active$kind != "zero")) {
     entry <- lapply(active, `[[`, i)
     set <- constraint[[entry$set]]
@@ -88,11 +89,12 @@ room_under_row <- function(room, normal, slack) {
 }
 
 # The same for all the sets, among the points that fit no worse than `b`.
-room_to_move <- function(x, y, b, constraint, norm) {
+room_to_move <- function(x, y, b, constraint, norm, price) {
   units <- t(t(x) / replace(norm, norm == 0, 1))
   parts <- svd(rbind(units, matrix(0, length(b), length(b))))
   alone <- 1 / sqrt(drop(parts$v^2 %*% pmax(parts$d, 1e-16)^-2))
-  by_fit <- ifelse(alone > 1e-10, 2 * sqrt(sum((y - x %*% b)^2)) / (alone * norm), Inf)
+  misfit <- sqrt(sum((y - x %*% b)^2) + 2 * sum(price * abs(b)))
+  by_fit <- ifelse(alone > 1e-10, 2 * misfit / (alone * norm), Inf)
   room <- Reduce(pmin, lapply(constraint, room_in_set, b), cbind(by_fit, by_fit))
   for (rows in rep(lapply(constraint, rows_of_set, length(b)), 4L)) {
     for (i in seq_len(NROW(rows$lhs))) {
@@ -105,15 +107,15 @@ room_to_move <- function(x, y, b, constraint, norm) {
 }
 
 # What is left of the gradient must be rounding, or else gain nothing in the room that there is.
-is_witnessed <- function(x, y, b, constraint, active) {
-  left <- unexplained_gradient(x, y, b, constraint, active)
+is_witnessed <- function(x, y, b, constraint, active, price = 0) {
+  left <- unexplained_gradient(x, y, b, constraint, active, price)
   norm <- apply(abs(x), 2L, max) * sqrt(nrow(x))
   size <- sqrt(sum(y^2)) + sum(norm * abs(b))
   open <- which(abs(left) > 1e-10 * size * replace(norm, norm == 0, max(norm)))
   if (length(open) == 0L) {
     return(TRUE)
   }
-  room <- room_to_move(x, y, b, constraint, norm)[cbind(open, 1L + (left[open] > 0))]
+  room <- room_to_move(x, y, b, constraint, norm, price)[cbind(open, 1L + (left[open] > 0))]
   room <- pmin(room, abs(left[open]) / curvature_of_balls(b, constraint, active)[open])
   all(abs(left[open]) * room <= 1e-11 * size^2)
 }

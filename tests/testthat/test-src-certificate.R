@@ -1,10 +1,13 @@
 # The certificate alone: of the point `b`, with evidence that is worked out here by hand.
-certify <- function(x, y, constraint, b, point = b, rows = numeric(), normals = numeric()) {
+certify <- function(x, y, constraint, b, point = b, rows = numeric(), normals = numeric(),
+                    penalty = NULL) {
   control <- sketchlm_control()
   design <- matrix_model(x, y, NULL, control)$design
   sets <- resolve_constraints(check_constraints(constraint), design, NULL, list())
   evidence <- list(point = point, rows = rows, normals = normals)
-  .Call(C_certify, .Call(C_factor, design, control), join_sets(sets, ncol(x)), b, evidence)
+  penalty <- resolve_penalties(check_penalties(penalty), design, NULL)
+  region <- with_penalty(join_sets(sets, ncol(x)), penalty, nrow(x))
+  .Call(C_certify, .Call(C_factor, design, control), region, b, evidence)
 }
 
 # The optimum has two tight rows, a slack one, a coefficient at its bound, and a tight l2 ball.
@@ -66,6 +69,28 @@ test_that("it sees the gradient of an aliased column", {
   y <- c(-1, -2, -4)
   expect_false(certify(x, y, nonneg(), c(0, 0))$holds)
   expect_true(certify(x, y, nonneg(), c(0, 17 / 14))$holds)
+})
+
+test_that("it bounds a penalized objective, whatever point the evidence is about", {
+  set.seed(4)
+  x <- 2 * diag(4)
+  y <- c(6, -4, 1, 0)
+  for (ridge in c(0, 0.5)) {
+    penalty <- list(l1_penalty(1), l2_penalty(ridge))
+    objective <- function(b) sum((y - x %*% b)^2) / 8 + sum(abs(b)) + ridge * sum(b^2) / 2
+    best <- c(1.25, -1 / (1 + ridge), 0, 0)
+    verdict <- function(b, point) certify(x, y, bounds(upper = 1.25), b, point, penalty = penalty)
+    expect_true(verdict(best, best)$holds)
+    for (step in 10^-(0:4)) {
+      moves <- list(c(-1, 0, 0, 0), c(0, 1, 0, 0), c(0, 0, 1, 0), -abs(rnorm(4)))
+      for (b in lapply(moves, function(move) best + step * move)) {
+        for (found in list(verdict(b, best), verdict(b, b))) {
+          expect_false(found$holds)
+          expect_gte(found$gap, (objective(b) / objective(best) - 1) * (1 - 1e-6))
+        }
+      }
+    }
+  }
 })
 
 test_that("it calls a set empty only on proof", {

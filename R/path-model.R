@@ -1,0 +1,44 @@
+# The fields of a path that come from solving it. `sweep` is as in path-solve.R. With `values` NULL
+# it chooses them.
+solve_model_path <- function(model, sweep, values) {
+  folds <- Filter(function(fold) fold$weight > 0, model$folds)
+  if (!is.null(model$folds) && length(folds) < 2L) {
+    stop_input("folds", "gives fewer than two folds with rows to fit.")
+  }
+  weights <- vapply(folds, `[[`, 0, "weight")
+  merged <- merge_folds(folds, sweep$control)
+  whole <- merged$whole %||% design_factor(model$design, sweep$control)
+  whole$weight <- total_weight(model)
+  values <- values %||% default_values(whole, sweep)
+  training <- lapply(seq_along(folds), function(i) {
+    c(merged$training[[i]][c("r", "z", "rho")], weight = sum(weights[-i]))
+  })
+  paths <- lapply(c(list(whole), training), solve_path, sweep, values)
+  verdict <- worst_verdict(paths)
+  if (!verdict$holds) {
+    warn_convergence(paste0(
+      "The path did not converge: at some ", value_noun(sweep$by), " ",
+      format_shortfall(verdict$gap, verdict$miss), ". ", advice_on_certificate
+    ))
+  }
+
+  x <- paths[[1L]]$coefficients
+  dimnames(x) <- list(model$design$names, as.character(signif(values, 4L)))
+  penalized <- sweep$by == "lambda" & outer(sweep$ball$weight > 0, values > 0)
+  fields <- list(
+    coefficients = mark_aliased(x, whole, c(list(sweep$ball), sweep$sets), penalized),
+    values = values, deviance = unname(fold_error(replace(whole, "weight", 1), x)),
+    converged = verdict$holds, gap = verdict$gap
+  )
+  names(fields)[2L] <- sweep$by
+  if (length(folds) == 0L) {
+    return(fields)
+  }
+  errors <- Map(function(fold, path) fold_error(fold, path$coefficients), folds, paths[-1L])
+  response <- row_norms(t(c(whole$z, whole$rho))) / sqrt(whole$weight)
+  c(fields, summarize_errors(do.call(cbind, errors), weights, values, sweep$by, response))
+}
+
+value_noun <- function(by, count = 2L) {
+  if (count == 1L) by else c(radius = "radii", lambda = "lambdas")[[by]]
+}

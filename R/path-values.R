@@ -1,0 +1,158 @@
+# The default radii and lambdas. path-solve.R says what a sweep and a part are.
+
+default_values <- function(whole, sweep, count = 100L) {
+  if (!any(sweep$ball$weight > 0)) {
+    return(0)
+  }
+  if (sweep$by == "radius") {
+    default_radii(whole, sweep, count)
+  } else {
+    default_lambdas(whole, sweep, count)
+  }
+}
+
+fit_at <- function(whole, sweep, values) {
+  solve_path(whole, sweep, values)$coefficients
+}
+
+# |R(x - centre)| for each column of `x`.
+fit_distance <- function(whole, x, centre) {
+  row_norms(t(whole$r %*% (x - c(centre))))
+}
+
+swept_norm <- function(sweep, x) {
+  ball_norm(ball_at(sweep, max(abs(sweep$ball$weight * x))), x)
+}
+
+# Even steps in the radius alone would jump over all the fit's progress when the free fit is huge,
+# as it is on nearly collinear columns. So the steps are even in the sum of the two.
+default_radii <- function(whole, sweep, count) {
+  free <- fit_at(whole, sweep, Inf)
+  largest <- swept_norm(sweep, free)
+  least <- least_radius(whole, sweep)
+  if (largest <= least * (1 + 1e-9)) {
+    return(max(least, largest))
+  }
+  shares <- c(0, 10^seq(-10, 0, by = 0.25))
+  distance <- fit_distance(whole, fit_at(whole, sweep, least + (largest - least) * shares), free)
+  if (!isTRUE(distance[1L] > 0)) {
+    return(least)
+  }
+  # With aliased columns, a smaller radius may already fit as well.
+  kept <- seq_len(match(TRUE, distance <= 1e-9 * distance[1L], length(shares)))
+  shares <- shares[kept]
+  progress <- shares / max(shares) + cummax(1 - distance[kept] / distance[1L])
+  steps <- stats::approx(progress / max(progress), shares, seq(0, 1, length.out = count))$y
+  least + (largest - least) * steps
+}
+
+allows_zero <- function(sweep) {
+  !is_empty(c(list(ball_at(sweep, 0)), sweep$sets), length(sweep$ball$weight))
+}
+
+# The norm of a point that meets the constraints, so the radius is never too small for them.
+least_radius <- function(whole, sweep) {
+  if (allows_zero(sweep)) {
+    return(0)
+  }
+  sweep[c("by", "alpha")] <- list("lambda", as.double(sweep$ball$norm == 1L))
+  swept_norm(sweep, overwhelmed_fit(whole, sweep))
+}
+
+# A lambda at which each term of the penalty is at least a match for the data.
+matching_lambda <- function(whole, sweep) {
+  weight <- sweep$ball$weight
+  norms <- row_norms(t(whole$r)) / sqrt(whole$weight)
+  spread <- max((norms / weight)[weight > 0])
+  scale <- row_norms(t(whole$z)) / sqrt(whole$weight)
+  if (!allows_zero(sweep)) scale <- scale + sum(norms * abs(fit_at(whole, sweep, 0)))
+  lambda <- max(
+    if (sweep$alpha > 0) spread * scale / sweep$alpha,
+    if (sweep$alpha < 1) spread^2 / (1 - sweep$alpha)
+  )
+  if (lambda > 0) min(lambda, 1e290) else 1
+}
+
+# The limit of the fit as lambda grows. A user's set is not solved closely enough to go as far.
+overwhelmed_fit <- function(whole, sweep) {
+  if (allows_zero(sweep)) {
+    return(fit_at(whole, replace(sweep, "by", "radius"), 0))
+  }
+  iterative <- any(vapply(sweep$sets, is_proper_user_set, NA))
+  fit_at(whole, sweep, matching_lambda(whole, sweep) * if (iterative) 1e3 else 1e8)
+}
+
+# Even steps in the logarithm. They go down by a factor of 1e4, or of 100 with more columns than the
+# data determines, and further if a ridge would still be shrinking the fit.
+default_lambdas <- function(whole, sweep, count) {
+  limit <- overwhelmed_fit(whole, sweep)
+  first <- if (sweep$alpha > 0) settling_lambda(whole, sweep, limit)
+  first <- first %||% nearly_settling_lambda(whole, sweep, limit)
+  if (first == 0) {
+    return(0)
+  }
+  span <- if (sum(whole$aliased) > 0L && whole$rho <= 1e-9 * max(abs(whole$z))) 1e-2 else 1e-4
+  last <- span * min(first, if (sweep$alpha < 1) typical_curvature(whole, sweep) / (1 - sweep$alpha))
+  first * (last / first)^seq(0, 1, length.out = count)
+}
+
+# The ridge that halves a typical coefficient. The first rows of R are the leading free columns'.
+typical_curvature <- function(whole, sweep) {
+  weight <- sweep$ball$weight
+  rows <- seq(which(weight > 0)[1L], length(weight))
+  spread <- row_norms(t(whole$r[rows, weight > 0, drop = FALSE])) / weight[weight > 0]
+  if (any(spread > 0)) (stats::median(spread[spread > 0]) / sqrt(whole$weight))^2 else Inf
+}
+
+# The least lambda whose fit is `limit`, or NULL if none is. Any feasible move from the limit bounds
+# it from below, by the rate at which the loss falls over that at which the penalty rises. The move
+# to the fit at that bound gives a better one (Dinkelbach's method), and on a polyhedron that ends.
+settling_lambda <- function(whole, sweep, limit) {
+  weight <- sweep$ball$weight
+  residual <- (whole$z - whole$r %*% limit) / sqrt(whole$weight)
+  descent <- drop(crossprod(whole$r / sqrt(whole$weight), residual))
+  start <- first_unsettled(whole, sweep, limit, max((abs(descent) / weight)[weight > 0]))
+  if (is.null(start)) {
+    return(if (sweep$alpha == 1 || all(weight * limit == 0)) 0)
+  }
+  most <- 1e2 * matching_lambda(whole, sweep)
+  x <- start$x
+  lambda <- start$lambda
+  for (step in seq_len(50L)) {
+    rise <- sweep$alpha * sum(weight * (abs(x) - abs(limit))) +
+      (1 - sweep$alpha) * sum((weight * limit) * (weight * (x - limit)))
+    lambda <- max(lambda, sum(descent * (x - limit)) / rise) * (1 + 1e-10)
+    if (!isTRUE(rise > 0 && lambda <= most)) break
+    x <- fit_at(whole, sweep, lambda)
+    if (is_settled(whole, sweep, x, limit)) {
+      return(lambda)
+    }
+  }
+  NULL
+}
+
+# list(lambda, x) for a fit that is not the limit, or NULL.
+first_unsettled <- function(whole, sweep, limit, steepest) {
+  for (lambda in steepest / sweep$alpha * c(0.9, 8^-(1:10))) {
+    x <- fit_at(whole, sweep, lambda)
+    if (!is_settled(whole, sweep, x, limit)) {
+      return(list(lambda = lambda, x = x))
+    }
+  }
+  NULL
+}
+
+is_settled <- function(whole, sweep, x, limit) {
+  weight <- sweep$ball$weight
+  max(weight * abs(x - limit)) <= 1e-11 * max(weight * abs(limit))
+}
+
+# For a fit that only tends to its limit: the lambda at which it has come within a few thousandths.
+nearly_settling_lambda <- function(whole, sweep, limit) {
+  ladder <- matching_lambda(whole, sweep) * 10^seq(4, -12, by = -0.5)
+  distance <- fit_distance(whole, fit_at(whole, sweep, ladder), limit)
+  if (max(distance) <= 1e-13 * row_norms(t(whole$z))) {
+    return(0)
+  }
+  ladder[max(1L, which(distance <= 3e-3 * max(distance)))]
+}
