@@ -31,7 +31,7 @@ effective_df <- function(fit, model) {
     return(stats::setNames(as.double(count_free(held)), colnames(x)))
   }
   r <- (fit$factor %||% exact_factor(model$design, fit$control))$r
-  ridge <- pmin(sqrt(total_weight(model)) * penalty$root, .Machine$double.xmax)
+  ridge <- pmin(sqrt(penalty$weight) * penalty$root, .Machine$double.xmax)
   traces <- numeric(ncol(x))
   last <- NULL
   for (response in seq_along(traces)) {

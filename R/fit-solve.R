@@ -4,7 +4,10 @@ solve_model <- function(model, constraints, method, control, penalties = list())
   delayedAssign("sd", model$sd())
   sets <- resolve_constraints(constraints, design, sd, model$fields)
   penalty <- resolve_penalties(penalties, design, sd)
-  result <- solve_sets(model, sets, penalty, method_for_penalty(method, penalty), control)
+  if (!is.null(penalty)) penalty$weight <- total_weight(model)
+  method <- method_for_penalty(method, penalty)
+  seed <- draw_seed()
+  result <- solve_sets(design, sets, penalty, method, control, seed)
   control <- result$control
 
   penalized <- if (is.null(penalty)) FALSE else is_penalized_by(penalty)
@@ -44,13 +47,13 @@ solve_model <- function(model, constraints, method, control, penalties = list())
 }
 
 # What C_fit gives for resolved sets and a resolved penalty, with the `control` that it ran under.
-solve_sets <- function(model, sets, penalty, method, control) {
-  design <- model$design
-  region <- with_penalty(build_region(sets, length(design$names)), penalty, total_weight(model))
+# The penalty has the total `weight` of the rows, since the design may be only their factor.
+solve_sets <- function(design, sets, penalty, method, control, seed) {
+  region <- with_penalty(build_region(sets, length(design$names)), penalty, penalty$weight)
   check_control_fits(control, method, region)
   check_copy_limit(method, design)
   control <- control_for_region(control, method, region)
-  c(.Call(C_fit, design, region, method, c(control, seed = draw_seed())), list(control = control))
+  c(.Call(C_fit, design, region, method, c(control, seed = seed)), list(control = control))
 }
 
 check_representable <- function(coefficients) {

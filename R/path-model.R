@@ -9,6 +9,7 @@ solve_model_path <- function(model, sweep, values) {
   merged <- merge_folds(folds, sweep$control)
   whole <- merged$whole %||% design_factor(model$design, sweep$control)
   whole$weight <- total_weight(model)
+  whole$count <- model$nobs %||% length(used_rows(model$design))
   values <- values %||% default_values(whole, sweep)
   training <- lapply(seq_along(folds), function(i) {
     c(merged$training[[i]][c("r", "z", "rho")], weight = sum(weights[-i]))

@@ -1,4 +1,5 @@
-# The default radii and lambdas. path-solve.R says what a sweep and a part are.
+# The default radii and lambdas. path-solve.R says what a sweep and a part are. `whole` is the part
+# for all the rows, with their `count`.
 
 default_values <- function(whole, sweep, count = 100L) {
   if (!any(sweep$ball$weight > 0)) {
@@ -82,8 +83,8 @@ overwhelmed_fit <- function(whole, sweep) {
   fit_at(whole, sweep, matching_lambda(whole, sweep) * if (iterative) 1e3 else 1e8)
 }
 
-# Even steps in the logarithm. They go down by a factor of 1e4, or of 100 with more columns than the
-# data determines, and further if a ridge would still be shrinking the fit.
+# Even steps in the logarithm. They go down by a factor of 1e4, or of 100 with more columns than
+# rows, and further if a ridge would still be shrinking the fit.
 default_lambdas <- function(whole, sweep, count) {
   limit <- overwhelmed_fit(whole, sweep)
   first <- if (sweep$alpha > 0) settling_lambda(whole, sweep, limit)
@@ -91,9 +92,9 @@ default_lambdas <- function(whole, sweep, count) {
   if (first == 0) {
     return(0)
   }
-  span <- if (sum(whole$aliased) > 0L && whole$rho <= 1e-9 * max(abs(whole$z))) 1e-2 else 1e-4
-  last <- span * min(first, if (sweep$alpha < 1) typical_curvature(whole, sweep) / (1 - sweep$alpha))
-  first * (last / first)^seq(0, 1, length.out = count)
+  span <- if (ncol(whole$r) > whole$count) 1e-2 else 1e-4
+  halving <- if (sweep$alpha < 1) typical_curvature(whole, sweep) / (1 - sweep$alpha)
+  first * (span * min(1, halving / first))^seq(0, 1, length.out = count)
 }
 
 # The ridge that halves a typical coefficient. The first rows of R are the leading free columns'.
@@ -104,9 +105,7 @@ typical_curvature <- function(whole, sweep) {
   if (any(spread > 0)) (stats::median(spread[spread > 0]) / sqrt(whole$weight))^2 else Inf
 }
 
-# The least lambda whose fit is `limit`, or NULL if none is. Any feasible move from the limit bounds
-# it from below, by the rate at which the loss falls over that at which the penalty rises. The move
-# to the fit at that bound gives a better one (Dinkelbach's method), and on a polyhedron that ends.
+# The least lambda whose fit is `limit`, or NULL if none is.
 settling_lambda <- function(whole, sweep, limit) {
   weight <- sweep$ball$weight
   residual <- (whole$z - whole$r %*% limit) / sqrt(whole$weight)
@@ -115,13 +114,21 @@ settling_lambda <- function(whole, sweep, limit) {
   if (is.null(start)) {
     return(if (sweep$alpha == 1 || all(weight * limit == 0)) 0)
   }
+  raise_until_settled(whole, sweep, limit, descent, start$lambda, start$x)
+}
+
+# Any feasible move from the limit bounds that lambda from below, by the rate at which the loss
+# falls over that at which the penalty rises. The move to the fit at that bound gives a better one
+# (Dinkelbach's method), and on a polyhedron that ends. `x` is the fit at `lambda`.
+raise_until_settled <- function(whole, sweep, limit, descent, lambda, x) {
+  weight <- sweep$ball$weight
   most <- 1e2 * matching_lambda(whole, sweep)
-  x <- start$x
-  lambda <- start$lambda
   for (step in seq_len(50L)) {
-    rise <- sweep$alpha * sum(weight * (abs(x) - abs(limit))) +
-      (1 - sweep$alpha) * sum((weight * limit) * (weight * (x - limit)))
-    lambda <- max(lambda, sum(descent * (x - limit)) / rise) * (1 + 1e-10)
+    unit <- max(weight * abs(x - limit))
+    move <- (x - limit) / unit
+    rise <- sweep$alpha * sum(weight * (abs(x) - abs(limit))) / unit +
+      (1 - sweep$alpha) * sum((weight * limit) * (weight * move))
+    lambda <- max(lambda, sum(descent * move) / rise) * (1 + 1e-10)
     if (!isTRUE(rise > 0 && lambda <= most)) break
     x <- fit_at(whole, sweep, lambda)
     if (is_settled(whole, sweep, x, limit)) {

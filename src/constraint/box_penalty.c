@@ -13,7 +13,7 @@
 #include <string.h>
 
 #include "constraint/normal_equations.h"
-#include "constraint/set_kind.h"
+#include "constraint/projector.h"
 #include "kernel/kernel.h"
 #include "kernel/runtime.h"
 
@@ -38,7 +38,7 @@ typedef struct {
   double *residual;
   double *descent, *step; /* by position among the free */
   candidate *candidates;
-  void *polyhedral; /* once it has taken over */
+  projector polyhedral; /* it has a kind once it has taken over */
 } active_set;
 
 static bool accepts(const region *w) {
@@ -98,7 +98,8 @@ static double find_descent(active_set *s, double least_misfit) {
   for (size_t i = 0; i < s->free.count; i++) {
     const size_t j = s->free.chosen[i];
     s->descent[i] = smooth_descent(s, j) - s->sign[j] * price_of(s, j);
-    const double share = s->descent[i] == 0 ? 0 : fabs(s->descent[i]) / gradient_terms(s, j, misfit);
+    const double share =
+        s->descent[i] == 0 ? 0 : fabs(s->descent[i]) / gradient_terms(s, j, misfit);
     if (!(share <= steepest)) steepest = share;
   }
   return steepest;
@@ -232,11 +233,13 @@ static void start(active_set *s, bool cold) {
 
 static bool project_box_penalty(void *state, const double *z, bool cold, double *x) {
   active_set *const s = state;
-  if (s->polyhedral) return set_intersection.project(s->polyhedral, z, cold, x);
+  projector *const other = &s->polyhedral;
+  if (other->kind) return other->kind->project(other->state, z, cold, x);
   start(s, cold);
   if (!minimize(s, z)) {
-    s->polyhedral = set_intersection.create(s->w, s->r);
-    return set_intersection.project(s->polyhedral, z, true, x);
+    const bool sparse = set_working_set.accepts(s->w);
+    *other = projector_of_kind(sparse ? &set_working_set : &set_intersection, s->w, s->r);
+    return other->kind->project(other->state, z, true, x);
   }
   for (size_t j = 0; j < s->r->d; j++)
     x[j] = s->x[j] + 0.0; /* -0 becomes 0 */
@@ -245,8 +248,8 @@ static bool project_box_penalty(void *state, const double *z, bool cold, double 
 
 static void testify(void *state, const double *z, evidence *e) {
   const active_set *const s = state;
-  if (s->polyhedral)
-    set_intersection.testify(s->polyhedral, z, e);
+  if (s->polyhedral.kind)
+    s->polyhedral.kind->testify(s->polyhedral.state, z, e);
   else
     memcpy(e->residual.hi, s->residual, s->r->rank * sizeof(double));
 }

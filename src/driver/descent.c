@@ -4,6 +4,7 @@
 
 #include "driver/finish.h"
 #include "kernel/runtime.h"
+#include "region/membership.h"
 
 descent descent_start(run *s, double rate) {
   descent it = {.s = s, .c = stopping_new(s, rate)};
@@ -36,8 +37,10 @@ move_report descent_try(descent *it, const metric *r, const double *move) {
   run_evaluate(s, it->trial);
   metric_solve_transposed(r, s->gradient, it->trial_h);
   const penalty cost = run_penalty(s);
-  const move_report report =
-      judge_move(s, move, it->h, it->trial_h, penalty_change(&cost, s->a.d, s->x, it->trial));
+  /* Where the constraints hold x against the penalty, rounding x changes that by this much. */
+  const double rounding = MOST_MISS * penalty_at(&cost, s->a.d, s->x);
+  const double added = penalty_change(&cost, s->a.d, s->x, it->trial) - rounding;
+  const move_report report = judge_move(s, move, it->h, it->trial_h, added);
   if (report.rose) return report;
   memcpy(s->x, it->trial, s->a.d * sizeof(double));
   memcpy(it->gradient, s->gradient, s->a.d * sizeof(double));

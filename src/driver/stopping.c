@@ -102,6 +102,6 @@ move_report judge_move(const run *s, const double *move, const double *h, const 
   if (length <= 64 * noise) return (move_report){0, false};
   const double before = kernel->dot(rank, move, h) / length;
   const double after = kernel->dot(rank, move, end_h) / length;
-  return (move_report){(before - after) / length,
-                       !(cost / length - (before + after) <= noise * (1 + vector_norm(rank, h) / length))};
+  return (move_report){(before - after) / length, !(cost / length - (before + after) <=
+                                                    noise * (1 + vector_norm(rank, h) / length))};
 }

@@ -1,10 +1,11 @@
 /* What the dual method minimizes: half of
  *
- *   |Rx - z|^2 + sum of (root[j]^2 + curvature[j]) x[j]^2 + sum of (stiffness[j] (x[j] - centre[j]))^2.
+ *   |Rx - z|^2 + sum of (root[j]^2 + curvature[j]) x[j]^2 + sum of (stiffness[j] (x[j] -
+ * centre[j]))^2.
  *
- * The roots are the penalty's, and the curvature stands for l2 balls. The last sum is a proximal term
- * that makes the Hessian T'T regular. Gradients are wide. T is wide or plain, and if plain it serves
- * as a preconditioner. */
+ * The roots are the penalty's, and the curvature stands for l2 balls. The last sum is a proximal
+ * term that makes the Hessian T'T regular. Gradients are wide. T is wide or plain, and if plain it
+ * serves as a preconditioner. */
 #ifndef SKETCHLM_OBJECTIVE_H
 #define SKETCHLM_OBJECTIVE_H
 

@@ -28,13 +28,14 @@ polyhedron *polyhedron_new(const region *w, const metric *r, const double *unit,
     p->exponent[j] = -ilogb(fmin(fmax(fmax(unit[j], root), 0x1p-1000), 0x1p1000));
     faint[j] = r->norm[j] > 0 && unit[j] > 2 * fmax(r->norm[j], root);
   }
-  p->w = region_rescaled(w, p->exponent);
+  const region scaled = region_rescaled(w, p->exponent);
   p->balls = scratch(w->ball_count, sizeof(ball));
   p->ball_shift = scratch(w->ball_count, sizeof(int));
   for (size_t b = 0; b < w->ball_count; b++) {
-    p->balls[b] = p->w.balls[b];
+    p->balls[b] = scaled.balls[b];
     p->ball_shift[b] = ilogb(p->balls[b].radius) - ilogb(w->balls[b].radius);
   }
+  p->w = scaled;
   p->w.balls = p->balls;
   p->r = metric_rescaled(r, p->exponent);
   p->rounds = (proximal){ball_search_new(face_new(&p->w, &p->r, is_wide)), faint, 0};

@@ -83,8 +83,8 @@ static void enter_limit(ledger *l, size_t j, double limit, const double *x) {
   wide_set(l->left, j, wide_of(0));
 }
 
-/* Enters the penalty's slope at the evidence's point. At zero the l1 term has a range of slopes, and
- * takes the one that explains most. So it does near zero, if that adds no more than `cheap`. */
+/* Enters the penalty's slope at the evidence's point. At zero the l1 term has a range of slopes,
+ * and takes the one that explains most. So it does near zero, if that adds no more than `cheap`. */
 static void enter_penalty(ledger *l, const region *w, size_t j, double point, double x,
                           double cheap) {
   const double price = penalty_price(&w->cost, j), root = penalty_root(&w->cost, j);

@@ -13,7 +13,10 @@ test_that("penalized fits of the prostate data have their known coefficients", {
   )
   expect_known(
     nonneg(), l2_penalty(0.5, standardize = TRUE),
-    c(0.08195803, 0.3264811, 0.3479241, 0, 0.06000543, 0.5172763, 0.0662659, 0.07660876, 0.002517835)
+    c(
+      0.08195803, 0.3264811, 0.3479241, 0, 0.06000543, 0.5172763, 0.0662659, 0.07660876,
+      0.002517835
+    )
   )
   expect_known(
     bounds(0, 0.4), net(0.05, 0.05, standardize = TRUE),
@@ -35,7 +38,9 @@ test_that("orthogonal columns are thresholded and shrunk, and the verifier can t
 
 test_that("each penalty is solved with each kind of set, by both methods", {
   set.seed(1)
-  penalties <- list(l1 = l1_penalty(0.1), l2 = l2_penalty(0.3, 2:7), net = net(0.02, 0.1, NULL, TRUE))
+  penalties <- list(
+    l1 = l1_penalty(0.1), l2 = l2_penalty(0.3, 2:7), net = net(0.02, 0.1, standardize = TRUE)
+  )
   for (kinds in c(list(NULL), planted_kinds, list(c("box", "l2", "linear"), c("l1", "monotone")))) {
     best <- rising_point(8)
     constraint <- lapply(kinds, function(kind) planted_set(kind, best)$constraint)
@@ -90,6 +95,45 @@ test_that("there may be more columns than rows, and columns may repeat", {
   }
   ridge <- coefficients_of(x, y, penalty = l2_penalty(0.1))
   expect_equal(ridge, drop(crossprod(x, solve(tcrossprod(x) + diag(1.5, 15), y))))
+})
+
+test_that("a lasso under rows finds the columns that it needs among many", {
+  set.seed(3)
+  # The last two rows need columns that the data does not favour.
+  rows <- rbind(1, diag(90)[89, ], c(numeric(87), 1, 0, 1))
+  constraints <- list(
+    linear(lhs = rows, lower = c(0, 0.5, -Inf), upper = c(0, Inf, -1)),
+    list(nonneg(), linear(lhs = rows[1, ], upper = 2)), monotone(1:30)
+  )
+  for (n in c(25, 150)) {
+    x <- matrix(rnorm(n * 90), n) + rnorm(n)
+    y <- drop(x[, 1:6] %*% c(3, -2, 1, 1, -3, 2)) + rnorm(n)
+    for (constraint in constraints) {
+      path <- sketchlm_path(
+        y ~ 0 + x, standardize = FALSE, constraint = constraint, on = 2:90, alpha = 0.9,
+        lambda = c(2, 0.2, 0.02)
+      )
+      for (lambda in path$lambda) {
+        penalty <- net(0.9 * lambda, 0.1 * lambda, 2:90)
+        fit <- sketchlm_fit(x, y, constraint, penalty = penalty)
+        expect_true(fit$converged && path$converged)
+        expect_equal(unname(coef(path, lambda)), unname(coef(fit)))
+        if (lambda == 0.2) expect_optimal(fit, x, y, constraint, penalty = penalty)
+      }
+    }
+  }
+})
+
+test_that("pwGradient does not take the rounding of a large penalty for a rise", {
+  for (seed in c(20, 69, 101)) {
+    p <- hard_penalized_problem(seed)
+    rows <- rep(seq_along(p$y), ceiling(300 / nrow(p$x)))
+    control <- sketchlm_control(sketch_size = 8 * ncol(p$x))
+    fit <- sketchlm_fit(
+      p$x[rows, ], p$y[rows], p$constraint, NULL, "pwGradient", control, p$penalty
+    )
+    expect_true(fit$converged)
+  }
 })
 
 test_that("an aliased column is NA only if nothing is charged for it", {

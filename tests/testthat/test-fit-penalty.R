@@ -54,6 +54,14 @@ test_that("whatever would ignore the penalty refuses", {
   }
 })
 
+test_that("broom's tables leave out what would ignore the penalty", {
+  skip_if_not_installed("tibble")
+  fit <- sketchlm(mpg ~ wt + hp, mtcars, penalty = l1_penalty(0.1))
+  expect_identical(tidy.sketchlm(fit)$p.value, rep(NA_real_, 3))
+  expect_identical(glance.sketchlm(fit)$p.value, NA_real_)
+  expect_named(augment.sketchlm(fit), c(".rownames", "mpg", "wt", "hp", ".fitted", ".resid"))
+})
+
 test_that("a penalty of zero is least squares", {
   fit <- sketchlm(mpg ~ wt + hp, mtcars, penalty = l1_penalty(0))
   expect_equal(vcov(fit), vcov(lm(mpg ~ wt + hp, mtcars)))

@@ -14,25 +14,28 @@ path_data <- function(n) {
   list(x = x, y = drop(x %*% c(-1, 0, 0.5, 0, 1, 2)) + rnorm(n), w = rexp(n))
 }
 
+# `by` is an alpha, or the name of a ball.
+expect_optimal_path <- function(data, constraint, by, label) {
+  arguments <- if (is.numeric(by)) list(alpha = by) else list(ball = by)
+  path <- do.call(sketchlm_path, c(y ~ x, list(data, constraint = constraint), arguments))
+  sets <- check_constraints(constraint)
+  for (i in intersect(c(1 + !is.numeric(by), 30, 70, 100), seq_len(ncol(coef(path))))) {
+    fit <- list(coefficients = coef(path)[, i], converged = path$converged)
+    ball <- if (!is.numeric(by)) list(get(paste0(by, "_ball"))(path$radius[i], NULL, TRUE))
+    expect_optimal(
+      fit, model.matrix(~x, data), data$y, c(sets, ball), label = paste(label, by, i),
+      penalty = if (is.numeric(by)) mixed(path$lambda[i], by, standardize = TRUE)
+    )
+  }
+}
+
 test_that("each column of a constrained path meets the optimality conditions", {
   set.seed(1)
   for (n in c(60, 5)) {
     data <- path_data(n)
-    x <- model.matrix(~x, data)
     for (name in names(path_constraints)) {
-      k <- path_constraints[[name]]
-      sets <- if (inherits(k, "sketchlm_constraint")) list(k) else k
       for (by in list(1, 0.5, 0, "l1", "l2")) {
-        arguments <- if (is.numeric(by)) list(alpha = by) else list(ball = by)
-        path <- do.call(sketchlm_path, c(y ~ x, list(data, constraint = k), arguments))
-        for (i in intersect(c(2, 30, 70, 100), seq_len(ncol(coef(path))))) {
-          fit <- list(coefficients = coef(path)[, i], converged = path$converged)
-          ball <- if (!is.numeric(by)) list(get(paste0(by, "_ball"))(path$radius[i], NULL, TRUE))
-          expect_optimal(
-            fit, x, data$y, c(sets, ball), label = paste(n, name, by, i),
-            penalty = if (is.numeric(by)) mixed(path$lambda[i], by, standardize = TRUE)
-          )
-        }
+        expect_optimal_path(data, path_constraints[[name]], by, paste(n, name))
       }
     }
   }
@@ -68,6 +71,17 @@ test_that("a ridge's default lambdas span the whole way, in any units of the res
       expect_lt(max(abs(coef(path)[, 100] / free - 1)), 0.01)
     }
   }
+})
+
+test_that("a lasso's default lambdas follow the response's units, and fall less on wide data", {
+  usual <- sketchlm_path(mpg ~ wt + hp, mtcars, alpha = 1)$lambda
+  first <- abs(cor(mtcars$mpg, mtcars$wt)) * sd(mtcars$mpg) * 31 / 32
+  expect_equal(usual[c(1, 100)], first * c(1, 1e-4))
+  for (unit in c(1e-200, 1e200)) {
+    expect_equal(sketchlm_path(I(mpg * unit) ~ wt + hp, mtcars, alpha = 1)$lambda / unit, usual)
+  }
+  wide <- sketchlm_path(mpg ~ ., mtcars[1:8, ], alpha = 1)$lambda
+  expect_equal(wide[100] / wide[1], 1e-2)
 })
 
 test_that("default radii start at the least that the constraints allow", {
@@ -145,7 +159,9 @@ test_that("a path by lambda predicts, prints and plots", {
 
 test_that("a path by lambda checks its arguments", {
   path <- function(...) sketchlm_path(mpg ~ wt + hp, mtcars, ...)
-  for (lambda in list(-1, Inf, NA, "1", numeric())) expect_input_error(path(lambda = lambda), "lambda")
+  for (lambda in list(-1, Inf, NA, "1", numeric())) {
+    expect_input_error(path(lambda = lambda), "lambda")
+  }
   for (alpha in list(-0.1, 2, NA, 0:1)) expect_input_error(path(alpha = alpha), "alpha")
   expect_input_error(path(lambda = 1, radius = 1), "radius")
   expect_input_error(path("l2", lambda = 1), "ball")

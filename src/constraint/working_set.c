@@ -1,0 +1,203 @@
+/* An l1 penalty under linear rows, on many columns. The polyhedral solver's work grows with the
+ * cube of their number, though most coefficients stay at zero. So it is given only a working set of
+ * them. Its multipliers then tell whether any other would leave zero, and if so the set grows.
+ *
+ * The set grows by a factor and never shrinks, so all the work and memory are of the order of the
+ * last set's. */
+#include <float.h>
+#include <math.h>
+#include <string.h>
+
+#include "constraint/set_kind.h"
+#include "kernel/kernel.h"
+#include "kernel/rotation.h"
+#include "kernel/runtime.h"
+#include "kernel/wide_algebra.h"
+
+enum { LEAST_GROWTH = 16 };
+
+typedef struct {
+  const region *w;
+  const metric *r;
+  bool *inside;
+  size_t count;
+  bool whole; /* the set is all the columns, and `solver` works on `w` and `r` themselves */
+  void *solver;
+
+  /* The problem on the set. With its columns = QT, `factor` is T, and its responses are Q'. */
+  size_t *column;
+  region part;
+  metric factor;
+  evidence found;
+
+  double *z, *x;    /* the part's */
+  double *residual; /* rank */
+  double *urge;     /* d: the slope that draws each coefficient from zero, over its price */
+} working_set;
+
+static bool may_stay_out(const region *w, size_t j) {
+  return penalty_price(&w->cost, j) > 0 && w->lower[j] <= 0 && w->upper[j] >= 0;
+}
+
+static size_t grown(size_t count) {
+  return count + max_size(LEAST_GROWTH, count / 2);
+}
+
+static bool is_worth_it(size_t count, size_t d) {
+  return 3 * count <= 2 * d;
+}
+
+static bool accepts(const region *w) {
+  size_t needed = 0;
+  for (size_t j = 0; j < w->d; j++)
+    needed += !may_stay_out(w, j);
+  return w->ball_count + w->user_set_count == 0 && is_worth_it(grown(grown(needed)), w->d);
+}
+
+static void *create(const region *w, const metric *r) {
+  working_set *const s = scratch(1, sizeof(working_set));
+  *s = (working_set){.w = w,
+                     .r = r,
+                     .inside = scratch(w->d, sizeof(bool)),
+                     .column = scratch(w->d, sizeof(size_t))};
+  scratch_vectors(w->d, (double **[]){&s->z, &s->x, &s->residual, &s->urge, NULL});
+  for (size_t j = 0; j < w->d; j++) {
+    s->inside[j] = !may_stay_out(w, j);
+    s->count += s->inside[j];
+  }
+  return s;
+}
+
+/* The set's entries of each of `count` vectors of length d. */
+static double *gather(const working_set *s, const double *values, size_t count) {
+  double *const picked = scratch_doubles(count * s->count);
+  for (size_t i = 0; i < count; i++)
+    for (size_t k = 0; k < s->count; k++)
+      picked[i * s->count + k] = values[i * s->w->d + s->column[k]];
+  return picked;
+}
+
+static metric factor_columns(const working_set *s) {
+  const size_t count = s->count, rank = s->r->rank, width = count + rank;
+  const factor f = factor_new(count, rank);
+  const void *const mark = scratch_mark();
+  double *const rows = scratch_doubles((count + 1) * width), *const next = rows + count * width;
+  const double *const picked = gather(s, s->r->r, rank);
+  for (size_t i = 0; i < rank; i++) {
+    check_interrupt();
+    memset(next, 0, width * sizeof(double));
+    memcpy(next, picked + i * count, count * sizeof(double));
+    next[count + i] = 1;
+    for (size_t k = 0; k < count; k++)
+      rotate_away_plain(count + i + 1 - k, 0, rows + k * width + k, next + k);
+  }
+  for (size_t k = 0; k < count; k++)
+    for (size_t j = k; j < width; j++)
+      factor_column(&f, j)[k] = rows[k * width + j];
+  scratch_release(mark);
+  return metric_of_factor(&f, s->r->tolerance, rank);
+}
+
+/* Takes in the columns of most urge, whether or not they would leave zero yet. */
+static void grow(working_set *s) {
+  const region *const w = s->w;
+  const size_t wanted = grown(s->count);
+  s->whole = !is_worth_it(wanted, w->d) || s->r->rank == 0;
+  if (s->whole) {
+    s->solver = set_intersection.create(w, s->r);
+    return;
+  }
+  for (; s->count < wanted; s->count++) {
+    size_t best = w->d;
+    for (size_t j = 0; j < w->d; j++)
+      if (!s->inside[j] && (best == w->d || s->urge[j] > s->urge[best])) best = j;
+    s->inside[best] = true;
+  }
+  for (size_t j = 0, k = 0; j < w->d; j++)
+    if (s->inside[j]) s->column[k++] = j;
+  s->part = *w;
+  s->part.d = s->count;
+  s->part.lower = gather(s, w->lower, 1);
+  s->part.upper = gather(s, w->upper, 1);
+  s->part.rows = gather(s, w->rows, w->row_count);
+  s->part.cost.price = gather(s, w->cost.price, 1);
+  s->part.cost.root = gather(s, w->cost.root, 1);
+  s->factor = factor_columns(s);
+  s->found = evidence_new(&s->part);
+  s->solver = set_intersection.create(&s->part, &s->factor);
+}
+
+/* s->z = Q'y */
+static void reduce(working_set *s, const double *y) {
+  const size_t rank = s->factor.rank;
+  memset(s->z, 0, rank * sizeof(double));
+  for (size_t i = 0; i < s->r->rank; i++)
+    kernel->axpy(rank, y[i], s->factor.z + i * rank, s->z);
+}
+
+/* Gives z the part's residual along Q. The second pass takes out the rounding of the first. */
+static void find_residual(working_set *s, const double *z) {
+  const size_t rank = s->factor.rank;
+  memcpy(s->residual, z, s->r->rank * sizeof(double));
+  for (int pass = 0; pass < 2; pass++) {
+    reduce(s, s->residual);
+    kernel->axpy(rank, -1, s->found.residual.hi, s->z);
+    for (size_t i = 0; i < s->r->rank; i++)
+      s->residual[i] -= kernel->dot(rank, s->factor.z + i * rank, s->z);
+  }
+}
+
+/* Returns whether any coefficient outside the set would leave zero. The rows' `multipliers` may be
+ * NULL. */
+static bool find_urges(working_set *s, const double *residual, const double *multipliers) {
+  const region *const w = s->w;
+  metric_apply_transposed(s->r, residual, s->urge);
+  for (size_t i = 0; i < w->row_count && multipliers; i++)
+    kernel->axpy(w->d, -multipliers[i], region_row(w, i), s->urge);
+  const double rounding = 16 * DBL_EPSILON * vector_norm(s->r->rank, residual);
+  bool any = false;
+  for (size_t j = 0; j < w->d; j++) {
+    if (s->inside[j]) continue;
+    const bool blocked = (s->urge[j] > 0 ? w->upper[j] : w->lower[j]) == 0;
+    const double slope = blocked ? -fabs(s->urge[j]) : fabs(s->urge[j]);
+    any = any || !(slope <= penalty_price(&w->cost, j) + rounding * s->r->norm[j]);
+    s->urge[j] = slope / penalty_price(&w->cost, j);
+  }
+  return any;
+}
+
+/* False if the set is too small, to meet the rows or to hold the minimum. */
+static bool solve_part(working_set *s, const double *z, bool cold) {
+  s->part.cost.strength = s->w->cost.strength;
+  reduce(s, z);
+  if (!set_intersection.project(s->solver, s->z, cold, s->x)) return false;
+  set_intersection.testify(s->solver, s->z, &s->found);
+  find_residual(s, z);
+  return !find_urges(s, s->residual, s->found.rows.hi);
+}
+
+static bool project_working_set(void *state, const double *z, bool cold, double *x) {
+  working_set *const s = state;
+  if (!s->solver) find_urges(s, z, NULL);
+  while (!s->whole && !(s->solver && solve_part(s, z, cold))) {
+    grow(s);
+    cold = true;
+  }
+  if (s->whole) return set_intersection.project(s->solver, z, cold, x);
+  memset(x, 0, s->w->d * sizeof(double));
+  for (size_t k = 0; k < s->count; k++)
+    x[s->column[k]] = s->x[k];
+  return true;
+}
+
+static void testify(void *state, const double *z, evidence *e) {
+  const working_set *const s = state;
+  if (s->whole) {
+    set_intersection.testify(s->solver, z, e);
+    return;
+  }
+  memcpy(e->residual.hi, s->residual, s->r->rank * sizeof(double));
+  wide_copy(s->w->row_count, view_of(s->found.rows), e->rows);
+}
+
+const set_kind set_working_set = {accepts, create, project_working_set, testify};
