@@ -5,7 +5,7 @@ reference:
   - title: Fitting
     contents: [sketchlm, sketchlm_path, sketchlm_control, sketchlm-methods, sources, sketchlm-package]
   - title: Constraints
-    contents: [constraints, linear, convex_set]
+    contents: [constraints, linear, convex_set, penalties]
   - title: Using a fit
     contents:
       - summary.sketchlm

@@ -117,6 +117,9 @@ padding_for <- function(fit, rows) {
 }
 
 row_diagnostics <- function(fit) {
+  if (is_penalized(fit)) {
+    return(list(.resid = stats::naresid(fit$na.action, fit$residuals)))
+  }
   influence <- row_influence(fit)
   counted <- if (is.null(fit$weights)) TRUE else fit$weights > 0
   spread <- function(values, filler) replace(rep(filler, row_count(fit)), counted, values)

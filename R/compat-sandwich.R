@@ -3,14 +3,14 @@
 
 #' @exportS3Method sandwich::estfun
 estfun.sketchlm <- function(x, ...) {
-  check_fit(x, "a robust covariance", c("rows", "one response"), "x")
+  check_fit(x, "a robust covariance", c("rows", "one response", "no penalty"), "x")
   columns <- as.matrix(stats::model.matrix(x))[, !is.na(x$coefficients), drop = FALSE]
   stats::naresid(x$na.action, unname((x$weights %||% 1) * x$residuals) * columns)
 }
 
 #' @exportS3Method sandwich::bread
 bread.sketchlm <- function(x, ...) {
-  check_fit(x, "a robust covariance", "one response", "x")
+  check_fit(x, "a robust covariance", c("one response", "no penalty"), "x")
   x$nobs * summary(x)$cov.unscaled
 }
 

@@ -202,8 +202,8 @@ check_constraints <- function(constraint) {
     is.list(constraints) && all(vapply(constraints, inherits, NA, "sketchlm_constraint"))
   if (!valid) {
     stop_input(
-      "constraint", "must be a constraint such as nonneg(), or a list of them; it is %s.",
-      describe(constraint)
+      "constraint", "must be a constraint such as nonneg(), or a list of them; it is %s.%s",
+      describe(constraint), if (inherits(constraint, "sketchlm_penalty")) " Use `penalty`." else ""
     )
   }
   unname(as.list(constraints))

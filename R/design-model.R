@@ -5,6 +5,7 @@
 #   fields     the fit's fields that describe the data, such as `terms` and `weights`
 #   row_data   what rebuilds the design from the user's data, and `row_names`, its rows' names
 #   nobs       only if the design stands for rows that are not in memory; `row_data` is then NULL
+#   weight     with `nobs`, the sum of those rows' weights
 #   folds      on request, design_factor() of each fold, with its `count` of rows of positive weight
 #              and their total `weight`
 

@@ -92,7 +92,7 @@ prediction_design <- function(fit, newdata, na_action) {
 
 # A row is estimable if it is orthogonal to every direction on which the data is silent.
 warn_unless_estimable <- function(fit, design) {
-  open <- free_model(fit)$open
+  open <- free_model(without_penalty(fit))$open
   unit <- row_norms(t(fit$factor$r))
   unit[unit == 0] <- 1
   open <- t(t(open) / row_norms(t(unit * open)))

@@ -101,7 +101,7 @@ zeroing_steps <- function(fit, root, columns) {
 compare_fits <- function(fits, scale, test) {
   for (fit in fits) {
     if (inherits(fit, "sketchlm")) {
-      check_fit(fit, "anova()", "one response")
+      check_fit(fit, "anova()", c("one response", "no penalty"))
     } else if (!identical(class(fit), "lm")) {
       stop_input("...", "must hold fits from sketchlm() or lm(); one is %s.", describe(fit))
     }

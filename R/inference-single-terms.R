@@ -33,7 +33,7 @@ refit_without <- function(fit, dropped) {
 #' @rdname anova.sketchlm
 #' @export
 add1.sketchlm <- function(object, scope, scale = 0, test = c("none", "Chisq", "F"), k = 2, ...) {
-  check_fit(object, "add1()", c("formula", "one response"))
+  check_fit(object, "add1()", c("formula", "one response", "no penalty"))
   test <- check_option(test, "test", eval(formals()$test))
   if (missing(scope)) stop_input("scope", "is missing.")
   if (!is.character(scope)) scope <- stats::add.scope(object$terms, scope_terms(object, scope))

@@ -37,8 +37,12 @@ summary.sketchlm <- function(object, correlation = FALSE, symbolic.cor = FALSE, 
   check_flag(correlation, "correlation")
   check_flag(symbolic.cor, "symbolic.cor")
   object <- with_factor(object)
-  models <- free_models(object)
-  summaries <- lapply(seq_along(models), function(response) {
+  if (correlation) check_unpenalized(object, "`correlation`")
+  models <- if (!is_penalized(object)) free_models(object)
+  summaries <- lapply(seq_len(NCOL(object$coefficients)), function(response) {
+    if (is_penalized(object)) {
+      return(summarize_penalized(object, response))
+    }
     value <- summarize_response(object, response, models[[response]])
     if (correlation) {
       root <- models[[response]]$root[!value$aliased, , drop = FALSE]
@@ -137,7 +141,11 @@ print.summary.sketchlm <- function(x, digits = max(3L, getOption("digits") - 3L)
   } else {
     singular <- sprintf(" (%d not defined because of singularities)", sum(x$aliased))
     cat("Coefficients:", if (any(x$aliased)) singular, "\n", sep = "")
-    stats::printCoefmat(complete_table(x), digits, signif.stars, na.print = "NA", ...)
+    if (is.null(x$edf)) {
+      stats::printCoefmat(complete_table(x), digits, signif.stars, na.print = "NA", ...)
+    } else {
+      print_estimates(complete_table(x), digits)
+    }
   }
   writeLines(c("", format_goodness(x, digits)))
   if (NROW(x$correlation) > 1L) print_correlation(x$correlation, isTRUE(symbolic.cor))
@@ -158,8 +166,8 @@ format_goodness <- function(x, digits) {
   f <- x$fstatistic
   c(
     sprintf(
-      "Residual standard error: %s on %.0f degrees of freedom", format(signif(x$sigma, digits)),
-      x$df[2L]
+      "Residual standard error: %s on %.15g degrees of freedom", format(signif(x$sigma, digits)),
+      round(x$df[2L], 1L)
     ),
     if (x$omitted_count > 0) {
       noun <- if (x$omitted_count == 1) "observation" else "observations"

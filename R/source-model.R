@@ -31,7 +31,7 @@ source_model <- function(request, source, folds = NULL) {
     )
   }
   list(
-    design = design, nobs = as_count(count),
+    design = design, nobs = as_count(count), weight = sum(vapply(blocks, `[[`, 0, "weight")),
     sd = function() centred_norms(columns) / sqrt(max(count - 1, 1)),
     fields = c(coding$layout[c("assign", "contrasts", "xlevels")], weighted, list(
       terms = coding$terms, time_units = coding$time_units, row_count = as_count(tally$used),

@@ -7,9 +7,9 @@
 \alias{plot.sketchlm_path}
 \title{Coefficients, predictions and plots of a path}
 \usage{
-\method{predict}{sketchlm_path}(object, newdata, radius = NULL, ...)
+\method{predict}{sketchlm_path}(object, newdata, radius = NULL, ..., lambda = NULL)
 
-\method{coef}{sketchlm_path}(object, radius = NULL, ...)
+\method{coef}{sketchlm_path}(object, radius = NULL, ..., lambda = NULL)
 
 \method{summary}{sketchlm_path}(object, ...)
 
@@ -20,26 +20,26 @@
 
 \item{newdata}{A data frame. A row with a missing value gives \code{NA}.}
 
-\item{radius}{\code{NULL} for all the path's radii, some of them, or \code{"best"} or \code{"1se"} for those
-that cross-validation chose.}
+\item{radius, lambda}{Whichever the path varies: \code{NULL} for all its values, some of them, or
+\code{"best"} or \code{"1se"} for those that cross-validation chose.}
 
 \item{...}{For \code{plot()}, graphical parameters. Otherwise not used.}
 
-\item{which}{\code{"path"} for the coefficients against the radius, as the norm weighs them; \code{"cv"}
-for the cross-validation error, with one standard error on each side; or both. The default is
-each that the path has.}
+\item{which}{\code{"path"} for the coefficients, as the norm or the penalty weighs them; \code{"cv"} for
+the cross-validation error, with one standard error on each side; or both. The default is each
+that the path has. Lambda falls from left to right, on a log scale that leaves out zero.}
 }
 \value{
-\code{coef()} and \code{predict()} give a matrix with a column for each radius, or a vector if
-\code{radius} is given and is a single one. \code{plot()} returns \code{x} invisibly.
+\code{coef()} and \code{predict()} give a matrix with a column for each radius or lambda, or a
+vector if a single one is asked for. \code{plot()} returns \code{x} invisibly.
 }
 \description{
 Coefficients, predictions and plots of a path
 }
 \section{Functions}{
 \itemize{
-\item \code{summary(sketchlm_path)}: A data frame with a row for each radius: its deviance, its
-non-zero coefficients, and any cross-validated error.
+\item \code{summary(sketchlm_path)}: A data frame with a row for each radius or lambda: its
+deviance, its non-zero coefficients, and any cross-validated error.
 
 }}
 \examples{

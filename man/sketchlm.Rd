@@ -16,7 +16,8 @@ sketchlm(
   contrasts = NULL,
   method = "auto",
   control = sketchlm_control(),
-  model = TRUE
+  model = TRUE,
+  penalty = NULL
 )
 
 sketchlm_fit(
@@ -25,7 +26,8 @@ sketchlm_fit(
   constraint = NULL,
   weights = NULL,
   method = "auto",
-  control = sketchlm_control()
+  control = sketchlm_control(),
+  penalty = NULL
 )
 }
 \arguments{
@@ -49,6 +51,8 @@ only \code{"auto"} and \code{"direct"}.}
 \item{model}{With \code{FALSE} the fit keeps nothing that grows with the rows: no model frame,
 residuals or fitted values. \code{summary()}, \code{vcov()} and \code{predict()} on new data still work.}
 
+\item{penalty}{One of the \link{penalties}, a list of them, or \code{NULL}.}
+
 \item{x}{A numeric matrix, or one of any class in the Matrix package. A sparse matrix stays
 sparse; it is copied once, into rows, unless it is a \code{dgRMatrix}.}
 
@@ -69,6 +73,7 @@ certificate. If not, it also warns.}
 otherwise an estimate. It is 0 if the residuals are only rounding.}
 \item{active}{A data frame with one row for each constraint that holds with equality: see
 \link{constraints}.}
+\item{edf}{With a \code{penalty}, the effective degrees of freedom: see \link{penalties}.}
 \item{trace}{If requested, a data frame of \code{iteration}, \code{seconds} and \code{objective}.}
 \item{format_version}{The version of this list's layout.}
 Any further fields are internal.
@@ -76,8 +81,8 @@ Any further fields are internal.
 \description{
 \code{sketchlm()} takes a formula, as \code{\link[=lm]{lm()}} does. \code{sketchlm_fit()} takes a matrix and adds no
 intercept, as \code{\link[=lm.fit]{lm.fit()}} does. Both minimize the weighted residual sum of squares within
-\code{constraint}. They read your columns where they lie: no model matrix is built, and by default
-nothing is copied.
+\code{constraint}, plus any \code{penalty}. They read your columns where they lie: no model matrix is
+built, and by default nothing is copied.
 }
 \section{Aliased columns}{
 

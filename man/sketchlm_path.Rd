@@ -2,7 +2,7 @@
 % Please edit documentation in R/path.R
 \name{sketchlm_path}
 \alias{sketchlm_path}
-\title{The lasso or ridge path, with cross-validation}
+\title{Lasso, ridge and elastic-net paths, with cross-validation}
 \usage{
 sketchlm_path(
   formula,
@@ -11,50 +11,84 @@ sketchlm_path(
   radius = NULL,
   standardize = TRUE,
   folds = 0,
-  ...
+  ...,
+  constraint = NULL,
+  on = NULL,
+  alpha = NULL,
+  lambda = NULL
 )
 }
 \arguments{
-\item{formula, data}{As in \code{\link[=sketchlm]{sketchlm()}}, with one response. The intercept is not constrained.}
+\item{formula, data}{As in \code{\link[=sketchlm]{sketchlm()}}, with one response.}
 
-\item{ball}{\code{"l1"} for the lasso, or \code{"l2"} for ridge regression.}
+\item{ball}{\code{"l1"} for the lasso, or \code{"l2"} for ridge regression, in a path by radius.}
 
-\item{radius}{The radii. By default there are 100, from zero to the norm of the free fit, closer
-together where the fit changes faster.}
+\item{radius}{The radii. By default there are 100, from the least that \code{constraint} allows to the
+norm of the fit without a ball, closer together where the fit changes faster.}
 
-\item{standardize}{Whether the norm weighs each coefficient by the \code{\link[=sd]{sd()}} of its column. That is
-taken over all the rows, so a radius means the same in each fold.}
+\item{standardize}{Whether the norm or the penalty weighs each coefficient by the \code{\link[=sd]{sd()}} of its
+column. That is taken over all the rows, so a radius or a lambda means the same in each fold.}
 
 \item{folds}{\code{0} for no cross-validation, a number of random folds, or a fold id for each row of
 \code{data}. The number of folds times the square of the number of columns may be up to 2.5e8.}
 
 \item{...}{\code{weights}, \code{subset}, \code{offset}, \code{na.action}, \code{contrasts} and \code{control}, as in
 \code{\link[=sketchlm]{sketchlm()}}.}
+
+\item{constraint}{One of the \link{constraints}, a list of them, or \code{NULL}. It holds at every point of
+the path, and in every fold.}
+
+\item{on}{The coefficients to shrink, as coefficient names, term labels or positions. The default
+is every coefficient but \code{(Intercept)}.}
+
+\item{alpha, lambda}{Either makes a path by lambda, whose penalty is \code{l1_penalty(alpha * lambda)}
+plus \code{l2_penalty((1 - alpha) * lambda)}. \code{alpha} is from 0 to 1, and by default 1, the lasso.}
 }
 \value{
-A list of class \code{"sketchlm_path"}, which holds none of the data's rows.
+A list of class \code{"sketchlm_path"}, which holds none of the data's rows. A path by lambda
+has \code{alpha}, and has \code{lambda} for \code{radius} in each name below.
 \item{coefficients}{A matrix with a column for each radius, on the raw scale.}
 \item{radius}{The radii, in the order given.}
 \item{deviance}{The weighted residual sum of squares at each.}
 \item{converged}{Whether every fit, in every fold, was certified. If not, it also warns.}
-\item{gap}{The largest of their bounds on the relative error in the residual sum of squares.}
+\item{gap}{The largest of their bounds on the relative error in the objective.}
 With \code{folds} it also has:
 \item{cv}{A data frame of \code{radius}, the weighted mean squared \code{error} on the rows held out, and
 its standard error \code{se}, from the spread between the folds.}
-\item{radius_best}{The radius of least error.}
-\item{radius_1se}{The smallest radius whose error is within one standard error of that.}
+\item{radius_best}{The radius of least error. Of several that only rounding sets apart, it is
+the smallest radius, or the largest lambda.}
+\item{radius_1se}{The smallest radius, or the largest lambda, whose error is within one
+standard error of that.}
 Any further fields are internal.
 }
 \description{
-Fits \code{\link[=l1_ball]{l1_ball()}} or \code{\link[=l2_ball]{l2_ball()}} at many radii. The data is factored once, fold by fold, and every
-radius and fold is then solved exactly, at a cost that does not depend on the number of rows.
+Fits \code{\link[=l1_ball]{l1_ball()}} or \code{\link[=l2_ball]{l2_ball()}} at many radii or, given \code{alpha} or \code{lambda}, the \link{penalties} at
+many strengths, under any other \code{constraint}. The data is factored once, fold by fold, and every
+point and fold is then solved exactly, at a cost that does not depend on the number of rows.
 }
+\section{Default lambdas}{
+
+There are 100, evenly spaced in the logarithm. The first is the least whose fit leaves every
+coefficient in \code{on} at zero or, if \code{constraint} forbids that, the one from which the fit stops
+changing. A fit that never stops, as a ridge does not, starts within 0.3\% of its limit.
+
+The last is \code{1e-4} of the first, or \code{1e-2} if there are more columns than rows. With \code{alpha}
+below 1 it is lower if need be, until the ridge is that fraction of a typical column's variance.
+If lambda makes no difference, as for a lasso on a \code{\link[=simplex]{simplex()}}, the path has the one lambda 0.
+
+\link{penalties} says how lambda compares with glmnet's.
+}
+
 \examples{
 set.seed(1)
 path <- sketchlm_path(mpg ~ ., mtcars, folds = 8)
 path
 coef(path, radius = "1se")
 plot(path)
+
+# A non-negative elastic net
+net <- sketchlm_path(rating ~ ., attitude, folds = 5, constraint = nonneg(), alpha = 0.5)
+coef(net, lambda = "best")
 }
 \seealso{
 \code{\link[=predict.sketchlm_path]{predict.sketchlm_path()}} for \code{coef()}, \code{predict()} and \code{plot()}.

@@ -14,7 +14,7 @@ SEXP call_find_levels(SEXP codes, SEXP levels, SEXP rows);
 SEXP call_fit(SEXP design_spec, SEXP region_spec, SEXP method_name, SEXP control);
 SEXP call_factor(SEXP design_spec, SEXP control);
 SEXP call_preconditioner(SEXP design_spec, SEXP control);
-SEXP call_path(SEXP whole, SEXP region_spec, SEXP radii, SEXP control);
+SEXP call_path(SEXP whole, SEXP region_spec, SEXP values, SEXP control);
 SEXP call_take_records(SEXP pieces, SEXP marks);
 SEXP call_region_is_empty(SEXP spec);
 SEXP call_certify(SEXP whole, SEXP spec, SEXP x, SEXP offered);

@@ -55,6 +55,7 @@ static void solve_response(run *s, void *shared) {
     const double step = moving ? t.step : t.first_step;
     kernel->scale(rank, step, it.h, it.step);
     if (moving) kernel->axpy(rank, t.beta, it.move, it.step);
+    run_set_length(s, step);
     descent_propose(&it, &s->onto);
 
     const move_report m = descent_try(&it, s->r, it.move);

@@ -15,6 +15,7 @@ valid_calls <- function() {
     from_files = list(paths = system.file("DESCRIPTION", package = "sketchlm")),
     from_chunks = list(parts = 1:2, read = function(part) data),
     from_query = list(con = DBI::dbConnect(RSQLite::SQLite()), sql = "SELECT 1 AS y"),
+    l1_penalty = list(lambda = 1), l2_penalty = list(lambda = 1),
     sketch_rows = list(x = x, size = 4), hadamard_transform = list(x = x),
     preconditioner = list(x = x), simulate_regression = list(n = 10, d = 2, kappa = 3),
     paper_data = list(name = "syn2"), paper_figure = list(number = 2, scale = 0.01)
@@ -36,7 +37,7 @@ right_values <- list(
   on = c(texts, "enormous", "infinite"), radius = c("infinite", "enormous", "five"),
   lower = c("negative", "five", "minus_infinite", "enormous"),
   upper = c("negative", "five", "infinite", "enormous"), total = "enormous",
-  tol = "enormous",
+  tol = "enormous", lambda = c("five", "enormous"),
   start = c("real_na", "negative", "five", "empty", "enormous"),
   project = "primitive", read = "primitive", sql = c("text", "undecodable"),
   parts = setdiff(names(wrong_values), c("primitive", "empty", "symbol")),
