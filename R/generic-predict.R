@@ -128,7 +128,7 @@ mark_undetermined <- function(values, fit, design, action, tol) {
 
 # A row is estimable if it is orthogonal to every direction on which the data is silent.
 undetermined_rows <- function(fit, design, tol) {
-  open <- free_model(fit)$open
+  open <- free_model(without_penalty(fit))$open
   unit <- row_norms(t(fit$factor$r))
   unit[unit == 0] <- 1
   open <- t(t(open) / row_norms(t(unit * open)))

@@ -45,9 +45,14 @@ summary.sketchlm <- function(object, correlation = FALSE, symbolic.cor = FALSE, 
   check_flag(symbolic.cor, "symbolic.cor")
   exact <- wants_exact(inference, vcov)
   object <- with_factor(object)
+  if (correlation) check_unpenalized(object, "`correlation`")
+  if (exact) check_unpenalized(object, "exact inference")
   covariance <- given_for_all(object, vcov)
-  models <- free_models(object)
-  summaries <- lapply(seq_along(models), function(response) {
+  models <- if (!is_penalized(object)) free_models(object)
+  summaries <- lapply(seq_len(NCOL(object$coefficients)), function(response) {
+    if (is_penalized(object)) {
+      return(summarize_penalized(object, response))
+    }
     value <- summarize_response(object, response, models[[response]])
     if (correlation) {
       root <- models[[response]]$root[!value$aliased, , drop = FALSE]
@@ -198,7 +203,11 @@ print.summary.sketchlm <- function(x, digits = max(3L, getOption("digits") - 3L)
   } else {
     singular <- sprintf(" (%d not defined because of singularities)", sum(x$aliased))
     cat("Coefficients:", if (any(x$aliased)) singular, "\n", sep = "")
-    stats::printCoefmat(complete_table(x), digits, signif.stars, na.print = "NA", ...)
+    if (is.null(x$edf)) {
+      stats::printCoefmat(complete_table(x), digits, signif.stars, na.print = "NA", ...)
+    } else {
+      print_estimates(complete_table(x), digits)
+    }
   }
   writeLines(c("", format_goodness(x, digits)))
   if (NROW(x$correlation) > 1L) print_correlation(x$correlation, isTRUE(symbolic.cor))
@@ -219,8 +228,8 @@ format_goodness <- function(x, digits) {
   f <- x$fstatistic
   c(
     sprintf(
-      "Residual standard error: %s on %.0f degrees of freedom", format(signif(x$sigma, digits)),
-      x$df[2L]
+      "Residual standard error: %s on %.15g degrees of freedom", format(signif(x$sigma, digits)),
+      round(x$df[2L], 1L)
     ),
     if (x$omitted_count > 0) {
       noun <- if (x$omitted_count == 1) "observation" else "observations"

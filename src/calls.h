@@ -19,7 +19,7 @@ SEXP call_cone_faces(SEXP whole, SEXP orthant, SEXP settings);
 SEXP call_group_sums(SEXP design_spec, SEXP groups, SEXP control);
 SEXP call_invert_upper(SEXP upper, SEXP control);
 SEXP call_row_products(SEXP matrix, SEXP control);
-SEXP call_path(SEXP whole, SEXP region_spec, SEXP radii, SEXP control);
+SEXP call_path(SEXP whole, SEXP region_spec, SEXP values, SEXP control);
 SEXP call_take_records(SEXP pieces, SEXP marks);
 SEXP call_region_is_empty(SEXP spec);
 SEXP call_certify(SEXP whole, SEXP spec, SEXP x, SEXP offered);
