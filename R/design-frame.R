@@ -7,17 +7,27 @@ whole_frame <- function(formula, data, extras, argument = "formula") {
   if (length(values) > 0L) {
     return(frame_with(values, formula, data, extras, argument))
   }
+  # model.frame() refuses a Matrix. One that is not plainly in the data is sought only then.
+  in_data <- is.list(data) && any(vapply(data, isS4, NA))
+  plain <- function(formula) plain_frame(formula, data, extras, argument)
+  frame <- if (in_data) matrix_frame(formula, data, argument, plain)
+  frame <- frame %||% tryCatch(plain(formula), sketchlm_error_input = function(e) {
+    matrix_frame(formula, data, argument, plain) %||% stop(e)
+  })
+  for (i in seq_along(frame)) check_variable(.subset2(frame, i), names(frame)[i], argument)
+  frame
+}
+
+plain_frame <- function(formula, data, extras, argument) {
   request <- as.call(c(
     quote(stats::model.frame), quote(formula), quote(data), list(na.action = NULL), extras
   ))
-  frame <- withCallingHandlers(eval(request), error = function(e) {
+  withCallingHandlers(eval(request), error = function(e) {
     blamed <- vapply(paste0("(", names(extras), ")"), grepl, NA, conditionMessage(e), fixed = TRUE)
     blamed <- c(names(extras)[blamed], argument)[1L]
     with <- if (blamed == "formula" && !is.null(data)) " with `data`" else ""
     stop_input(blamed, "cannot be used%s: %s", with, conditionMessage(e))
   })
-  for (i in seq_along(frame)) check_variable(.subset2(frame, i), names(frame)[i], argument)
-  frame
 }
 
 # whole_frame(), with `values` in place of the variables of those names.
@@ -66,7 +76,7 @@ check_variable <- function(x, name, argument) {
   if (length(dim(x)) > 2L) {
     stop_input(variable_argument(name), "has `%s` with more than two dimensions.", name)
   }
-  if (!(is.double(x) || is.integer(x)) && !(is_categorical(x) && NCOL(x) == 1L)) {
+  if (!(is.double(x) || is.integer(x) || is_sparse(x)) && !(is_categorical(x) && NCOL(x) == 1L)) {
     stop_input(
       argument, "has the variable `%s`, a %s %s, which a model cannot use.", name, typeof(x),
       if (is.matrix(x)) "matrix" else "vector"

@@ -27,7 +27,7 @@ new_design <- function(fit, newdata, na_action = stats::na.pass) {
   }
   layout <- model_layout(frame, fit$xlevels, fit$contrasts)
   c(
-    frame_design(frame, selection$rows, categories, layout),
+    frame_design(frame, selection$rows, categories, layout, fit$control %||% list()),
     list(row_names = as.character(selection$names), omitted = selection$omitted)
   )
 }
@@ -38,7 +38,7 @@ conform_frame <- function(frame, classes, xlevels) {
   family <- function(class) sub("^(ordered|character)$", "factor", sub("^other$", "numeric", class))
   for (name in intersect(names(frame), names(classes))) {
     x <- .subset2(frame, name)
-    found <- stats::.MFclass(x)
+    found <- variable_class(x)
     if (family(found) == family(classes[[name]])) next
     if (!is.logical(x) || !all(is.na(x))) {
       stop_input("newdata", "has `%s` as %s, but the fit has %s.", name, found, classes[[name]])

@@ -18,19 +18,28 @@ is_sparse <- function(x) {
   is_matrix_class(x) && inherits(x, "sparseMatrix")
 }
 
-# The `sparse` of a design. Matrix spells out what a class leaves implicit: the other triangle, a
-# unit diagonal, a pattern's ones, and the sum of repeated triplets.
-sparse_by_rows <- function(x, argument, control) {
+# A dgRMatrix as it is, and any other as a dgCMatrix. Matrix spells out what a class leaves
+# implicit: the other triangle, a unit diagonal, a pattern's ones, and the sum of repeated triplets.
+general_sparse <- function(x, argument) {
   # Slots can be assigned without a check, and the C code trusts them.
   as_input_error(argument, methods::validObject(x))
   if (inherits(x, "dgRMatrix") && length(x@j) == x@p[length(x@p)]) {
-    return(list(start = x@p, column = x@j, value = x@x, columns = ncol(x)))
+    return(x)
   }
   for (class in c("CsparseMatrix", "generalMatrix", "dMatrix")) x <- methods::as(x, class)
+  x
+}
+
+# As a design holds it.
+sparse_by_rows <- function(x, argument, control) {
+  x <- general_sparse(x, argument)
+  if (inherits(x, "dgRMatrix")) {
+    return(list(start = x@p, column = x@j, value = x@x, columns = ncol(x)))
+  }
   .Call(C_sparse_by_rows, list(rows = nrow(x), start = x@p, row = x@i, value = x@x), control)
 }
 
-# Signals an error if a row of a `sparse` is not finite.
+# Signals an error if a row of sparse_by_rows() is not finite.
 reject_sparse_row <- function(sparse, row, argument, names) {
   entries <- sparse$start[row] + seq_len(sparse$start[row + 1] - sparse$start[row])
   bad <- entries[!is.finite(sparse$value[entries])][1L]

@@ -3,18 +3,20 @@
 #   length     the rows of the data
 #   rows       the index of those in use, or NULL for all
 #   terms      a list of terms, each a list of variables to be multiplied out. A variable is a
-#              numeric vector or matrix, or list(codes, coding) for a factor
-#   sparse     in place of `terms`, a matrix by rows: list(start, column, value, columns)
+#              numeric vector or matrix, list(codes, coding) for a factor, or a sparse matrix by
+#              rows: list(start, column, value, columns). A term has at most one of those
 #   response, offset, weights   numeric, with `length` rows, or NULL
 #   names, assign, labels       the columns' names, their terms, and the terms' labels
 #   observations                optional: the rows that the design stands for, if they are fewer
 #   reject     function(column, row), which reports a value that is not finite
+#   survey     for the model of a formula: see design-survey.R
 
-frame_design <- function(frame, rows, categories, layout) {
+frame_design <- function(frame, rows, categories, layout, control = list()) {
   terms <- attr(frame, "terms")
+  variables <- design_terms(with_sparse_rows(frame, control), categories, layout)
   has_response <- attr(terms, "response") > 0L
   design <- list(
-    length = frame_length(frame), rows = rows, terms = design_terms(frame, categories, layout),
+    length = frame_length(frame), rows = rows, terms = variables,
     response = if (has_response) check_response(.subset2(frame, 1L), "formula", names(frame)[1L]),
     offset = frame_offset(frame), weights = .subset2(frame, "(weights)"),
     names = layout$names, assign = layout$assign, labels = attr(terms, "term.labels")
@@ -81,7 +83,7 @@ matrix_design <- function(x, y = NULL, weights = NULL, argument = "x", control =
   names[unnamed] <- paste0("x", unnamed)
   sparse <- if (is_sparse(x)) sparse_by_rows(x, argument, control)
   list(
-    length = NROW(x), terms = terms, sparse = sparse, response = y, weights = weights,
+    length = NROW(x), terms = terms %||% list(list(sparse)), response = y, weights = weights,
     names = names,
     reject = function(column, row) {
       if (!is.null(sparse)) reject_sparse_row(sparse, row, argument, names)

@@ -48,30 +48,39 @@ row_range read_rows(SEXP rows, size_t length) {
   return range;
 }
 
+static variable read_sparse(SEXP x, size_t length) {
+  SEXP start = field(x, "start"), column = field(x, "column");
+  const sparse_rows matrix = {integers_of(start), integers_of(column),
+                              doubles_of(field(x, "value"), length_of(column))};
+  const size_t width = field_size(x, "columns");
+  bool valid = length_of(start) == length + 1 && matrix.start[0] == 0 &&
+               (size_t)matrix.start[length] == length_of(column);
+  for (size_t i = 0; valid && i < length; i++)
+    valid = matrix.start[i] <= matrix.start[i + 1];
+  for (size_t e = 0, count = length_of(column); valid && e < count; e++)
+    valid = (size_t)matrix.column[e] < width;
+  require(valid, "sparse matrix");
+  return (variable){.type = VARIABLE_SPARSE, .length = length, .width = width, .sparse = matrix};
+}
+
+static model_term read_term(SEXP term, size_t length) {
+  variable *const variables = scratch(length_of(term), sizeof(variable));
+  size_t matrices = 0;
+  for (size_t v = 0; v < length_of(term); v++) {
+    SEXP x = VECTOR_ELT(term, (R_xlen_t)v);
+    const bool sparse = TYPEOF(x) == VECSXP && !Rf_isNull(field(x, "start"));
+    variables[v] = sparse ? read_sparse(x, length) : read_variable(x, length);
+    matrices += sparse;
+  }
+  require(matrices <= 1, "term");
+  return (model_term){.variables = variables, .count = length_of(term)};
+}
+
 static void read_terms(SEXP terms, size_t length, design *a) {
   a->term_count = length_of(terms);
   a->terms = scratch(a->term_count, sizeof(model_term));
-  for (size_t t = 0; t < a->term_count; t++) {
-    SEXP term = VECTOR_ELT(terms, (R_xlen_t)t);
-    variable *const variables = scratch(length_of(term), sizeof(variable));
-    for (size_t v = 0; v < length_of(term); v++)
-      variables[v] = read_variable(VECTOR_ELT(term, (R_xlen_t)v), length);
-    a->terms[t] = (model_term){.variables = variables, .count = length_of(term)};
-  }
-}
-
-static void read_sparse(SEXP matrix, size_t length, design *a) {
-  SEXP start = field(matrix, "start"), column = field(matrix, "column");
-  a->d = field_size(matrix, "columns");
-  a->matrix = (sparse_rows){integers_of(start), integers_of(column),
-                            doubles_of(field(matrix, "value"), length_of(column))};
-  bool valid = length_of(start) == length + 1 && a->matrix.start[0] == 0 &&
-               (size_t)a->matrix.start[length] == length_of(column);
-  for (size_t i = 0; valid && i < length; i++)
-    valid = a->matrix.start[i] <= a->matrix.start[i + 1];
-  for (size_t e = 0, count = length_of(column); valid && e < count; e++)
-    valid = (size_t)a->matrix.column[e] < a->d;
-  require(valid, "sparse matrix");
+  for (size_t t = 0; t < a->term_count; t++)
+    a->terms[t] = read_term(VECTOR_ELT(terms, (R_xlen_t)t), length);
 }
 
 static void reject(const design *a, size_t column, size_t row) {
@@ -94,10 +103,7 @@ design read_design(SEXP spec, SEXP control) {
               .reject = reject,
               .owner = spec,
               .threads = threads_allowed(field_size(control, "threads"))};
-  if (Rf_isNull(field(spec, "sparse")))
-    read_terms(field(spec, "terms"), length, &a);
-  else
-    read_sparse(field(spec, "sparse"), length, &a);
+  read_terms(field(spec, "terms"), length, &a);
   design_lay_out(&a);
   require(a.d == length_of(field(spec, "names")), "number of columns");
   design_count_weights(&a);

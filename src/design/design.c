@@ -7,13 +7,18 @@ enum { ENTRY_COST = 4 };
 
 static void lay_out_term(model_term *term, size_t first) {
   size_t width = 1, entries = 1;
-  for (size_t v = 0; v < term->count; v++) {
-    width *= term->variables[v].width;
-    if (!term->variables[v].dummies) entries *= term->variables[v].width;
+  term->matrix = NULL;
+  for (const variable *v = term->variables; v < term->variables + term->count; v++) {
+    width *= v->width;
+    if (v->type == VARIABLE_SPARSE)
+      term->matrix = &v->sparse;
+    else if (!v->dummies)
+      entries *= v->width;
   }
   term->first = first;
   term->width = width;
-  term->entries = width > entries ? entries : 0;
+  term->entries = width > (term->matrix ? 0 : entries) ? entries : 0;
+  if (width == 0) term->matrix = NULL;
 }
 
 static void lay_out_terms(design *a) {
@@ -21,8 +26,12 @@ static void lay_out_terms(design *a) {
   for (size_t t = 0; t < a->term_count; t++) {
     lay_out_term(&a->terms[t], a->d);
     a->d += a->terms[t].width;
-    a->row_entries += a->terms[t].entries;
+    if (a->terms[t].matrix)
+      a->has_matrix = true;
+    else
+      a->fixed_entries += a->terms[t].entries;
   }
+  a->row_entries = a->fixed_entries;
   a->mean_entries = (double)a->row_entries;
 
   size_t *const dense = scratch(a->d, sizeof(size_t));
@@ -36,12 +45,13 @@ static void lay_out_terms(design *a) {
   a->dense = dense;
 }
 
-static void lay_out_matrix(design *a) {
+static void count_entries(design *a) {
   const row_range rows = {a->rows, 0, a->n};
   size_t total = 0;
   for (size_t i = 0; i < a->n; i++) {
-    const int *const start = a->matrix.start + source_row(rows, i);
-    const size_t entries = (size_t)(start[1] - start[0]);
+    size_t entries = a->fixed_entries;
+    for (const model_term *term = a->terms; term < a->terms + a->term_count; term++)
+      if (term->matrix) entries += term_row_entries(term, source_row(rows, i));
     a->row_entries = max_size(a->row_entries, entries);
     total += entries;
   }
@@ -49,10 +59,8 @@ static void lay_out_matrix(design *a) {
 }
 
 void design_lay_out(design *a) {
-  if (a->matrix.start)
-    lay_out_matrix(a);
-  else
-    lay_out_terms(a);
+  lay_out_terms(a);
+  if (a->has_matrix) count_entries(a);
   a->k = a->response.data ? a->response.width : 0;
   a->exponent = scratch(a->d + a->k, sizeof(int));
   a->response_exponent = a->exponent + a->d;

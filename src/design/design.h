@@ -8,20 +8,23 @@
 #include "design/variable.h"
 
 /* The products of one column from each variable, the first variable varying fastest. With no
- * variables it is the intercept. */
+ * variables it is the intercept. At most one is a sparse matrix. */
 typedef struct {
   const variable *variables;
   size_t count;
   /* Set by design_lay_out(). */
   size_t first, width;
-  size_t entries; /* in each row if the term is sparse; 0 if it is dense */
+  const sparse_rows *matrix; /* NULL if it has none */
+  size_t entries; /* in each row, or for each entry of the matrix; 0 if the term is dense */
 } model_term;
 
-/* A sparse matrix by rows: row i holds the entries start[i] .. start[i + 1] - 1. */
-typedef struct {
-  const int *start, *column;
-  const double *value;
-} sparse_rows;
+/* The entries that a term with a matrix has in a row of the data. A product has one even where the
+ * matrix has none, which carries a missing value of its other variables. */
+static inline size_t term_row_entries(const model_term *term, size_t row) {
+  const int *const start = term->matrix->start + row;
+  const size_t stored = (size_t)(start[1] - start[0]);
+  return term->entries * (stored == 0 && term->count > 1 ? 1 : stored);
+}
 
 typedef struct design design;
 struct design {
@@ -31,7 +34,6 @@ struct design {
 
   model_term *terms;
   size_t term_count;
-  sparse_rows matrix; /* stands in place of the terms if `start` is set */
   variable response, offset, weights;
   size_t first_response;
 
@@ -39,6 +41,8 @@ struct design {
   const size_t *dense;        /* the column of A in each dense slot */
   const model_term **term_of; /* by column of A */
   size_t row_entries;         /* the most sparse entries in any row */
+  size_t fixed_entries;       /* those of the terms without a matrix, which every row has */
+  bool has_matrix;
   double mean_entries;
 
   /* Readers see column j times 2^exponent[j], response r times 2^response_exponent[r], and the
@@ -54,7 +58,7 @@ struct design {
   size_t threads;
 };
 
-/* Fills in the rest, given n, rows, the terms (or the matrix, and d) and the three variables. */
+/* Fills in the rest, given n, rows, the terms and the three variables. */
 void design_lay_out(design *a);
 
 /* The design whose A and B are the first d and the next k columns of `values`. Its values are taken

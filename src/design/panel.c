@@ -14,7 +14,8 @@ panel panel_new(const design *a) {
                  .weight = scratch_doubles(PANEL_ROWS),
                  .spare = scratch_doubles(PANEL_ROWS),
                  .product = scratch_doubles(PANEL_ROWS),
-                 .position = scratch(PANEL_ROWS, sizeof(int))};
+                 .position = scratch(PANEL_ROWS, sizeof(int)),
+                 .next = scratch(PANEL_ROWS, sizeof(size_t))};
 }
 
 void panel_seek(panel *p, size_t first) {
@@ -70,60 +71,94 @@ void panel_copy_dense(panel *p, size_t slot, const double *root, double *out) {
     kernel->scale(p->rows.count, 1, values, out);
 }
 
-/* Entry `entry` of a sparse term, to that `place` in each row. The dummies of a row are fixed by
- * its codes; `entry` counts through the columns of the other variables. */
-static void read_term_entry(panel *p, const model_term *term, size_t entry, size_t place) {
-  const size_t count = p->rows.count, per_row = p->source->row_entries;
+/* Where a term's entry lies: its column is base + position[i] in row i, plus `step` for each column
+ * of the term's matrix. */
+typedef struct {
+  int base, step;
+} entry_columns;
+
+/* Entry `entry` of a sparse term, but for its matrix, to `product` and `position`. The dummies of a
+ * row are fixed by its codes; `entry` counts through the columns of the other variables. */
+static entry_columns read_term_entry(panel *p, const model_term *term, size_t entry) {
+  const size_t count = p->rows.count;
   fill(p->product, count, 1);
   memset(p->position, 0, count * sizeof(int));
-  size_t step = 1, base = term->first;
+  entry_columns at = {(int)term->first, 0};
+  size_t step = 1;
   for (const variable *v = term->variables; v < term->variables + term->count; v++) {
-    if (v->dummies) {
+    if (v->type == VARIABLE_SPARSE) {
+      at.step = (int)step;
+    } else if (v->dummies) {
       variable_apply_dummy(v, p->rows, (int)step, p->position, p->product);
     } else {
       const size_t j = entry % v->width;
       kernel->multiply(count, p->product, variable_read(v, j, p->rows, p->spare), p->product);
-      base += step * j;
+      at.base += (int)(step * j);
       entry /= v->width;
     }
     step *= v->width;
   }
-  for (size_t i = 0; i < count; i++) {
-    p->column[i * per_row + place] = p->position[i] + (int)base;
-    p->value[i * per_row + place] = p->product[i];
+  return at;
+}
+
+/* Sets `start`, and `next` to where each row's entries from matrices begin. */
+static void place_rows(panel *p) {
+  const design *const a = p->source;
+  const size_t count = p->rows.count, fixed = a->fixed_entries;
+  for (size_t i = 0; i <= count; i++)
+    p->start[i] = i * fixed;
+  if (!a->has_matrix) return;
+  for (const model_term *term = a->terms; term < a->terms + a->term_count; term++) {
+    for (size_t i = 0, before = 0; term->matrix && i < count; i++) {
+      before += term_row_entries(term, source_row(p->rows, i));
+      p->start[i + 1] += before;
+    }
+  }
+  for (size_t i = 0; i < count; i++)
+    p->next[i] = p->start[i] + fixed;
+}
+
+static void write_fixed_entry(panel *p, entry_columns at, size_t place) {
+  for (size_t i = 0, count = p->rows.count; i < count; i++) {
+    p->column[p->start[i] + place] = at.base + p->position[i];
+    p->value[p->start[i] + place] = p->product[i];
   }
 }
 
-static void read_sparse_terms(panel *p) {
-  const design *const a = p->source;
-  size_t place = 0;
-  for (const model_term *term = a->terms; term < a->terms + a->term_count; term++)
-    for (size_t entry = 0; entry < term->entries; entry++)
-      read_term_entry(p, term, entry, place++);
-  for (size_t i = 0, count = p->rows.count, per_row = a->row_entries; i <= count; i++)
-    p->start[i] = i * per_row;
-}
-
-static void read_sparse_matrix(panel *p) {
-  const sparse_rows *const matrix = &p->source->matrix;
-  size_t place = 0;
+static void write_matrix_entries(panel *p, const model_term *term, entry_columns at) {
+  const sparse_rows matrix = *term->matrix;
   for (size_t i = 0; i < p->rows.count; i++) {
-    const int *const start = matrix->start + source_row(p->rows, i);
-    for (int e = start[0]; e < start[1]; e++, place++) {
-      p->column[place] = matrix->column[e];
-      p->value[place] = matrix->value[e];
+    const size_t row = source_row(p->rows, i);
+    const int first = matrix.start[row], end = matrix.start[row + 1];
+    const int base = at.base + p->position[i];
+    const double product = p->product[i];
+    size_t place = p->next[i];
+    for (int e = first; e < end; e++, place++) {
+      p->column[place] = base + at.step * matrix.column[e];
+      p->value[place] = product * matrix.value[e];
     }
-    p->start[i + 1] = place;
+    if (first == end && term->count > 1) {
+      p->column[place] = base;
+      p->value[place++] = product * 0;
+    }
+    p->next[i] = place;
   }
 }
 
 bool panel_read_sparse(panel *p, const double *root) {
   const design *const a = p->source;
   if (a->row_entries == 0) return false;
-  if (a->matrix.start)
-    read_sparse_matrix(p);
-  else
-    read_sparse_terms(p);
+  place_rows(p);
+  size_t place = 0;
+  for (const model_term *term = a->terms; term < a->terms + a->term_count; term++) {
+    for (size_t entry = 0; entry < term->entries; entry++) {
+      const entry_columns at = read_term_entry(p, term, entry);
+      if (term->matrix)
+        write_matrix_entries(p, term, at);
+      else
+        write_fixed_entry(p, at, place++);
+    }
+  }
   if (a->rescaled)
     for (size_t e = 0; e < p->start[p->rows.count]; e++)
       p->value[e] = ldexp(p->value[e], a->exponent[p->column[e]]);

@@ -22,6 +22,7 @@ typedef struct {
   const double **pointers; /* room for one per dense column, for the caller's use */
   double *weight, *spare, *product;
   int *position;
+  size_t *next;
 } panel;
 
 panel panel_new(const design *a);

@@ -58,7 +58,7 @@ bool design_scan(design *a) {
 static bool cannot_underflow(const model_term *term) {
   double least = 1;
   for (const variable *v = term->variables; v < term->variables + term->count; v++) {
-    if (v->type == VARIABLE_DOUBLE) return false;
+    if (v->type == VARIABLE_DOUBLE || v->type == VARIABLE_SPARSE) return false;
     double least_code = 1;
     for (size_t i = 0; v->coding && i < v->levels * v->width; i++)
       if (v->coding[i] != 0) least_code = fmin(least_code, fabs(v->coding[i]));
@@ -71,7 +71,7 @@ bool design_bring_in_range(design *a, const double *norms) {
   const model_term *cleared = NULL;
   for (size_t j = 0; j < a->d + a->k; j++) {
     if (in_range(norms[j])) continue;
-    const model_term *const term = j < a->d && a->term_of ? a->term_of[j] : NULL;
+    const model_term *const term = j < a->d ? a->term_of[j] : NULL;
     if (norms[j] != 0 || !term || (term != cleared && !cannot_underflow(term)))
       return design_scan(a);
     cleared = term;

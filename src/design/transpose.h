@@ -11,7 +11,7 @@ typedef struct {
   const double *value;
 } sparse_columns;
 
-/* The arrays of a sparse_rows (design.h), to be written: n + 1 starts, and each entry. */
+/* The arrays of a sparse_rows (variable.h), to be written: n + 1 starts, and each entry. */
 typedef struct {
   int *start, *column;
   double *value;

@@ -47,6 +47,8 @@ const double *variable_read(const variable *v, size_t j, row_range rows, double 
       buffer[i] = level < v->levels ? v->coding[level + j * v->levels] : (double)NAN;
     }
     break;
+  case VARIABLE_SPARSE:
+    break;
   }
   return buffer;
 }

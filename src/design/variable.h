@@ -16,7 +16,19 @@ static inline size_t source_row(row_range rows, size_t i) {
   return rows.index ? (size_t)rows.index[rows.first + i] - 1 : rows.first + i;
 }
 
-typedef enum { VARIABLE_DOUBLE, VARIABLE_INT, VARIABLE_INT64, VARIABLE_FACTOR } variable_type;
+typedef enum {
+  VARIABLE_DOUBLE,
+  VARIABLE_INT,
+  VARIABLE_INT64,
+  VARIABLE_FACTOR,
+  VARIABLE_SPARSE
+} variable_type;
+
+/* A sparse matrix by rows: row i holds the entries start[i] .. start[i + 1] - 1. */
+typedef struct {
+  const int *start, *column;
+  const double *value;
+} sparse_rows;
 
 typedef struct {
   int column;
@@ -35,6 +47,8 @@ typedef struct {
   const double *coding;
   /* Where no level has two non-zeros: each level's entry, then NaN for any other code. */
   const dummy_entry *dummies;
+
+  sparse_rows sparse; /* in place of `data` */
 } variable;
 
 /* A factor's level in a row, from 0. NA, like any code out of range, wraps past the last level. */
@@ -46,7 +60,7 @@ static inline size_t variable_level(const variable *v, size_t row) {
 void variable_find_dummies(variable *v);
 
 /* Column `j` on `rows`: a pointer into the data where that is possible, otherwise `buffer`, filled.
- * A missing value or a code out of range reads as NaN. */
+ * A missing value or a code out of range reads as NaN. A sparse matrix is not read by columns. */
 const double *variable_read(const variable *v, size_t j, row_range rows, double *buffer);
 
 /* For a factor with dummies: multiplies value[i] by row i's one entry, and adds `step` times
