@@ -9,7 +9,7 @@ find_active <- function(sets, x, prices) {
     own <- prices$rows[before + seq_along(set$rows$lower), , drop = FALSE]
     c(
       if (!is.null(set[["lower"]])) active_in_box(set, x),
-      if (!is.null(set$rows)) active_in_rows(set$rows, x, own),
+      if (!is.null(set$rows)) active_in_rows(set, x, own),
       if (set$kind == "ball") active_in_ball(set, x, prices$balls[[i]]),
       if (set$kind == "convex_set") list(active_whole(colSums(set$normal != 0) > 0, "boundary"))
     )
@@ -60,7 +60,8 @@ slack_allowed <- function(price, rounding) {
   pmax(ifelse(is.finite(1 / price) & price > 0, 1e-10 / price, 0), rounding)
 }
 
-active_in_rows <- function(rows, x, prices) {
+active_in_rows <- function(set, x, prices) {
+  rows <- set$rows
   x <- zero_aliased(x)
   values <- rows$lhs %*% x
   size <- abs(rows$lhs) %*% abs(x)
@@ -73,7 +74,12 @@ active_in_rows <- function(rows, x, prices) {
   )
   Map(function(holds, kind) {
     at <- active_entries(holds, kind)
-    list(response = at$response, kind = kind, row = at$position, condition = rows$text[at$position])
+    condition <- if (is_shape(set) && any(holds)) {
+      place_text(set$curve, held_places(set, at$position, at$response))
+    } else {
+      rows$text[at$position]
+    }
+    list(response = at$response, kind = kind, row = at$position, condition = condition)
   }, holds, names(holds))
 }
 

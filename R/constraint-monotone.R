@@ -41,20 +41,43 @@ term_chain <- function(term, design, fields) {
   pattern <- coding_pattern(fields$terms, categorical)[, term]
   factors <- which(pattern > 0L & categorical)
   if (length(factors) == 0L) {
+    if (length(columns) > 1L) warn_if_basis(fields$terms, which(pattern > 0L), design$labels[term])
     return(if (length(columns) > 1L) coefficient_chain(columns, design))
   }
   position <- match(variables[factors[1L]], without_backticks(names(fields$contrasts)))
   name <- names(fields$contrasts)[position]
-  levels <- fields$xlevels[[name]] %||% c("FALSE", "TRUE")
-  layout <- list(contrasts = fields$contrasts, empty = list())
-  layout$empty[[name]] <- factor(character(), levels, exclude = NULL)
-  category <- list(levels = levels, used = levels)
-  effects <- coded_variable(category, name, layout, pattern[factors[1L]] == 2L)$coding
+  effects <- level_effects(name, fields, pattern[factors[1L]] == 2L)
   if (length(factors) > 1L || ncol(effects) != length(columns)) {
     stop_input(
       "on", "has the term `%s`, whose effects have no one order. Name its coefficients instead.",
       design$labels[term]
     )
   }
-  coefficient_chain(columns, design, effects, paste0(name, levels))
+  coefficient_chain(columns, design, effects, paste0(name, rownames(effects)))
+}
+
+# The coding of a categorical variable, with a named row for each level.
+level_effects <- function(name, fields, dummies) {
+  levels <- fields$xlevels[[name]] %||% c("FALSE", "TRUE")
+  layout <- list(contrasts = fields$contrasts, empty = list())
+  layout$empty[[name]] <- factor(character(), levels, exclude = NULL)
+  category <- list(levels = levels, used = levels)
+  `rownames<-`(coded_variable(category, name, layout, dummies)$coding, levels)
+}
+
+basis_functions <- c(
+  "bs", "ns", "poly", "polym", "rcs", "pol", "lsp", "pspline", "nsk", "bSpline", "naturalSpline",
+  "mSpline", "iSpline", "cSpline", "bernsteinPoly"
+)
+
+# `positions` are those of the term's variables.
+warn_if_basis <- function(terms, positions, label) {
+  for (call in Filter(is.call, as.list(attr(terms, "variables"))[positions + 1L])) {
+    if (!any(all.names(call[[1L]]) %in% basis_functions)) next
+    variable <- all.vars(as.list(call)[["x"]] %||% call[[2L]])[1L]
+    return(warning(new_condition(c("sketchlm_warning_basis", "warning"), sprintf(paste(
+      "monotone() orders the coefficients of `%s`, which is not the same as a monotone curve.",
+      "For that, use shape(\"%s\", \"increasing\") or \"decreasing\"."
+    ), label, variable))))
+  }
 }

@@ -5,6 +5,7 @@
 #   ball               norm, radius, and a weight for each column, zero for those left out
 #   linear, monotone   rows: list(lhs, lower, upper, text), for lower <= lhs %*% x <= upper
 #   simplex            both a box's fields and `rows`
+#   shape              `rows` too, or none; a solve adds to them (see constraint-shape-refine.R)
 #   convex_set         project, which a fit replaces by `normal` (see constraint-convex-set.R)
 
 # `sd` is evaluated only if a constraint is standardized. `fields` are the model's.
@@ -15,6 +16,7 @@ resolve_constraints <- function(constraints, design, sd, fields = NULL) {
       ball = resolve_ball(constraint, design, sd),
       simplex = resolve_simplex(constraint, design),
       monotone = resolve_monotone(constraint, design, fields),
+      shape = resolve_shape(constraint, design, fields),
       linear = resolve_linear(constraint, design),
       convex_set = resolve_convex_set(constraint, design)
     )

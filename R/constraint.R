@@ -2,7 +2,7 @@
 #'
 #' Pass one as `constraint` to [sketchlm()] or [sketchlm_fit()], or a list of them for their
 #' intersection. The fit is the exact least-squares solution within the set, and a coefficient on a
-#' bound equals it exactly. [linear()] and [convex_set()] describe further sets.
+#' bound equals it exactly. [linear()], [shape()] and [convex_set()] describe further sets.
 #'
 #' @param on The coefficients to constrain, as coefficient names, term labels or positions. The
 #'   default is every coefficient but `(Intercept)`.
@@ -19,8 +19,9 @@
 #' @section Order:
 #' `monotone()` on a factor's term orders the effects of its levels, the reference level included,
 #' under any contrasts. On a factor times a numeric variable it orders the slopes. A term with
-#' several columns, such as a spline basis, has those ordered. Each such term is ordered on its own,
-#' and the rest of `on` makes one sequence, in the order given. Tied effects are exactly equal under
+#' several columns has those ordered. For a spline or a polynomial that does not give the best
+#' monotone curve, or even a monotone one, so it warns: use [shape()]. Each term is ordered on its
+#' own, and the rest of `on` makes one sequence, in the order given. Ties are exactly equal under
 #' treatment contrasts, and equal up to rounding under others.
 #'
 #' @section Intersections:
@@ -49,7 +50,8 @@
 #'     constraint; `"boundary"` for a [convex_set()].}
 #'   \item{`position`, `coefficient`}{The coefficient, for a bound or a zero.}
 #'   \item{`row`, `condition`}{Which of the set's linear constraints it is, and its text. A string
-#'     is read as its left side less its right.}
+#'     is read as its left side less its right. For a [shape()], the text says where the curve is
+#'     held.}
 #'   \item{`multiplier`}{The rate at which half the weighted residual sum of squares falls as the
 #'     limit is raised. It is positive at an upper limit, negative at a lower one, and of either
 #'     sign at an equality.}

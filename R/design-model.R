@@ -9,7 +9,8 @@
 #              and their total `weight`
 
 # The arguments of a formula's fit. `subset`, `weights` and `offset` stay unevaluated, from `call`.
-# `na_action` is NULL if the user gave none.
+# `na_action` is NULL if the user gave none. For a source, the caller adds the names of the
+# variables that are `shaped`.
 new_request <- function(formula, data, call, na_action, contrasts, control) {
   list(
     formula = formula, data = data, subset = call[["subset"]],
@@ -31,7 +32,9 @@ matrix_model <- function(x, y, weights, control) {
 
 # The model of a formula on data in memory.
 frame_model <- function(request, folds = NULL) {
-  selection <- request_rows(request, check_data(request$data, "data"))
+  data <- check_data(request$data, "data")
+  whole <- whole_frame(request$formula, data, request$extras)
+  selection <- request_rows(request, data, whole)
   frame <- selection$frame
   rows <- selection$rows
   if (length(selection$names) == 0L) {
@@ -43,7 +46,8 @@ frame_model <- function(request, folds = NULL) {
   categories <- categorize_frame(frame, rows)
   check_model_width(frame, categories)
   layout <- model_layout(frame, used_levels(frame, categories), request$contrasts)
-  design <- frame_design(frame, rows, categories, layout)
+  design <- frame_design(frame, rows, categories, layout, request$control)
+  design$survey <- function(variable) survey_frame(variable, whole, selection, data, request)
   offset <- plain_numbers(design$offset)
   list(
     design = design, sd = function() column_sd(design, request$control),
@@ -58,9 +62,10 @@ frame_model <- function(request, folds = NULL) {
 }
 
 # select_rows() of a request, on `data`.
-request_rows <- function(request, data) {
+request_rows <- function(request, data,
+                         frame = whole_frame(request$formula, data, request$extras)) {
   force(data)
-  frame <- whole_frame(request$formula, data, request$extras)
+  force(frame)
   subset <- as_input_error("subset", eval(request$subset, data, environment(request$formula)))
   select_rows(frame, subset, request$na_action, request$control)
 }

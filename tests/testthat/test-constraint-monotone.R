@@ -53,3 +53,16 @@ test_that("each factor is ordered on its own, and a factor times a number has it
   expect_input_error(sketchlm(y ~ x + dose, data, monotone("x")), "on", "nothing to order")
   expect_input_error(sketchlm(y ~ x + dose, data, monotone("dos")), "on", "Did you mean `dose`")
 })
+
+test_that("monotone() on a basis orders its coefficients, but warns and points to shape()", {
+  formula <- dist ~ stats::poly(speed, 6)
+  for (on in list("stats::poly(speed, 6)", NULL)) {
+    expect_warning(
+      fit <- sketchlm(formula, cars, monotone(on)), "shape\\(\"speed\", \"increasing\"\\)",
+      class = "sketchlm_warning_basis"
+    )
+    expect_equal(deviance(fit), 26208, tolerance = 1e-4)
+  }
+  expect_identical(coef(fit), coef(sketchlm(formula, cars, monotone(2:7))))
+  expect_silent(sketchlm(mpg ~ cbind(wt, qsec), mtcars, monotone()))
+})

@@ -1,0 +1,154 @@
+# What it takes to follow the fitted curve along one variable of the data. A design's `survey`,
+# given the variable's name, returns
+#
+#   calls    curve_calls(), each of which can be evaluated on any rows
+#   values   survey_values() of each variable of the data that they need
+#   env      where their functions and constants are
+
+# The calls that compute the formula's variables, and last that of the `offset` argument.
+curve_calls <- function(terms, offset) {
+  c(as.list(attr(terms, "predvars") %||% attr(terms, "variables"))[-1L], list(offset))
+}
+
+# Positions among `calls`: the predictors that are `own` functions of the variable, the `offsets`
+# that are, and the `partners` that multiply the first in some of the `terms`.
+curve_roles <- function(calls, terms, variable) {
+  uses <- which(vapply(calls, function(call) variable %in% all.vars(call), NA))
+  pattern <- attr(terms, "factors")
+  if (length(pattern) == 0L) pattern <- matrix(0L, length(calls) - 1L, 0L)
+  with_own <- which(colSums(pattern[uses[uses < length(calls)], , drop = FALSE]) > 0L)
+  members <- which(rowSums(pattern[, with_own, drop = FALSE]) > 0L)
+  list(
+    own = intersect(members, uses), partners = setdiff(members, uses), terms = unname(with_own),
+    offsets = intersect(c(attr(terms, "offset"), length(calls)), uses)
+  )
+}
+
+names_in_calls <- function(calls) {
+  all.vars(as.expression(calls))
+}
+
+# The least and the greatest of numbers, and the distinct ones of other values. A matrix gives NULL.
+survey_values <- function(x) {
+  if (!is.atomic(x) || NCOL(x) != 1L) {
+    return(NULL)
+  }
+  x <- without_integer64(x)
+  if (!is.null(dim(x))) dim(x) <- NULL
+  if (is_categorical(x)) {
+    return(unique(x[!is.na(x)]))
+  }
+  ends <- c(which.min(unclass(x)), which.max(unclass(x)))
+  if (any(is.infinite(x[ends]))) survey_values(x[is.finite(x)]) else unname(x[ends])
+}
+
+# The survey_values() of some rows of the list `columns`.
+survey_columns <- function(columns, rows) {
+  lapply(columns, function(x) {
+    survey_values(if (is.null(rows) || NCOL(x) != 1L) x else without_integer64(x)[rows])
+  })
+}
+
+# Of two parts of the data, either of which may be NULL.
+merge_surveys <- function(a, b) {
+  if (is.null(a) || is.null(b)) {
+    return(a %||% b)
+  }
+  Map(function(p, q) {
+    if (length(p) == 0L || length(q) == 0L) {
+      return(if (length(p) > 0L) p else q)
+    }
+    survey_values(rbind(list2DF(list(x = p)), list2DF(list(x = q)))$x)
+  }, a, b)
+}
+
+# The rows of a selection (see design-selection.R) that have positive weight, or NULL for all.
+weighted_rows <- function(selection) {
+  weights <- plain_numbers(.subset2(selection$frame, "(weights)"))
+  rows <- selection$rows
+  if (is.null(weights)) rows else if (is.null(rows)) which(weights > 0) else rows[weights[rows] > 0]
+}
+
+# The survey of data in memory. `whole` is its frame, before any `selection`.
+survey_frame <- function(variable, whole, selection, data, request) {
+  terms <- attr(whole, "terms")
+  calls <- curve_calls(terms, request$extras$offset)
+  roles <- curve_roles(calls, terms, variable)
+  numeric <- Filter(function(i) !is_categorical(.subset2(whole, i)), roles$partners)
+  needed <- c(roles$own, roles$offsets, numeric)
+  env <- if (is.environment(data)) data else environment(terms)
+  columns <- lapply(stats::setNames(nm = names_in_calls(calls[needed])), function(name) {
+    (if (is.list(data)) .subset2(data, name)) %||% find_value(name, env)
+  })
+  by_row <- vapply(columns, function(x) !is.function(x) && NROW(x) == frame_length(whole), NA)
+  constants <- Filter(Negate(is.null), columns[!by_row])
+  env <- list2env(constants, parent = env)
+  columns <- columns[by_row]
+  values <- survey_selection(columns, whole, selection)
+  if (!any(vapply(values, is.null, NA))) {
+    for (i in needed) {
+      name <- if (i < length(calls)) names(whole)[i] else "(offset)"
+      calls[[i]] <- row_call(calls[[i]], .subset2(whole, name), name, columns, env)
+    }
+  }
+  list(calls = calls, values = values, env = env)
+}
+
+# A user's own `na.action` returns a new frame, whose rows are known only by name, and whose values
+# may differ.
+survey_selection <- function(columns, whole, selection) {
+  rows <- weighted_rows(selection)
+  if (identical(selection$frame, whole)) {
+    return(survey_columns(columns, rows))
+  }
+  kept <- match(selection$names[rows %||% TRUE], attr(whole, "row.names"), 0L)
+  values <- survey_columns(columns, kept)
+  in_frame <- intersect(names(columns), names(whole))
+  replace(values, in_frame, survey_columns(unclass(selection$frame)[in_frame], rows))
+}
+
+# `call`, such that it gives `value` on any rows of `columns`: summaries such as mean(x) are put in.
+row_call <- function(call, value, name, columns, env) {
+  if (is.name(call)) {
+    return(call)
+  }
+  n <- NROW(value)
+  spread <- unique(round(seq(1, n, length.out = 64L)))
+  samples <- split(spread, seq_along(spread) > length(spread) / 3)
+  holds <- function(call) all(vapply(samples, gives_rows, NA, call, value, columns, env))
+  if (holds(call)) {
+    return(call)
+  }
+  call <- with_summaries(call, columns, env, n)
+  if (!holds(call)) {
+    stop_input(
+      "constraint", "has a shape() through `%s`, whose value in a row depends on other rows. %s",
+      name, "Write its constants, such as breaks or a centre, as numbers."
+    )
+  }
+  call
+}
+
+gives_rows <- function(rows, call, value, columns, env) {
+  part <- lapply(columns, function(x) without_integer64(x)[rows])
+  found <- tryCatch(suppressWarnings(eval(call, part, env)), error = function(e) NULL)
+  if (NROW(found) != length(rows) || !is.atomic(found)) {
+    return(FALSE)
+  }
+  if (is_categorical(value)) {
+    return(identical(as.character(found), as.character(value[rows])))
+  }
+  wanted <- plain_numbers(if (is.matrix(value)) value[rows, , drop = FALSE] else value[rows])
+  isTRUE(all.equal(wanted, plain_numbers(found), tolerance = 1e-7))
+}
+
+with_summaries <- function(call, columns, env, n) {
+  if (!is.call(call) || !any(all.vars(call) %in% names(columns))) {
+    return(call)
+  }
+  value <- tryCatch(suppressWarnings(eval(call, columns, env)), error = function(e) NULL)
+  if (is.atomic(value) && length(value) > 0L && NROW(value) != n) {
+    return(value)
+  }
+  as.call(c(call[[1L]], lapply(as.list(call)[-1L], with_summaries, columns, env, n)))
+}

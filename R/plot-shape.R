@@ -1,0 +1,79 @@
+# Each shape's curve, with the places where it is held.
+plot_shapes <- function(fit, ...) {
+  shapes <- which(vapply(fit$constraint, is_shape, NA))
+  if (length(shapes) == 0L) stop_input("x", "has no shape() among its constraints.")
+  variables <- vapply(fit$constraint[shapes], `[[`, "", "variable")
+  panels <- split(shapes, factor(variables, unique(variables)))
+  if (length(panels) > 1L && prod(graphics::par("mfrow")) == 1L) {
+    previous <- graphics::par(mfrow = rev(grDevices::n2mfrow(length(panels))))
+    on.exit(graphics::par(previous))
+  }
+  for (sets in panels) draw_shape(shape_lines(fit, sets), fit$constraint[[sets[1L]]]$curve, ...)
+}
+
+# For each setting and response, the change `y` in the fitted value from the least `x`, a `label`,
+# and the places that the fit's `sets` hold, each with its own `x` and `y`.
+shape_lines <- function(fit, sets) {
+  curve <- fit$constraint[[sets[1L]]]$curve
+  b <- rbind(zero_aliased(as.matrix(fit$coefficients))[curve$columns, , drop = FALSE], 1)
+  held <- do.call(rbind, lapply(sets, function(i) {
+    active <- fit$active[fit$active$set == i, ]
+    places <- held_places(fit$constraint[[i]], active$row, active$response)
+    unique(cbind(places, response = active$response))
+  }))
+  lines <- expand.grid(setting = seq_along(curve$labels), response = seq_len(ncol(b)))
+  Map(lines$setting, lines$response, f = function(setting, response) {
+    sheet <- Find(function(sheet) setting %in% sheet$settings, curve$sheets)
+    weights <- curve$scale[setting, ] * b[, response]
+    trace <- function(from, to) {
+      x <- c(seq(from, to, length.out = 201L), vapply(sheet$pieces, `[[`, 0, "to"))
+      x <- sort(unique(x[x >= from & x <= to]))
+      y <- piece_values(sheet$pieces, weights, c(sheet$breaks[1L], x))
+      list(x = x, y = y[-1L] - y[1L])
+    }
+    own <- held[held$setting == setting & held$response == response, ]
+    label <- c(colnames(b)[response], curve$labels[setting])
+    c(
+      trace(sheet$breaks[1L], max(sheet$breaks)),
+      list(label = toString(label[nzchar(label)]), held = Map(trace, own$from, own$to))
+    )
+  })
+}
+
+piece_values <- function(pieces, weights, x) {
+  which_piece <- pmax(findInterval(x, vapply(pieces, `[[`, 0, "from"), left.open = TRUE), 1L)
+  y <- numeric(length(x))
+  for (i in unique(which_piece)) {
+    piece <- pieces[[i]]
+    t <- 2 * (x[which_piece == i] - piece$from) / (piece$to - piece$from) - 1
+    y[which_piece == i] <- chebyshev(t, nrow(piece$series)) %*% (piece$series %*% weights)
+  }
+  y
+}
+
+draw_shape <- function(lines, curve, ...) {
+  span <- range(unlist(lapply(lines, `[[`, "y")))
+  x <- if (inherits(curve$ends, c("Date", "POSIXct"))) curve$ends else as.double(curve$ends)
+  plot_with(x, span, list(
+    type = "n", xlab = curve$variable, ylab = "Change in the fitted value"
+  ), list(...))
+  colours <- if (length(lines) > 1L) grDevices::hcl.colors(length(lines), "Dark 3") else "black"
+  held_colour <- grDevices::adjustcolor("#C0392B", 0.45)
+  for (i in seq_along(lines)) {
+    for (place in lines[[i]]$held) {
+      type <- if (length(place$x) > 1L) "l" else "p"
+      graphics::lines(place, type = type, col = held_colour, lwd = 7, pch = 16L, cex = 1.6)
+    }
+    graphics::lines(lines[[i]]$x, lines[[i]]$y, col = colours[i], lwd = 1.5)
+  }
+  named <- if (length(lines) %in% 2:10) seq_along(lines)
+  any_held <- any(lengths(lapply(lines, `[[`, "held")) > 0L)
+  if (any_held || length(named) > 0L) {
+    graphics::legend(
+      if (sum(span) >= 0) "topleft" else "topright",
+      c(vapply(lines[named], `[[`, "", "label"), if (any_held) "held flat or straight"),
+      col = c(colours[named], held_colour), lwd = c(rep(1.5, length(named)), 7), bty = "n",
+      cex = 0.85
+    )
+  }
+}
