@@ -43,6 +43,11 @@ fitted_cells <- function(set, x, part) {
   })
 }
 
+# For each row and each column of `x`, whether it is met with equality.
+tight_rows <- function(rows, x) {
+  rows$lhs %*% x - rows$lower <= shape_tolerances$accepted * abs(rows$lhs) %*% abs(x)
+}
+
 # Which columns of a fitted cell are zero throughout.
 vanishes <- function(fitted) {
   colSums(abs(fitted$series)) <= 1e-10 * fitted$size + 16 * fitted$noise
@@ -66,7 +71,7 @@ broken_sites <- function(set, fitted, tolerance) {
 }
 
 series_dips <- function(series, allowed) {
-  t <- if (length(series) == 1L) 0 else sort(turning_points(series))
+  t <- if (length(series) == 1L) 0 else turning_points(series)
   terms <- chebyshev(t, length(series))
   values <- c(terms %*% series)
   low <- values < -allowed & values <= c(Inf, values[-length(t)]) & values <= c(values[-1L], Inf)

@@ -111,10 +111,7 @@ close_shapes <- function(held, part) {
 merge_contacts <- function(set, multipliers, x, fitted) {
   rows <- set$rows
   weights <- zero_aliased(abs(multipliers))
-  if (!is.null(rows)) {
-    tight <- rows$lhs %*% x - rows$lower <= 1e-11 * abs(rows$lhs) %*% abs(x)
-    weights[which(tight & weights == 0)] <- .Machine$double.xmin
-  }
+  if (!is.null(rows)) weights[which(tight_rows(rows, x) & weights == 0)] <- .Machine$double.xmin
   found <- find_contacts(set$sites, weights, fitted)
   keys <- site_keys(found$sites)
   distinct <- !duplicated(keys)

@@ -38,18 +38,12 @@ model_curve <- function(variable, design, fields) {
 check_curve <- function(model, terms) {
   variable <- model$variable
   refuse <- function(problem, ...) {
-    stop_input("constraint", paste("has a shape() in `%s`,", problem), abridge(variable), ...)
+    dollar <- "$" %in% all.names(as.expression(model$calls))
+    advice <- if (dollar) " Pass `data`, and write the formula without `$`."
+    problem <- paste0("has a shape() in `%s`, ", problem, advice)
+    stop_input("constraint", problem, abridge(variable), ...)
   }
-  if (length(model$own) == 0L || !variable %in% names(model$values)) {
-    known <- setdiff(names_in_calls(model$calls[-attr(terms, "response")]), variable)
-    if (variable %in% without_backticks(attr(terms, "term.labels")) && !variable %in% known) {
-      refuse("which is a term. Name the variable of the data that it is made from.")
-    }
-    if ("$" %in% all.names(as.expression(model$calls))) {
-      refuse("which is not a variable of the data. Pass `data`, and write the formula without `$`.")
-    }
-    refuse("which is not a variable in the model's terms.%s", suggest(variable, known))
-  }
+  check_in_terms(model, terms, refuse)
   ends <- model$values[[variable]]
   if (is_categorical(ends)) refuse("which is not numeric. To order its levels, use monotone().")
   for (name in names(model$values)[vapply(model$values, is.null, NA)]) {
@@ -59,6 +53,18 @@ check_curve <- function(model, terms) {
   }
   if (length(ends) < 2L || ends[1L] == ends[2L]) refuse("which has one value in the rows used.")
   ends
+}
+
+check_in_terms <- function(model, terms, refuse) {
+  variable <- model$variable
+  if (length(model$own) > 0L && variable %in% names(model$values)) {
+    return()
+  }
+  if (variable %in% without_backticks(attr(terms, "term.labels"))) {
+    refuse("which is a term. Name the variable of the data that it is made from.")
+  }
+  known <- setdiff(names_in_calls(model$calls[-attr(terms, "response")]), variable)
+  refuse("which is not a variable in the model's terms.%s", suggest(variable, known))
 }
 
 check_setting_limit <- function(settings, columns, variable) {

@@ -30,8 +30,8 @@ piece_derivative <- function(piece) {
   piece
 }
 
-# The points of [-1, 1] among which one series has its local minima. The zeros of its derivative are
-# the eigenvalues of the colleague matrix (Good, 1961).
+# The points of [-1, 1] among which one series has its local minima, in order. The zeros of its
+# derivative are the eigenvalues of the colleague matrix (Good, 1961).
 turning_points <- function(series) {
   slope <- c(differentiate(as.matrix(series)))
   degree <- max(0L, which(abs(slope) > 1e-14 * max(abs(slope))) - 1L)
@@ -41,7 +41,7 @@ turning_points <- function(series) {
     colleague[1L, 2L] <- 1
     colleague[degree, ] <- colleague[degree, ] - slope[seq_len(degree)] / (2 * slope[degree + 1L])
     roots <- eigen(colleague, symmetric = FALSE, only.values = TRUE)$values
-    roots <- Re(roots[abs(Im(roots)) < 1e-3])
+    roots <- sort.int(Re(roots[abs(Im(roots)) < 1e-3]), method = "quick")
   }
   c(-1, roots[roots > -1 & roots < 1], 1)
 }

@@ -40,17 +40,28 @@ refine_shapes <- function(sets, part, solve) {
       return(settled %||% held)
     }
     sets <- Map(function(set, sites) {
-      if (NROW(sites) > 0L) with_sites(set, rbind(set$sites, sites_around(sites))) else set
+      if (NROW(sites) > 0L) next_round(set, sites, held$result$coefficients, round) else set
     }, sets, broken)
   }
   replace(held, "holds", FALSE)
 }
 
+# Many fits make many rows, and most go slack. To drop those in every round could make a cycle.
+next_round <- function(set, broken, x, round) {
+  sites <- set$sites
+  if (nrow(sites) > 500L && round <= 12L) {
+    # A curve that is flat throughout meets every row, and needs few of them.
+    tight <- tight_rows(set$rows, x)
+    needed <- rowSums(tight[, colSums(!tight) > 0L, drop = FALSE]) > 0L
+    sites <- rbind(set$coarse, sites[needed, , drop = FALSE])
+  }
+  with_sites(set, rbind(sites, sites_around(broken)))
+}
+
 # The worst points, and some across each dip. Its lowest point alone would halve the dip's width in
-# a round, and these divide it by eight. With many dips, those of one fit serve the others.
+# a round, and these divide it by eight.
 sites_around <- function(broken, most = 2000L) {
   broken <- broken[utils::head(order(-broken[, "depth"]), most), , drop = FALSE]
-  steps <- if (nrow(broken) > 100L) 0 else (-3:3) / 4
-  t <- broken[, "t"] + outer(broken[, "width"], steps)
+  t <- broken[, "t"] + outer(broken[, "width"], (-3:3) / 4)
   new_sites(broken[, "cell"], broken[, "setting"], pmin(pmax(c(t), -1), 1))
 }

@@ -172,6 +172,11 @@ test_that("many responses, other constraints, every method and small fits keep t
   expect_equal(unname(coef(both)), unname(sapply(alone, coef)), tolerance = 1e-7)
   expect_equal(unname(rep_len(both$df.residual, 2L)), sapply(alone, df.residual))
 
+  many <- data$x + sin(3 * data$x) + matrix(rnorm(2000L * 60L), 2000L)
+  crowd <- sketchlm(-many ~ bs(x, 8), data, falling)
+  expect_shape(crowd, "x", "decreasing", range(data$x))
+  expect_equal(deviance(crowd)[[60L]], deviance(one(-many[, 60L] ~ bs(x, 8))), tolerance = 1e-10)
+
   formula <- y ~ bs(x, 8) + poly(z, 3)
   mixed <- one(formula, linear("(Intercept) <= 0"), shape("z", "convex"), l2_ball(2))
   expect_shape(mixed, "x", "decreasing", range(data$x), data.frame(z = 0))
