@@ -5,7 +5,7 @@ reference:
   - title: Fitting
     contents: [sketchlm, sketchlm_path, sketchlm_control, sketchlm-methods, sources, sketchlm-package]
   - title: Constraints
-    contents: [constraints, linear, convex_set]
+    contents: [constraints, linear, shape, convex_set]
   - title: Using a fit
     contents:
       - summary.sketchlm

@@ -84,7 +84,7 @@ empty_variable <- function(x, levels) {
     empty <- structure(integer(), levels = levels, class = c("ordered"[is.ordered(x)], "factor"))
     if (identical(levels, levels(x))) attr(empty, "contrasts") <- attr(x, "contrasts")
     empty
-  } else if (is.matrix(x) && !is_categorical(x)) {
+  } else if (length(dim(x)) == 2L && !is_categorical(x)) {
     matrix(0, 0L, ncol(x), dimnames = list(NULL, colnames(x)))
   } else if (is.logical(x)) {
     logical()

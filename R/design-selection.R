@@ -52,18 +52,21 @@ missing_rows <- function(frame, control) {
   found[in_r] <- vapply(columns[in_r], has_missing, NA)
   found[!in_r] <- .Call(C_find_missing, columns[!in_r], n, control)
   lapply(columns[found], function(x) {
+    if (is_sparse(x)) {
+      return(sparse_rows_where(x, is.na))
+    }
     if (needs_is_na(x)) which(is.na(x)) else .Call(C_missing_rows, x, n)
   })
 }
 
 # A class may have an is.na() that its anyNA() does not follow.
 has_missing <- function(x) {
-  if (is.object(x)) sum(is.na(x)) > 0L else anyNA(x)
+  if (is.object(x) && !is_sparse(x)) sum(is.na(x)) > 0L else anyNA(x)
 }
 
 # Text, and classes that may have missing values of their own, as labelled SPSS variables do.
 needs_is_na <- function(x) {
-  is.character(x) || is.object(x) && is.null(dim(x)) &&
+  is.character(x) || is_sparse(x) || is.object(x) && is.null(dim(x)) &&
     !inherits(x, c("factor", "integer64", "Date", "POSIXct", "difftime"))
 }
 
@@ -100,10 +103,8 @@ check_no_nan <- function(frame, missing) {
   computed <- names(frame)[which(!vapply(variables, is.name, NA))]
   for (name in setdiff(names(missing), computed)) {
     x <- .subset2(frame, name)
-    if (!is.double(x) || inherits(x, "integer64")) next
     rows <- missing[[name]]
-    values <- if (is.matrix(x)) x[rows, , drop = FALSE] else x[rows]
-    nan <- rowSums(as.matrix(is.nan(unclass(values)))) > 0
+    nan <- has_nan(x, rows)
     if (any(nan)) {
       stop_input(
         variable_argument(name),
@@ -112,6 +113,17 @@ check_no_nan <- function(frame, missing) {
       )
     }
   }
+}
+
+has_nan <- function(x, rows) {
+  if (is_sparse(x)) {
+    return(rows %in% sparse_rows_where(x, is.nan))
+  }
+  if (!is.double(x) || inherits(x, "integer64")) {
+    return(FALSE)
+  }
+  values <- if (is.matrix(x)) x[rows, , drop = FALSE] else x[rows]
+  rowSums(as.matrix(is.nan(unclass(values)))) > 0
 }
 
 check_none_missing <- function(missing, rows) {

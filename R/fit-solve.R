@@ -7,7 +7,13 @@ solve_model <- function(model, constraints, method, control) {
   check_control_fits(control, method, region)
   check_copy_limit(method, design)
   control <- control_for_region(control, method, region)
-  result <- .Call(C_fit, design, region, method, c(control, seed = draw_seed()))
+  settings <- c(control, seed = draw_seed())
+  held <- solve_with_shapes(sets, design, method, control, function(current, design, method) {
+    if (!identical(current, sets)) region <- build_region(current, d)
+    .Call(C_fit, design, region, method, settings)
+  })
+  sets <- held$sets
+  result <- held$result
 
   x <- mark_aliased(result$coefficients, result$factor, sets)
   check_representable(result$coefficients)

@@ -6,7 +6,8 @@
 #' nothing is copied.
 #'
 #' @param formula,subset,weights,offset,contrasts As in [lm()]. A response such as `cbind(y1, y2)`
-#'   fits each of its columns, under the same constraint.
+#'   fits each of its columns, under the same constraint. A variable may be a sparse matrix of the
+#'   Matrix package, which stays sparse; a term can have one.
 #' @param data A data frame, list or environment; or, for data that is not in memory, the paths of
 #'   files or one of the [sources]. If it is missing, variables come from the formula's environment.
 #' @param constraint One of the [constraints], a list of them, or `NULL`.
@@ -77,6 +78,7 @@ sketchlm <- function(formula, data, constraint = NULL, subset, weights, na.actio
     if (!missing(na.action)) na.action %||% stats::na.pass, contrasts, control
   )
   if (is_source(request$data)) method <- check_source_method(method)
+  request$shaped <- shaped_variables(constraints)
   model <- read_model(request)
   solved <- solve_model(model, constraints, method, control)
   if (is_source(request$data)) solved$residual_cosines <- source_cosines(model$design, solved)

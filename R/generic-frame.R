@@ -44,6 +44,7 @@ model.matrix.sketchlm <- function(object, ...) {
     return(x)
   }
   frame <- without_integer64(stats::model.frame(object, ...))
+  for (i in which(vapply(frame, is_sparse, NA))) frame[[i]] <- as_base_matrix(frame[[i]])
   for (name in names(object$xlevels)) {
     if (is.character(frame[[name]])) frame[[name]] <- factor(frame[[name]], object$xlevels[[name]])
   }

@@ -13,7 +13,8 @@
 #' @param x A fit. The diagnostics need one that keeps its rows.
 #' @param which Any of 1 (residuals against fitted values), 2 (normal Q-Q), 3 (scale-location),
 #'   4 (Cook's distances), 5 (residuals against leverage) and 6 (Cook's distance against leverage).
-#'   Or `"coefficients"`, or `"convergence"` for a fit made with `sketchlm_control(trace = TRUE)`.
+#'   Or `"coefficients"`; `"convergence"` for a fit made with `sketchlm_control(trace = TRUE)`; or
+#'   `"shape"` for the curve of each [shape()], with the places where it is held.
 #' @param id.n,labels.id How many of the most extreme rows to label, and a label for each row.
 #' @param caption The titles of the six diagnostics.
 #' @param add.smooth Whether to draw a smooth line.
@@ -33,9 +34,10 @@ plot.sketchlm <- function(x, which = c(1, 2, 3, 5), ..., id.n = 3, labels.id = N
                           cook.levels = c(0.5, 1), ask = NULL, parm = NULL, level = 0.95) {
   check_format_version(x, "x")
   if (is.character(which)) {
-    switch(check_option(which, "which", c("coefficients", "convergence")),
+    switch(check_option(which, "which", c("coefficients", "convergence", "shape")),
       coefficients = plot_coefficients(x, parm, level, ...),
-      convergence = plot_convergence(x, ...)
+      convergence = plot_convergence(x, ...),
+      shape = plot_shapes(x, ...)
     )
     return(invisible(x))
   }
@@ -58,7 +60,9 @@ plot.sketchlm <- function(x, which = c(1, 2, 3, 5), ..., id.n = 3, labels.id = N
 
 check_panel_numbers <- function(which) {
   if (!is.numeric(which) || length(which) == 0L || !all(which %in% 1:6)) {
-    stop_input("which", "must be numbers from 1 to 6, \"coefficients\" or \"convergence\".")
+    stop_input(
+      "which", "must be numbers from 1 to 6, \"coefficients\", \"convergence\" or \"shape\"."
+    )
   }
 }
 

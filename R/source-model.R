@@ -8,6 +8,7 @@ source_model <- function(request, source, folds = NULL) {
   first <- first_columns(run, request)
   plan <- source_plan(request, first$columns, first$where)
   plan$folds <- as.integer(max(1, folds))
+  plan$surveyed <- surveyed_columns(request, plan)
   plan <- learn_whole_terms(plan, run)
   tally <- run_pass(run, plan, tally_chunk, merge_tallies)
   if (tally$used == 0) stop_none_left(tally, plan)
@@ -21,6 +22,7 @@ source_model <- function(request, source, folds = NULL) {
   }
   count <- sum(vapply(blocks, `[[`, 0, "count"))
   design <- coded_design(triangle, count, coding)
+  design$survey <- source_survey(tally, coding$terms, request)
   # A triangle's first row is each column's part along the constant.
   plain <- tally$unweighted %||% triangle
   columns <- coded_design(plain, count, coding)$terms[[1L]][[1L]]

@@ -8,7 +8,7 @@ merge_tallies <- function(a, b, plan) {
       }
     }, a$pools, b$pools),
     used = a$used + b$used, omitted = a$omitted + b$omitted,
-    log_weights = a$log_weights + b$log_weights
+    log_weights = a$log_weights + b$log_weights, survey = merge_surveys(a$survey, b$survey)
   )
   if (tally$used == 0) {
     return(c(tally, a["folds"]))

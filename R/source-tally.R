@@ -8,6 +8,7 @@
 #   folds       for each fold NULL or list(triangle, count, weight), a triangle being the factor of
 #               the weighted columns
 #   unweighted  with weights, the triangle of the rows of positive weight, for sd()
+#   survey      see source-survey.R
 #   used, omitted, log_weights   sums over the rows
 
 tally_chunk <- function(plan, data, kinds, seed) {
@@ -40,7 +41,7 @@ tally_chunk <- function(plan, data, kinds, seed) {
         list(values = pool$values, used = pool$values[used])
       }
     }),
-    folds = vector("list", plan$folds)
+    folds = vector("list", plan$folds), survey = survey_chunk(plan, data, selection)
   )
   if (tally$used > 0) factor_chunk(tally, plan, selection, pools, seed) else tally
 }

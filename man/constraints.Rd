@@ -46,14 +46,15 @@ An object of class \code{"sketchlm_constraint"}.
 \description{
 Pass one as \code{constraint} to \code{\link[=sketchlm]{sketchlm()}} or \code{\link[=sketchlm_fit]{sketchlm_fit()}}, or a list of them for their
 intersection. The fit is the exact least-squares solution within the set, and a coefficient on a
-bound equals it exactly. \code{\link[=linear]{linear()}} and \code{\link[=convex_set]{convex_set()}} describe further sets.
+bound equals it exactly. \code{\link[=linear]{linear()}}, \code{\link[=shape]{shape()}} and \code{\link[=convex_set]{convex_set()}} describe further sets.
 }
 \section{Order}{
 
 \code{monotone()} on a factor's term orders the effects of its levels, the reference level included,
 under any contrasts. On a factor times a numeric variable it orders the slopes. A term with
-several columns, such as a spline basis, has those ordered. Each such term is ordered on its own,
-and the rest of \code{on} makes one sequence, in the order given. Tied effects are exactly equal under
+several columns has those ordered. For a spline or a polynomial that does not give the best
+monotone curve, or even a monotone one, so it warns: use \code{\link[=shape]{shape()}}. Each term is ordered on its
+own, and the rest of \code{on} makes one sequence, in the order given. Ties are exactly equal under
 treatment contrasts, and equal up to rounding under others.
 }
 
@@ -88,7 +89,8 @@ coefficient that it holds there; \code{"equal"}, \code{"at_least"} or \code{"at_
 constraint; \code{"boundary"} for a \code{\link[=convex_set]{convex_set()}}.}
 \item{\code{position}, \code{coefficient}}{The coefficient, for a bound or a zero.}
 \item{\code{row}, \code{condition}}{Which of the set's linear constraints it is, and its text. A string
-is read as its left side less its right.}
+is read as its left side less its right. For a \code{\link[=shape]{shape()}}, the text says where the curve is
+held.}
 \item{\code{multiplier}}{The rate at which half the weighted residual sum of squares falls as the
 limit is raised. It is positive at an upper limit, negative at a lower one, and of either
 sign at an equality.}

@@ -23,7 +23,8 @@
 
 \item{which}{Any of 1 (residuals against fitted values), 2 (normal Q-Q), 3 (scale-location),
 4 (Cook's distances), 5 (residuals against leverage) and 6 (Cook's distance against leverage).
-Or \code{"coefficients"}, or \code{"convergence"} for a fit made with \code{sketchlm_control(trace = TRUE)}.}
+Or \code{"coefficients"}; \code{"convergence"} for a fit made with \code{sketchlm_control(trace = TRUE)}; or
+\code{"shape"} for the curve of each \code{\link[=shape]{shape()}}, with the places where it is held.}
 
 \item{...}{Graphical parameters for \code{\link[=plot]{plot()}}, such as \code{main}, \code{col} or \code{xlim}. The other
 arguments of \code{plot.lm()} are accepted, and but for \code{sub.caption} ignored.}

@@ -30,7 +30,8 @@ sketchlm_fit(
 }
 \arguments{
 \item{formula, subset, weights, offset, contrasts}{As in \code{\link[=lm]{lm()}}. A response such as \code{cbind(y1, y2)}
-fits each of its columns, under the same constraint.}
+fits each of its columns, under the same constraint. A variable may be a sparse matrix of the
+Matrix package, which stays sparse; a term can have one.}
 
 \item{data}{A data frame, list or environment; or, for data that is not in memory, the paths of
 files or one of the \link{sources}. If it is missing, variables come from the formula's environment.}
