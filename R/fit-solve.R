@@ -7,7 +7,11 @@ solve_model <- function(model, constraints, method, control, penalties = list())
   if (!is.null(penalty)) penalty$weight <- total_weight(model)
   method <- method_for_penalty(method, penalty)
   seed <- draw_seed()
-  result <- solve_sets(design, sets, penalty, method, control, seed)
+  held <- solve_with_shapes(sets, design, method, control, function(sets, design, method) {
+    solve_sets(design, sets, penalty, method, control, seed)
+  })
+  sets <- held$sets
+  result <- held$result
   control <- result$control
 
   penalized <- if (is.null(penalty)) FALSE else is_penalized_by(penalty)

@@ -51,6 +51,7 @@ model.matrix.sketchlm <- function(object, ...) {
 }
 
 frame_matrix <- function(terms, frame, xlevels, contrasts) {
+  for (i in which(vapply(frame, is_sparse, NA))) frame[[i]] <- as_base_matrix(frame[[i]])
   for (name in intersect(names(xlevels), names(frame))) {
     if (is.character(frame[[name]])) frame[[name]] <- factor(frame[[name]], xlevels[[name]])
   }

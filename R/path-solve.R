@@ -11,6 +11,14 @@
 # The `coefficients` and the worst verdict of the certificate, for values in any order. A value of
 # zero or infinity makes another kind of region, so each kind is solved on its own.
 solve_path <- function(part, sweep, values) {
+  held <- refine_shapes(sweep$sets, part, function(sets) {
+    solve_path_within(part, replace(sweep, "sets", list(sets)), values)
+  })
+  if (held$holds) held$result else replace(held$result, c("holds", "gap"), list(FALSE, Inf))
+}
+
+# For the rows that the sweep's shapes have so far.
+solve_path_within <- function(part, sweep, values) {
   loosening <- order(values, decreasing = sweep$by == "lambda")
   kind <- sign(values) + is.infinite(values)
   x <- matrix(0, ncol(part$r), length(values))

@@ -71,6 +71,7 @@ sketchlm_path <- function(formula, data, ball = "l1", radius = NULL, standardize
   check_path_extras(match.call(expand.dots = FALSE)$...)
   formula <- check_formula(if (!missing(formula)) formula, parent.frame())
   request <- path_request(formula, if (!missing(data)) data, call, ...)
+  request$shaped <- shaped_variables(constraints)
   model <- read_model(request, folds)
   if (NCOL(model$design$response) > 1L) stop_input("formula", "must have one response for a path.")
   sets <- resolve_constraints(c(list(shrunk), constraints), model$design, model$sd(), model$fields)

@@ -173,3 +173,33 @@ test_that("a path by lambda checks its arguments", {
   expect_input_error(coef(path(lambda = 1), lambda = "best"), "lambda", "folds")
   expect_input_error(plot(path(lambda = 0)), "x")
 })
+
+test_that("a shape holds along a path, and beside a penalty", {
+  formula <- dist ~ poly(speed, 6)
+  rising <- shape("speed", "increasing")
+  grid <- data.frame(speed = seq(4, 25, length.out = 5001))
+  lambda <- c(1, 0.1, 0.01)
+  for (data in list(cars, from_chunks(1:2, function(i) cars[seq(i, 50, 2), ]))) {
+    path <- sketchlm_path(formula, data, folds = 2, constraint = rising, lambda = lambda)
+    expect_true(path$converged)
+    expect_gt(min(diff(predict(path, grid))), -1e-8)
+    for (value in lambda) {
+      fit <- sketchlm(formula, cars, rising, penalty = l1_penalty(value, standardize = TRUE))
+      expect_equal(c(predict(path, grid, lambda = value)), unname(predict(fit, grid)),
+        tolerance = 1e-5, ignore_attr = TRUE
+      )
+    }
+  }
+  free <- sketchlm(formula, cars, penalty = l1_penalty(0.01, standardize = TRUE))
+  expect_lt(min(diff(predict(free, grid))), -1e-4)
+})
+
+test_that("a penalty and a shape leave the model with their terms", {
+  fit <- sketchlm(mpg ~ qsec + wt + hp + I(hp^2), mtcars, shape("hp", "decreasing"),
+    penalty = l2_penalty(1, on = 2)
+  )
+  smaller <- update(fit, . ~ . - qsec - hp - I(hp^2))
+  expect_equal(coef(summary(smaller)), coef(summary(lm(mpg ~ wt, mtcars))))
+  parts <- from_chunks(1:2, function(i) mtcars[seq(i, 32, 2), ])
+  expect_equal(coef(update(fit, . ~ . - qsec - hp - I(hp^2), data = parts)), coef(smaller))
+})
