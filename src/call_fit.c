@@ -86,7 +86,7 @@ SEXP call_fit(SEXP design_spec, SEXP region_spec, SEXP method_name, SEXP control
                .squares = new_doubles(value, "residual_norm", a.k),
                .outcomes = scratch(a.k, sizeof(outcome))};
   const method *m = read_method(method_name);
-  if (!m) m = method_for_shape(&p);
+  if (!m) m = method_for_problem(&p);
   require(m != &method_lsqr || region_is_everything(&w), "constraint for LSQR");
   solve_problem(&p, m->solve);
 

@@ -6,7 +6,8 @@
 #include "kernel/runtime.h"
 
 /* The last takes whatever the others leave. */
-static const set_kind *const KINDS[] = {&set_box_l1, &set_l2_ball, &set_intersection};
+static const set_kind *const KINDS[] = {&set_box_pivoting, &set_box_l1, &set_l2_ball,
+                                        &set_intersection};
 
 const set_kind *built_in_kind(const region *w) {
   if (region_is_everything(w)) return NULL;

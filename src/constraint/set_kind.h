@@ -20,6 +20,6 @@ typedef struct {
   void (*testify)(void *state, const double *z, evidence *e);
 } set_kind;
 
-extern const set_kind set_box_l1, set_l2_ball, set_intersection;
+extern const set_kind set_box_pivoting, set_box_l1, set_l2_ball, set_intersection;
 
 #endif

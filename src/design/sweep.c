@@ -29,12 +29,17 @@ typedef struct {
   double *total;
 } sweep_state;
 
+/* The first chunk of all sums straight into the total. */
+static double *sums_of_chunk(const sweep_state *state, size_t chunk) {
+  return state->first_chunk + chunk == 0 ? state->total : state->sums + chunk * state->stride;
+}
+
 static void visit_chunk(void *context, size_t task, size_t worker) {
   const sweep_state *const state = context;
   const sweep_worker *const w = &state->workers[worker];
   panel p = w->rows;
-  double *const sums =
-      memset(state->sums + task * state->stride, 0, state->stride * sizeof(double));
+  double *const sums = sums_of_chunk(state, task);
+  memset(sums, 0, state->plan->sum_count * sizeof(double));
   const size_t start = (state->first_chunk + task) * state->chunk_rows;
   const size_t end = min_size(state->source->n, start + state->chunk_rows);
   for (size_t first = start; first < end; first += PANEL_ROWS) {
@@ -47,7 +52,7 @@ static void add_slice(void *context, size_t task, size_t worker) {
   (void)worker;
   const sweep_state *const state = context;
   const size_t first = task * SLICE, count = min_size(SLICE, state->plan->sum_count - first);
-  for (size_t chunk = 0; chunk < state->chunks; chunk++)
+  for (size_t chunk = state->first_chunk == 0; chunk < state->chunks; chunk++)
     kernel->axpy(count, 1, state->sums + chunk * state->stride + first, state->total + first);
 }
 
@@ -87,7 +92,7 @@ void design_sweep(const design *a, const sweep *s, double *total) {
     state.workers[w] =
         (sweep_worker){panel_new(a), scratch_uninitialized(s->work_size, sizeof(double))};
 
-  for (size_t i = 0; i < s->sum_count; i++)
+  for (size_t i = 0; i < s->sum_count && chunks == 0; i++)
     total[i] = 0;
   for (; state.first_chunk < chunks; state.first_chunk += round) {
     visiting.tasks = state.chunks = min_size(round, chunks - state.first_chunk);

@@ -11,7 +11,7 @@
 enum { NOISE_DRAWS = 4 };
 
 curvature_range expected_curvature(const preconditioner *pre) {
-  if (pre->sketch_size == 0) return (curvature_range){1, 1};
+  if (pre->sketch_size == 0 || pre->undistorted) return (curvature_range){1, 1};
   /* The singular values of SU lie within about sqrt(d / s) of 1, with edges that vary by draw. */
   const double spread =
       fmin(0.95, (sqrt((double)pre->r.rank) + 0.5) / sqrt((double)pre->sketch_size));

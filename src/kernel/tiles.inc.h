@@ -18,6 +18,8 @@ INLINE void cross_tile(tile_matrix a, tile_matrix b, size_t i0, size_t j0, doubl
   }
   UNROLLED for (size_t j = 0; j < 4; j++) {
     right[j] = b.data + min_size(j0 + j, b.columns - 1) * b.stride;
+    __builtin_prefetch(c + min_size(i0 + 2, a.columns - 1) +
+                       min_size(j0 + j, b.columns - 1) * c_stride);
   }
   vec sum[4][3] = {{{0}}};
   for (size_t row = 0; row < a.rows; row += LANES) {

@@ -10,17 +10,25 @@
 #include "precondition/factor.h"
 
 typedef struct {
-  double *t;      /* d x (d + k): the part of T above its diagonal */
+  size_t d;
+  double *t;      /* d x (d + k): T less the identity, in the replaced columns alone */
   bool *replaced; /* d + k */
 } basis;
+
+static inline double *basis_column(const basis *b, size_t j) {
+  return b->t + j * b->d;
+}
 
 /* U = [A B]. */
 basis basis_new(size_t d, size_t k);
 
-/* Chooses the basis from an estimate of the factor, in which a zero pivot means a zero row.
- * Column j is replaced if column j of the inverse of U's factor, with U's columns scaled to unit
- * norm, would otherwise be longer than `limit`. Returns how many columns of [A B] with a non-zero
- * pivot exceed the limit. */
-size_t basis_choose(basis *b, const factor *estimate, double limit);
+/* Marks in `replaced` (d, optional) the columns to replace, from an estimate of the factor in which
+ * a zero pivot means a zero row. Column j is one if column j of the inverse of U's factor, with U's
+ * columns scaled to unit norm, would otherwise be longer than about `limit`. Returns how many
+ * columns of [A B] with a non-zero pivot exceed the limit. */
+size_t basis_mark(const factor *estimate, double limit, bool *replaced);
+
+/* The basis that replaces those columns. */
+void basis_choose(const basis *b, const factor *estimate, double limit, size_t threads);
 
 #endif

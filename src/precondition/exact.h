@@ -8,10 +8,26 @@
  * which affects only the time taken. Rejects or rescales the data as design/range.h describes. */
 factor exact_factor(design *a, const factor *hint);
 
+/* The same with a relative error of up to about 1e-3, which is enough for a preconditioner. It
+ * spares nearly dependent columns their change of basis. */
+factor rough_factor(design *a, const factor *hint);
+
+/* Whether a sample of the rows costs less than the second pass that it may save; and if so, the
+ * estimate that exact_factor() would take from it. */
+bool sample_pays(const design *a);
+factor sample_factor(const design *a);
+
 /* The paper's Algorithm 1: the factor of S [A B]. */
 factor sketch_factor(design *a, sketch s);
 
 /* Rough flops of exact_factor(). */
 double exact_factor_cost(const design *a);
+
+/* The same, and those of rough_factor(), once there is an estimate. */
+typedef struct {
+  double exact, rough;
+} factor_costs;
+
+factor_costs costs_given(const design *a, const factor *estimate);
 
 #endif

@@ -18,6 +18,9 @@ typedef struct {
 /* The factor of no rows. */
 factor factor_new(size_t d, size_t k);
 
+/* Room for a factor, in which `rho` follows `r`. */
+factor factor_uninitialized(size_t d, size_t k);
+
 /* Column j of [R Z], and the entry that ends it: R[j, j], or a response's rho. */
 static inline double *factor_column(const factor *f, size_t j) {
   return f->r + j * f->d;

@@ -5,8 +5,12 @@
 
 #include "design/sweep.h"
 #include "kernel/runtime.h"
+#include "kernel/threads.h"
 
 static const size_t NO_SLOT = SIZE_MAX;
+
+/* The sparse columns whose sums stay in the cache, and the side of a square of sums that does. */
+enum { MOST_CACHED = 1000, SIDE = 64 };
 
 /* A panel of U has `width` dense columns: the kept ones, the replaced ones, and the responses. The
  * kept sparse columns stay sparse, and their products are tallied entry by entry. */
@@ -60,7 +64,7 @@ static gram_plan plan_gram(const design *a, const basis *b) {
   plan.dense_t = scratch_doubles(plan.columns * replaced);
   plan.sparse_t = scratch_doubles(replaced * plan.sparse);
   for (size_t c = 0; c < replaced; c++) {
-    const double *const t = b->t + plan.column_at[plan.kept + c] * a->d;
+    const double *const t = basis_column(b, plan.column_at[plan.kept + c]);
     for (size_t i = 0; i < plan.columns; i++)
       plan.dense_t[i + c * plan.columns] = t[plan.column_at[i]];
     for (size_t i = 0; i < plan.sparse; i++)
@@ -111,8 +115,18 @@ static void change_basis(const gram_plan *plan, tile_matrix u) {
                  tile_columns(u, joint, plan->width - joint));
 }
 
+/* Where the sums outgrow the cache, those of a later row are fetched meanwhile. */
+static void fetch_pairs(const gram_plan *plan, const panel *p, size_t i, const double *sums) {
+  for (size_t e = p->start[i]; e < p->start[i + 1]; e++) {
+    const double *const sparse = sums + plan->sparse_sums + (size_t)p->column[e] * plan->sparse;
+    for (size_t other = p->start[i]; other <= e; other++)
+      __builtin_prefetch(sparse + p->column[other], 1, 2);
+  }
+}
+
 static void tally_sparse(const gram_plan *plan, const panel *p, const double *u, double *sums) {
   for (size_t i = 0; i < p->rows.count; i++) {
+    if (plan->sparse > MOST_CACHED && i + 2 < p->rows.count) fetch_pairs(plan, p, i + 2, sums);
     for (size_t e = p->start[i]; e < p->start[i + 1]; e++) {
       const double value = p->value[e];
       double *const mixed = sums + plan->mixed_sums + (size_t)p->column[e] * plan->width;
@@ -170,22 +184,39 @@ static double product_at(const gram_plan *plan, const double *sums, size_t low, 
   return tally[low + high * plan->sparse] + (low == high ? 0 : tally[high + low * plan->sparse]);
 }
 
-void gram_matrix(const design *a, const basis *b, factor *gram) {
+typedef struct {
+  const gram_plan *plan;
+  const double *sums;
+  const factor *gram;
+} unpacking;
+
+/* SIDE columns, a square at a time, since the sums are read across as well as down. */
+static void unpack_columns(void *context, size_t task, size_t worker) {
+  (void)worker;
+  const unpacking *const s = context;
+  const size_t d = s->gram->d, left = task * SIDE, right = min_size(left + SIDE, d + s->gram->k);
+  const size_t *const place = s->plan->place;
+  for (size_t top = 0; top < min_size(right, d); top += SIDE)
+    for (size_t j = left; j < right; j++)
+      for (size_t i = top; i < min_size(top + SIDE, d); i++)
+        factor_column(s->gram, j)[i] =
+            i < j ? product_at(s->plan, s->sums, min_size(place[i], place[j]),
+                               max_size(place[i], place[j]))
+                  : 0;
+  for (size_t j = left; j < right; j++)
+    *factor_pivot(s->gram, j) = product_at(s->plan, s->sums, place[j], place[j]);
+}
+
+void gram_matrix(const design *a, const basis *b, double *work, factor *gram) {
   const void *const mark = scratch_mark();
   const gram_plan plan = plan_gram(a, b);
   const double width = (double)plan.width;
   const double row_cost =
       2 * (double)plan.columns * width + 16 * a->mean_entries * (a->mean_entries + 2 * width);
-  const sweep s = {visit, &plan, plan.width * PANEL_STRIDE, plan.sum_count, row_cost};
-  double *const sums = scratch_uninitialized(plan.sum_count, sizeof(double));
-  design_sweep(a, &s, sums);
-
-  for (size_t j = 0; j < a->d + a->k; j++) {
-    const size_t here = plan.place[j];
-    for (size_t i = 0; i < min_size(j, a->d); i++)
-      factor_column(gram, j)[i] =
-          product_at(&plan, sums, min_size(plan.place[i], here), max_size(plan.place[i], here));
-    *factor_pivot(gram, j) = product_at(&plan, sums, here, here);
-  }
+  design_sweep(a, &(sweep){visit, &plan, plan.width * PANEL_STRIDE, plan.sum_count, row_cost},
+               work);
+  const parallel_job job = {divide_up(a->d + a->k, SIDE), 16.0 * SIDE * (double)a->d,
+                            unpack_columns, &(unpacking){&plan, work, gram}};
+  parallel_run(&job, a->threads);
   scratch_release(mark);
 }

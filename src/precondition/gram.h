@@ -4,7 +4,8 @@
 #include "precondition/basis.h"
 
 /* The Gram matrix of U = W^(1/2) [A B] T^-1, in one pass. It is written in the shape of a factor:
- * the upper triangle, and each response's sum of squares in place of rho. */
-void gram_matrix(const design *a, const basis *b, factor *gram);
+ * the upper triangle, and each response's sum of squares in place of rho. It overwrites `work`,
+ * which is as large as a factor's `r` and `rho` together. */
+void gram_matrix(const design *a, const basis *b, double *work, factor *gram);
 
 #endif

@@ -66,12 +66,6 @@ void factor_drop_dependent(factor *f, double tolerance, size_t most) {
   scratch_release(mark);
 }
 
-static bool has_dependent(const factor *f, double tolerance, size_t most) {
-  for (size_t j = 0; j < f->d; j++)
-    if (*factor_pivot(f, j) <= tolerance * factor_column_norm(f, j)) return true;
-  return f->d > most;
-}
-
 /* Solves for an irregular right-hand side, with ALIASED_PIVOT in place of each missing pivot. */
 static bool is_fragile(const metric *m) {
   double *const x = scratch_doubles(m->d);
@@ -88,6 +82,16 @@ static bool is_fragile(const metric *m) {
   return false;
 }
 
+/* In squares, so that neither the reads nor the writes leave the cache. */
+static void copy_rows(const factor *f, const metric *m) {
+  enum { SIDE = 32 };
+  for (size_t top = 0; top < m->rank; top += SIDE)
+    for (size_t left = m->pivot[top]; left < m->d; left += SIDE)
+      for (size_t i = top; i < min_size(m->rank, top + SIDE); i++)
+        for (size_t j = max_size(left, m->pivot[i]); j < min_size(m->d, left + SIDE); j++)
+          m->r[i * m->d + j] = factor_column(f, j)[m->pivot[i]];
+}
+
 metric metric_of_factor(const factor *f, double tolerance, size_t most) {
   const size_t d = f->d;
   metric m = {.d = d,
@@ -98,18 +102,21 @@ metric metric_of_factor(const factor *f, double tolerance, size_t most) {
               .z = scratch_doubles(d * f->k),
               .outside = scratch_doubles(f->k)};
   const void *const mark = scratch_mark();
+  bool any_dependent = d > most;
+  for (size_t j = 0; j < d; j++) {
+    m.norm[j] = factor_column_norm(f, j);
+    any_dependent = any_dependent || *factor_pivot(f, j) <= tolerance * m.norm[j];
+  }
   factor reduced = *f;
-  if (has_dependent(f, tolerance, most)) {
+  if (any_dependent) {
     reduced = (factor){d, f->k, scratch_copy(f->r, d * (d + f->k)), scratch_copy(f->rho, f->k)};
     factor_drop_dependent(&reduced, tolerance, most);
   }
   for (size_t j = 0; j < d; j++) {
-    m.norm[j] = factor_column_norm(f, j);
     m.aliased[j] = *factor_pivot(&reduced, j) == 0;
     if (!m.aliased[j]) m.pivot[m.rank++] = j;
-    for (size_t i = 0; i < m.rank; i++)
-      m.r[i * d + j] = factor_column(&reduced, j)[m.pivot[i]];
   }
+  copy_rows(&reduced, &m);
   for (size_t r = 0; r < f->k; r++)
     for (size_t i = 0; i < m.rank; i++)
       m.z[i + r * m.rank] = factor_column(&reduced, d + r)[m.pivot[i]];
@@ -139,8 +146,10 @@ void metric_apply(const metric *m, const double *x, double *y) {
 
 void metric_apply_transposed(const metric *m, const double *y, double *x) {
   memset(x, 0, m->d * sizeof(double));
-  for (size_t i = 0; i < m->rank; i++)
-    kernel->axpy(m->d, y[i], metric_row(m, i), x);
+  for (size_t i = 0; i < m->rank; i++) {
+    const size_t j = m->pivot[i];
+    kernel->axpy(m->d - j, y[i], metric_row(m, i) + j, x + j);
+  }
 }
 
 void metric_residual(const metric *m, const double *z, wide_view x, wide_vector out) {

@@ -20,6 +20,7 @@ typedef struct {
   /* R is singular to rounding in a way that the aliased columns do not account for: no remainder is
    * small, or it is small only beside the huge combination of other columns that leaves it. */
   bool fragile;
+  size_t threads; /* for d^3 work on R; 0 counts as 1 */
 } metric;
 
 /* The fraction of each column of a fragile R that may be the rounding of its factorization. */

@@ -12,9 +12,14 @@ static const double MARGIN = 8;
 /* A remainder below this fraction of its column may be the sketch's own rounding. */
 static const double SKETCH_ROUNDING = 1e-13;
 
+static preconditioner preconditioner_of(const design *a, factor f, double rank_tol, size_t size) {
+  preconditioner pre = {f, metric_of_factor(&f, rank_tol, a->observations), size, false};
+  pre.r.threads = a->threads;
+  return pre;
+}
+
 preconditioner precondition_exactly(design *a, const factor *hint, double rank_tol) {
-  const factor f = exact_factor(a, hint);
-  return (preconditioner){f, metric_of_factor(&f, rank_tol, a->observations), 0};
+  return preconditioner_of(a, exact_factor(a, hint), rank_tol, 0);
 }
 
 static bool kept_columns_are_clear(const metric *m, double rank_tol) {
@@ -49,10 +54,18 @@ static bool aliased_columns_are_confirmed(const design *a, const metric *m, doub
   return true;
 }
 
+static bool has_the_rank(const design *a, const metric *m, double rank_tol) {
+  return kept_columns_are_clear(m, rank_tol) && aliased_columns_are_confirmed(a, m, rank_tol);
+}
+
 preconditioner precondition_by_sketch(design *a, sketch s, double rank_tol) {
-  const factor f = sketch_factor(a, s);
-  const metric m = metric_of_factor(&f, rank_tol, a->observations);
-  if (kept_columns_are_clear(&m, rank_tol) && aliased_columns_are_confirmed(a, &m, rank_tol))
-    return (preconditioner){f, m, s.size};
-  return precondition_exactly(a, NULL, rank_tol);
+  const preconditioner pre = preconditioner_of(a, sketch_factor(a, s), rank_tol, s.size);
+  return has_the_rank(a, &pre.r, rank_tol) ? pre : precondition_exactly(a, NULL, rank_tol);
+}
+
+preconditioner precondition_roughly(design *a, const factor *hint, double rank_tol) {
+  preconditioner pre = preconditioner_of(a, rough_factor(a, hint), rank_tol, a->n);
+  pre.undistorted = true;
+  const bool serves = pre.r.rank > 0 && !pre.r.fragile && has_the_rank(a, &pre.r, rank_tol);
+  return serves ? pre : precondition_exactly(a, &pre.whole, rank_tol);
 }

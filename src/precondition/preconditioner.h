@@ -9,6 +9,7 @@ typedef struct {
   factor whole; /* before the decision on rank */
   metric r;
   size_t sketch_size; /* 0 if the factor is exact */
+  bool undistorted;   /* the sketch is the data itself, factored roughly */
 } preconditioner;
 
 /* `hint` is as for exact_factor(). */
@@ -17,5 +18,8 @@ preconditioner precondition_exactly(design *a, const factor *hint, double rank_t
 /* Algorithm 1. Every column that the sketch calls aliased is checked against the full data. If the
  * sketch lost rank, or cannot tell cheaply, the result is the exact factor instead. */
 preconditioner precondition_by_sketch(design *a, sketch s, double rank_tol);
+
+/* The same with the data as its own sketch. */
+preconditioner precondition_roughly(design *a, const factor *hint, double rank_tol);
 
 #endif

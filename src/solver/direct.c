@@ -11,7 +11,7 @@ static void solve(problem *p) {
         sketch_factor(p->a, (sketch){p->set.sketch, p->set.sketch_size, p->set.seed});
     p->pre = precondition_exactly(p->a, &hint, p->set.rank_tol);
   } else {
-    p->pre = precondition_exactly(p->a, NULL, p->set.rank_tol);
+    p->pre = precondition_exactly(p->a, p->pre.whole.r ? &p->pre.whole : NULL, p->set.rank_tol);
   }
   solve_from_exact_factor(p);
 }

@@ -7,7 +7,8 @@
 /* NULL past the last. */
 const method *method_at(size_t index);
 
-/* "auto": the faster of the direct method and pwGradient, judged from the shape alone. */
-const method *method_for_shape(const problem *p);
+/* "auto": the direct method or pwGradient, whichever should be the faster. Where the shape does not
+ * settle that, it factors a sample of the rows, and leaves that in p->pre.whole for the method. */
+const method *method_for_problem(problem *p);
 
 #endif

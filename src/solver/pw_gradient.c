@@ -64,11 +64,7 @@ static void solve_response(run *s, void *shared) {
   }
 }
 
-static void solve(problem *p) {
-  if (p->set.sketch_size == 0 && too_small_to_sketch(p->a))
-    p->pre = precondition_exactly(p->a, NULL, p->set.rank_tol);
-  else if (!precondition_or_finish(p))
-    return;
+static void descend(problem *p) {
   if (p->set.euclidean && p->pre.r.rank > 0)
     driver_each_response(p, descend_with_euclidean_projection, NULL);
   else if (p->pre.sketch_size == 0)
@@ -77,4 +73,18 @@ static void solve(problem *p) {
     driver_each_response(p, solve_response, NULL);
 }
 
+static void solve(problem *p) {
+  if (p->set.sketch_size == 0 && too_small_to_sketch(p->a))
+    p->pre = precondition_exactly(p->a, NULL, p->set.rank_tol);
+  else if (!precondition_or_finish(p))
+    return;
+  descend(p);
+}
+
+static void solve_unsketched(problem *p) {
+  p->pre = precondition_roughly(p->a, &p->pre.whole, p->set.rank_tol);
+  descend(p);
+}
+
 const method method_pw_gradient = {"pwGradient", solve};
+const method method_pw_gradient_unsketched = {"pwGradient", solve_unsketched};

@@ -14,4 +14,8 @@ extern const method method_direct, method_pw_gradient, method_ihs, method_lsqr, 
     method_hd_batch_sgd, method_hd_acc_batch_sgd, method_pw_sgd, method_sgd, method_adagrad,
     method_sketch_solve;
 
+/* pwGradient on the rough factor of all the rows, given a sample's in p->pre.whole. Only "auto"
+ * takes it. */
+extern const method method_pw_gradient_unsketched;
+
 #endif

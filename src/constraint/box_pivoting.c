@@ -1,0 +1,248 @@
+/* A box on many coefficients, by block principal pivoting (Judice and Pires, 1994).
+ *
+ * A step minimizes over the free coefficients, with a Cholesky factor of their block of R'R, and
+ * then changes at once every coefficient that is on the wrong side: a free one outside its bounds,
+ * or a held one that pulls inwards. That takes a few steps if R is well conditioned, and otherwise
+ * wanders. So then a ridge towards the last answer is added, and let off as the steps settle.
+ *
+ * Gradients come from R itself, and refinement on them gives QR's accuracy as long as the free
+ * columns are far from dependent. If they are not, the method of box_l1.c takes over for good. */
+#include <float.h>
+#include <math.h>
+#include <string.h>
+
+#include "constraint/set_kind.h"
+#include "kernel/kernel.h"
+#include "kernel/runtime.h"
+#include "precondition/cholesky.h"
+#include "precondition/metric_gram.h"
+
+enum { LEAST_COLUMNS = 128, MOST_STEPS = 120, MOST_REFINEMENTS = 8 };
+
+/* The limit of basis_mark() within which refinement converges fast. */
+static const double SOUND_LIMIT = 1e6, LEAST_PIVOT = 1e-6;
+
+/* The ridge, as a fraction of each column's sum of squares. */
+static const double FIRST_RIDGE = 1, LEAST_RIDGE = 1e-15;
+
+typedef struct {
+  const region *w;
+  const metric *r;
+  void *fallback; /* the state of set_box_l1, once that has taken over */
+  double *gram;   /* R'R, once it is needed */
+  factor c;       /* of the block of the coefficients in `order` */
+  size_t *order;
+  bool *is_free;
+  bool stale, checked; /* `c` is out of date; it is known to be sound */
+  double ridge;
+  double *x, *centre, *residual, *gradient, *step;
+} pivoting;
+
+static bool accepts(const region *w) {
+  return region_is_simple(w) && w->ball_count == 0 && w->d >= LEAST_COLUMNS;
+}
+
+static void *create(const region *w, const metric *r) {
+  pivoting *const s = scratch(1, sizeof(pivoting));
+  *s = (pivoting){.w = w,
+                  .r = r,
+                  .fallback = r->rank < r->d || r->fragile ? set_box_l1.create(w, r) : NULL,
+                  .order = scratch(r->d, sizeof(size_t)),
+                  .is_free = scratch(r->d, sizeof(bool))};
+  scratch_vectors(r->d,
+                  (double **[]){&s->x, &s->centre, &s->residual, &s->gradient, &s->step, NULL});
+  return s;
+}
+
+static bool factor_free_block(pivoting *s) {
+  const size_t d = s->r->d;
+  if (!s->gram) {
+    s->gram = metric_gram(s->r);
+    s->c.r = scratch_uninitialized(d * d, sizeof(double));
+  }
+  s->c.d = 0;
+  for (size_t j = 0; j < d; j++)
+    if (s->is_free[j]) s->order[s->c.d++] = j;
+  for (size_t j = 0; j < s->c.d; j++) {
+    double *const column = factor_column(&s->c, j);
+    for (size_t i = 0; i <= j; i++)
+      column[i] = s->gram[s->order[i] + s->order[j] * d];
+    memset(column + j + 1, 0, (s->c.d - j - 1) * sizeof(double));
+    column[j] *= 1 + s->ridge;
+  }
+  s->checked = false;
+  s->stale = !cholesky_plain(&s->c, LEAST_PIVOT, s->r->threads);
+  return !s->stale;
+}
+
+static void find_gradient(const pivoting *s, const double *z) {
+  metric_apply(s->r, s->x, s->residual);
+  for (size_t i = 0; i < s->r->d; i++)
+    s->residual[i] = z[i] - s->residual[i];
+  metric_apply_transposed(s->r, s->residual, s->gradient);
+  for (size_t j = 0; j < s->r->d && s->ridge > 0; j++)
+    s->gradient[j] += s->ridge * s->r->norm[j] * (s->r->norm[j] * (s->centre[j] - s->x[j]));
+}
+
+/* Newton's step for the free coefficients, in the order of the block. Returns how far it moves Rx.
+ */
+static double find_step(const pivoting *s) {
+  for (size_t j = 0; j < s->c.d; j++) {
+    const double *const column = factor_column(&s->c, j);
+    s->step[j] = (s->gradient[s->order[j]] - kernel->dot(j, column, s->step)) / column[j];
+  }
+  const double length = vector_norm(s->c.d, s->step);
+  for (size_t j = s->c.d; j-- > 0;) {
+    s->step[j] /= *factor_pivot(&s->c, j);
+    kernel->axpy(j, -s->step[j], factor_column(&s->c, j), s->step);
+  }
+  return length;
+}
+
+static double rounding_in_fit(const pivoting *s, const double *z) {
+  return DBL_EPSILON * (vector_norm(s->r->d, z) + metric_magnitude(s->r, s->x));
+}
+
+/* Leaves the gradient at the minimum. Under a ridge that need only be rough. */
+static void minimize_on_face(const pivoting *s, const double *z) {
+  find_gradient(s, z);
+  double last = (double)INFINITY;
+  for (int round = 0; round < (s->ridge > 0 ? 1 : MOST_REFINEMENTS); round++) {
+    const double length = find_step(s);
+    if (!(length < last / 2)) return;
+    for (size_t j = 0; j < s->c.d; j++)
+      s->x[s->order[j]] += s->step[j];
+    find_gradient(s, z);
+    if (length <= rounding_in_fit(s, z)) return;
+    last = length;
+  }
+}
+
+/* Holds a free coefficient that is outside its bounds, or that only rounding keeps off one. */
+static bool comes_to_rest(const pivoting *s, size_t j, double rounding) {
+  const double below = s->x[j] - s->w->lower[j], above = s->w->upper[j] - s->x[j];
+  if (fmin(below, above) * s->r->norm[j] > 2 * rounding) return false;
+  s->x[j] = below < above ? s->w->lower[j] : s->w->upper[j];
+  return true;
+}
+
+/* Whether a held coefficient pulls inwards. One whose whole range is lost in rounding just crosses
+ * to its other bound. */
+static bool pulls_free(const pivoting *s, size_t j, double rounding) {
+  const double norm = s->r->norm[j], end = s->gradient[j] > 0 ? s->w->upper[j] : s->w->lower[j];
+  if (!(fabs(s->gradient[j]) > 4 * rounding * norm)) return false;
+  if (fabs(end - s->x[j]) * norm > 4 * rounding) return true;
+  s->x[j] = end;
+  return false;
+}
+
+/* Returns how many changed sides. */
+static size_t change_sides(pivoting *s, double rounding) {
+  size_t changed = 0;
+  for (size_t j = 0; j < s->r->d; j++) {
+    if (!(s->is_free[j] ? comes_to_rest(s, j, rounding) : pulls_free(s, j, rounding))) continue;
+    s->is_free[j] = !s->is_free[j];
+    changed++;
+  }
+  s->stale = s->stale || changed > 0;
+  return changed;
+}
+
+/* Returns how many coefficients changed sides, or more than d if the block is singular. */
+static size_t take_step(pivoting *s, const double *z) {
+  check_interrupt();
+  if (s->stale && !factor_free_block(s)) return s->r->d + 1;
+  minimize_on_face(s, z);
+  return change_sides(s, rounding_in_fit(s, z));
+}
+
+static void set_ridge(pivoting *s, double ridge) {
+  s->stale = s->stale || ridge != s->ridge;
+  s->ridge = ridge < LEAST_RIDGE ? 0 : ridge;
+}
+
+/* Moves x into the box, and holds what is then on a bound. Returns how many those are. */
+static size_t hold_outside(pivoting *s) {
+  clamp_to_box(s->w, s->x);
+  size_t held = 0;
+  for (size_t j = 0; j < s->r->d; j++) {
+    s->is_free[j] = s->x[j] > s->w->lower[j] && s->x[j] < s->w->upper[j];
+    held += !s->is_free[j];
+  }
+  s->stale = true;
+  return held;
+}
+
+/* For as long as each step changes far fewer coefficients than the one before. */
+static bool pivot_plainly(pivoting *s, const double *z) {
+  for (size_t allowed = s->r->d / 4, step = 0; step < MOST_STEPS / 8; step++) {
+    const size_t changed = take_step(s, z);
+    if (changed == 0 || changed > allowed) return changed == 0;
+    allowed = 2 * changed / 3 + 4;
+  }
+  return false;
+}
+
+static bool pivot_under_ridge(pivoting *s, const double *z) {
+  const size_t d = s->r->d;
+  memcpy(s->x, s->centre, d * sizeof(double));
+  hold_outside(s);
+  set_ridge(s, FIRST_RIDGE);
+  for (int step = 0; step < MOST_STEPS; step++) {
+    const size_t changed = take_step(s, z);
+    if (changed > d || (changed == 0 && s->ridge == 0)) return changed == 0;
+    if (changed <= d / 12) set_ridge(s, s->ridge / (changed <= d / 100 ? 10 : 3));
+  }
+  return false;
+}
+
+static bool pivot(pivoting *s, const double *z, bool cold) {
+  const size_t d = s->r->d;
+  if (cold) memset(s->x, 0, d * sizeof(double));
+  memcpy(s->centre, s->x, d * sizeof(double));
+  clamp_to_box(s->w, s->centre);
+  if (cold || !s->gram) {
+    metric_solve(s->r, z, s->x);
+    if (hold_outside(s) == 0 && change_sides(s, rounding_in_fit(s, z)) == 0) {
+      memset(s->residual, 0, d * sizeof(double));
+      return true;
+    }
+  }
+  if (!pivot_plainly(s, z) && !pivot_under_ridge(s, z)) return false;
+  s->checked = s->checked || basis_mark(&s->c, SOUND_LIMIT, NULL) == 0;
+  return s->checked;
+}
+
+static bool project_box(void *state, const double *z, bool cold, double *x) {
+  pivoting *const s = state;
+  if (!s->fallback && pivot(s, z, cold)) {
+    for (size_t j = 0; j < s->r->d; j++)
+      x[j] = s->x[j] + 0.0; /* -0 becomes 0 */
+    return true;
+  }
+  const bool first = !s->fallback;
+  if (first) s->fallback = set_box_l1.create(s->w, s->r);
+  return set_box_l1.project(s->fallback, z, cold || first, x);
+}
+
+/* Two more steps, taken on the residual alone, leave out the rounding of x. */
+static void testify(void *state, const double *z, evidence *e) {
+  pivoting *const s = state;
+  if (s->fallback) {
+    set_box_l1.testify(s->fallback, z, e);
+    return;
+  }
+  const size_t d = s->r->d;
+  memcpy(e->residual.hi, s->residual, d * sizeof(double));
+  for (int round = 0; round < 2 && !s->stale; round++) {
+    metric_apply_transposed(s->r, e->residual.hi, s->gradient);
+    find_step(s);
+    memset(s->centre, 0, d * sizeof(double));
+    for (size_t j = 0; j < s->c.d; j++)
+      s->centre[s->order[j]] = s->step[j];
+    metric_apply(s->r, s->centre, s->step);
+    kernel->axpy(d, -1, s->step, e->residual.hi);
+  }
+}
+
+const set_kind set_box_pivoting = {accepts, create, project_box, testify};
