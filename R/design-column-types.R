@@ -1,23 +1,25 @@
 # Columns whose class changes what their numbers mean.
 
-# bit64 keeps arithmetic in whole numbers, so that x * 0.5 rounds, and poly() or scale() would read
-# the bits as doubles. These are the integer64 variables that a term computes with, as doubles.
+# bit64 keeps arithmetic in whole numbers, so that x * 0.5 and x < 2.5 round, and poly() or scale()
+# would read the bits as doubles. These are the integer64 variables that a term computes with, as
+# doubles, and stand-ins for the functions that need all their digits.
 widened_variables <- function(formula, data, extras) {
-  env <- if (is.environment(data)) data else environment(formula)
+  env <- if (is.environment(data)) data else environment(formula) %||% globalenv()
   columns <- if (is.list(data)) data
+  code <- as.expression(c(formula, extras))
   wide <- list()
-  for (name in all.vars(as.expression(c(formula, extras)))) {
-    if (name == ".") next
+  for (name in setdiff(all.vars(code), ".")) {
     value <- .subset2(columns, name) %||% find_value(name, env)
     if (inherits(value, "integer64")) wide[[name]] <- value
   }
   if (length(wide) > 0L) {
-    computed <- unlist(lapply(c(formula, extras), computed_names))
-    lapply(wide[names(wide) %in% computed], without_integer64)
+    computed <- c(computed_names(formula), unlist(lapply(Filter(is.call, extras), all.vars)))
+    wide <- wide[names(wide) %in% computed]
   }
+  if (length(wide) > 0L) exact_stand_ins(wide, code, env)
 }
 
-# The variables inside a formula's function calls, other than calls that make labels of them.
+# The variables inside a formula's function calls.
 computed_names <- function(expression) {
   names <- character()
   operators <- c("~", "+", "-", "*", "/", ":", "^", "(", "%in%")
@@ -26,16 +28,10 @@ computed_names <- function(expression) {
   while (length(pending) > 0L) {
     pending <- Filter(is.call, pending)
     heads <- vapply(pending, function(x) as.character(.subset2(x, 1L))[1L], "")
-    computed <- !heads %in% c(operators, "factor", "as.factor", "ordered", "as.character")
-    names <- c(names, unlist(lapply(pending[computed], all.vars)))
+    names <- c(names, unlist(lapply(pending[!heads %in% operators], all.vars)))
     pending <- unlist(lapply(pending[heads %in% operators], function(x) as.list(unclass(x))[-1L]))
   }
   names
-}
-
-# NULL if there is none, or if it is an argument that was left out.
-find_value <- function(name, env, ...) {
-  tryCatch(get0(name, env, ...), error = function(e) NULL)
 }
 
 # "Date", "POSIXct", the units of a difftime, or NULL.
@@ -69,15 +65,4 @@ conform_times <- function(frame, fitted_units) {
     units(frame[[name]]) <- wanted
   }
   frame
-}
-
-# A vector, matrix or data frame with doubles in place of integer64.
-without_integer64 <- function(x) {
-  if (inherits(x, "integer64")) {
-    return(structure(plain_numbers(x), dim = dim(x), dimnames = dimnames(x)))
-  }
-  if (is.data.frame(x)) {
-    for (i in which(vapply(x, inherits, NA, "integer64"))) x[[i]] <- without_integer64(x[[i]])
-  }
-  x
 }

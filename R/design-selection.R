@@ -28,6 +28,20 @@ find_na_action <- function(na_action) {
   list(fun = action, kind = names(known)[vapply(known, identical, NA, action)][1L])
 }
 
+# The value of the expression `subset`, with integer64 variables as a term has them.
+subset_value <- function(subset, data, formula) {
+  env <- environment(formula)
+  values <- if (!is.null(subset)) widened_variables(`environment<-`(~1, env), data, list(subset))
+  # What doubles would round stays as it is, for functions such as duplicated().
+  values <- Filter(function(x) is.function(x) || !any(is_rounded(x)), values)
+  if (length(values) > 0L) {
+    columns <- as.list(data)[intersect(all.vars(subset), names(data))]
+    env <- if (is.environment(data)) data else list2env(columns, parent = env)
+    data <- values
+  }
+  without_integer64(as_input_error("subset", eval(subset, data, env)))
+}
+
 subset_rows <- function(frame, subset) {
   names <- attr(frame, "row.names")
   if (is.null(subset)) {

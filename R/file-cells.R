@@ -1,123 +1,150 @@
-# The columns that fread() leaves as text: cleaned, and kept as text only if that is what they are.
+# The types of a block's columns. The C code reads those that are plain numbers, dates or times. The
+# others come as text, which is cleaned, and kept as text only if that is what it is.
 
-missing_marks <- c("", "NA", "N/A", "n/a", "#N/A", "NULL", "null", "NaN", "nan", "\\N")
+# As in src/text/cells.h.
+cell_kinds <- c(integer = 1L, real = 2L, long = 4L, padded = 8L, date = 16L, time = 32L, text = 64L)
 
-# These may be real values in a column of text.
-missing_among_numbers <- c(".", "-", "?", "na", "n.a.", "<NA>", "None")
-
-number_pattern <- function(dec) {
-  sprintf("^[-+]?(([0-9]+[%s]?[0-9]*|[%s][0-9]+)([eE][-+]?[0-9]+)?|Inf)$", dec, dec)
+has_kind <- function(kinds, ...) {
+  bitwAnd(kinds, sum(cell_kinds[c(...)])) > 0L
 }
 
-# 01/02/2024, 2024-02-01 12:00, 1 Feb 2024, Feb 1, 2024
-date_pattern <- paste0(
-  "^\\d{1,4}[-/]\\d\\d?[-/]\\d{1,4}([ T].*)?$|^\\d\\d?[- ]\\p{L}{3,9}[- ]\\d{2,4}$|",
-  "^\\p{L}{3,9} \\d\\d?, \\d{4}$"
-)
-
-# A date, or a number in any dress: 1,234.50, $5, (12), 7%, 5-
-numeral_pattern <- paste0(
-  "(*UCP)^[-+(\u2212\u2013'=]*\\p{Sc}?\\h?[-\u2212]?[.,]?\\d[\\d.,'\u2019\\h]*",
-  "([eE][-+]?\\d+)?\\h?[-%)\\p{Sc}]?$|", date_pattern
-)
-
-trim_text <- function(x) {
-  gsub("^[\\h\\v]+|[\\h\\v]+$", "", x, perl = TRUE)
-}
-
-# Text as UTF-8. With `quiet`, bytes that mean nothing become question marks.
-decode_text <- function(x, file, quiet = FALSE) {
-  encoding <- if (!file$recoded) file$options$encoding
-  foreign <- if (is.null(encoding)) !validUTF8(x) else !is.na(x)
-  decoded <- iconv(x[foreign], encoding %||% "CP1252", "UTF-8", if (quiet) "?" else NA)
-  if (anyNA(decoded)) stop_encoding(file, encoding %||% "UTF-8")
-  if (is.null(encoding) && !quiet) check_guessed_encoding(x[!foreign], decoded, file)
-  `Encoding<-`(replace(x, foreign, decoded), "UTF-8")
-}
-
-# Windows-1252 is a guess, and a wrong one if the file has UTF-8 too. `file$state` spans its blocks.
-check_guessed_encoding <- function(valid, guessed, file) {
-  state <- file$state
-  state$unicode <- file$recoded || isTRUE(state$unicode) ||
-    any(grepl("[^\001-\177]", valid, useBytes = TRUE))
-  first <- is.null(state$guessed) && length(guessed) > 0L
-  if (first) state$guessed <- guessed[1L]
-  if (state$unicode && !is.null(state$guessed)) stop_encoding(file, "all in one encoding")
-  if (first) {
-    warning(sprintf(
-      "%s is not UTF-8, and was read as Windows-1252, giving %s. To be sure, pass `encoding`.",
-      file$where, describe(state$guessed)
-    ), call. = FALSE)
-  }
-}
-
-stop_encoding <- function(file, expected) {
-  stop_input(
-    "data", "has text in %s that is not %s. Mend it, or pass its `encoding`.", file$where, expected
+# How to read a column that has these `uses` (see rowwise-uses.R):
+#
+#   text      as text, whatever it holds; `numeric`, as numbers or not at all
+#   labels    it only names things, so words may stand among its numbers
+#   settled   another block showed that what may be read as text is text
+#   refused   the kinds of cell that the C code leaves to type_text()
+column_rule <- function(name, uses, source) {
+  class <- unname(source$options$colClasses[name] %||% NA)
+  labels <- !isFALSE(class) && !any(uses %in% c("value", "compared"))
+  zeros <- isTRUE(source$options$keepLeadingZeros) && !isFALSE(class)
+  settled <- name %in% source$text_columns
+  text <- isTRUE(class) || labels && "date" %in% uses || settled && (labels || zeros)
+  refused <- c(
+    text = text || "date" %in% uses, long = "exact" %in% uses, padded = zeros,
+    time = labels && "text" %in% uses
+  )
+  list(
+    name = name, uses = uses, text = text, numeric = isFALSE(class), labels = labels, zeros = zeros,
+    settled = settled, refused = sum(cell_kinds[names(which(refused))])
   )
 }
 
-# A column from fread(). `lines` holds the line of each row.
-tidy_column <- function(x, name, lines, file) {
-  if (inherits(x, "IDate")) x <- .Date(as.double(x))
-  if (is.double(x) && !is.object(x) && is.null(file$options$na.strings) && anyNA(x)) {
-    x[is.nan(x)] <- NA
+# `x` holds the values of cells that have these `kinds` between them.
+typed_values <- function(x, kinds, file) {
+  if (has_kind(kinds, "time")) {
+    .POSIXct(x, "UTC")
+  } else if (has_kind(kinds, "date")) {
+    .Date(x / 86400)
+  } else if (has_kind(kinds, "real")) {
+    x
+  } else if (isTRUE(file$options$logical01) && all(x %in% c(0, 1, NA))) {
+    as.logical(x)
+  } else {
+    as.integer(x)
   }
-  if (!is.character(x)) {
-    return(x)
-  }
-  spellings <- unique(x)
-  rows <- match(x, spellings)
-  values <- clean_text(spellings, file)
-  if (!isTRUE(file$options$colClasses[name])) {
-    values <- type_text(values, rows, name, lines, file)
-  }
-  values[rows]
 }
 
-clean_text <- function(x, file) {
-  x <- gsub("\r\n", "\n", decode_text(x, file), fixed = TRUE)
-  if (nzchar(file$quote)) x <- gsub(strrep(file$quote, 2L), file$quote, x, fixed = TRUE)
-  if (file$options$strip.white %||% TRUE) x <- trim_text(x)
-  replace(x, x %in% (file$options$na.strings %||% missing_marks), NA)
+# A column of text as its distinct `values`, cleaned, of which row i has number rows[i].
+spellings_of <- function(x, file) {
+  found <- .Call(C_string_codes, x)
+  list(values = clean_text(found$levels, file), rows = found$codes)
 }
 
-# The distinct values of a column, of which row i has number rows[i], in the type that they share.
-type_text <- function(values, rows, name, lines, file) {
-  absent <- is.na(values)
-  if (is.null(file$options$na.strings)) absent <- absent | values %in% missing_among_numbers
-  plain <- without_thousands(chartr("\u2212", "-", values), file$options$thousands)
-  number <- grepl(number_pattern(file$dec), plain, perl = TRUE)
-  truth <- toupper(values) %in% c("TRUE", "FALSE")
-  numeric <- isFALSE(unname(file$options$colClasses[name]))
-  if (all(isTRUE(file$options$keepLeadingZeros), !numeric, any(grepl("^0[0-9]", values)))) {
-    return(values)
+# list(values, guess). A `guess` of "text" or "other" must be the same in all blocks, or else the
+# column is text in all. `lines` holds the line of each row.
+text_column <- function(spellings, rule, lines, file) {
+  text <- spellings$values
+  rows <- spellings$rows
+  if (rule$text) {
+    return(list(values = text[rows]))
   }
-  if (all(number | absent) && (any(number) || numeric)) {
-    return(utils::type.convert(replace(plain, absent, NA), dec = file$dec, as.is = TRUE))
+  typed <- type_text(text, rule, file)
+  if (is.null(typed)) {
+    if (!rule$labels) check_plain_text(spellings, rule, lines, file)
+    return(list(values = text[rows], guess = "text"))
   }
-  if (all(truth | absent, any(truth))) {
-    return(as.logical(toupper(replace(values, absent, NA))))
-  }
-  dated <- grepl("^[0-9]{4}([-/])[0-9]{2}\\1[0-9]{2}$", values)
-  days <- as.Date(chartr("/", "-", replace(values, !dated, NA)), "%Y-%m-%d")
-  dates <- !is.na(days)
-  if (all(dates | absent, any(dates))) {
-    return(days)
-  }
-  typed <- number | truth | grepl(numeral_pattern, values, perl = TRUE)
-  first <- find_stray(typed, number | dates, absent, numeric, tabulate(rows, length(values)))
-  if (!is.null(first)) stop_stray(values[first], lines[match(first, rows)], name, file)
-  values
+  values <- typed$values[rows]
+  # See column_value().
+  attr(values, "digits") <- typed$digits[rows]
+  if ("date" %in% rule$uses) attr(values, "text") <- text[rows]
+  list(values = values, guess = if (!all(is.na(text))) other_guess(rule, isTRUE(typed$doubtful)))
 }
 
-# The value that keeps a column from having a type, or NULL if the column is plain text.
-find_stray <- function(typed, readable, absent, numeric, counts) {
+other_guess <- function(rule, doubtful = FALSE) {
+  if (!rule$settled && (doubtful || rule$labels || rule$zeros)) "other"
+}
+
+# Distinct values in the type that they share: list(values, digits, doubtful), or NULL if there is
+# none. They are `doubtful` if they could as well be some rows of a column of text.
+type_text <- function(text, rule, file) {
+  absent <- is.na(text) | text %in% missing_among_numbers
+  text[absent] <- NA
+  doubtful <- !rule$numeric && all(text[!absent] %in% c("T", "F"))
+  if (doubtful && (rule$settled || !all(absent) && any(rule$uses %in% c("text", "label")))) {
+    return(NULL)
+  }
+  if (all(toupper(text[!absent]) %in% c("TRUE", "FALSE") | text[!absent] %in% c("T", "F"))) {
+    return(list(values = as.logical(toupper(text)), doubtful = doubtful))
+  }
+  type_cells(text, rule, file)
+}
+
+type_cells <- function(text, rule, file) {
+  plain <- plain_numerals(text, file)
+  # Labels say nothing of the other columns, and are as good as text if their mark is in doubt.
+  dec <- file$state$dec %||% if (rule$labels) evident_decimal(plain, file$sep)
+  cells <- read_cells(plain, dec)
+  kinds <- Reduce(bitwOr, unique(cells$kind[!is.na(text)]))
+  mixed <- has_kind(kinds, "integer", "real") && has_kind(kinds, "date", "time")
+  as_text <- c("text", if (rule$zeros) "padded", if (has_kind(rule$refused, "time")) "time")
+  if (mixed || has_kind(kinds, as_text)) {
+    return(NULL)
+  }
+  values <- typed_values(cells$value, kinds, file)
+  long <- has_kind(cells$kind, "long")
+  digits <- if (any(long) && "exact" %in% rule$uses) {
+    replace(number_labels(values), long, sub("^(?:[+]|(-))?0*", "\\1", plain[long], perl = TRUE))
+  }
+  list(values = values, digits = digits)
+}
+
+plain_numerals <- function(text, file) {
+  without_thousands(chartr("\u2212", "-", text), file$options$thousands)
+}
+
+# list(kind, value) of strings. With no decimal mark, only whole numbers are numbers.
+read_cells <- function(text, dec) {
+  cells <- .Call(C_read_cells, text, dec %||% "")
+  hexadecimal <- grepl("^[-+]?0[xX][01][.]?[[:xdigit:]]*[pP][-+]?[0-9]+$", text, perl = TRUE)
+  cells$kind[hexadecimal] <- cell_kinds[["real"]]
+  cells$value[hexadecimal] <- as.double(text[hexadecimal])
+  cells
+}
+
+# Whether each string looks like a number, a date or a truth value, readable or not.
+looks_typed <- function(text) {
+  grepl(numeral_pattern, text, perl = TRUE) | toupper(text) %in% c("TRUE", "FALSE") |
+    !has_kind(read_cells(text, ".")$kind, "text")
+}
+
+# Refuses a column that a few values keep from having a type.
+check_plain_text <- function(spellings, rule, lines, file) {
+  text <- spellings$values
+  absent <- is.na(text) | text %in% missing_among_numbers
+  typed <- looks_typed(text)
   words <- !typed & !absent
-  if (numeric || outnumbers(typed, words, counts)) {
-    odd <- if (any(words)) words else !(readable | absent)
-    c(which(odd), which(!absent))[1L]
+  counts <- tabulate(spellings$rows, length(text))
+  if (!rule$numeric && !outnumbers(typed, words, counts)) {
+    return()
   }
+  kinds <- read_cells(plain_numerals(text, file), file$state$dec)$kind
+  if (rule$zeros && any(grepl("^[-+]?0[0-9]", text))) {
+    return()
+  }
+  odd <- if (any(words)) words else has_kind(kinds, "text") & !absent
+  first <- c(which(odd), which(!absent))[1L]
+  stop_stray(text[first], lines[match(first, spellings$rows)], rule$name, file)
 }
 
 # Whether the values marked in `a` are as many as those in `b`, counted once or by their rows.
@@ -125,28 +152,31 @@ outnumbers <- function(a, b, counts) {
   any(a) && (sum(a) >= sum(b) || sum(counts[a]) >= sum(counts[b]))
 }
 
-# Takes the mark out of numbers whose digits it groups in threes.
-without_thousands <- function(x, mark) {
-  if (is.null(mark)) {
-    return(x)
-  }
-  mark <- if (mark == " ") "\\h" else sprintf("[%s]", mark)
-  pattern <- sprintf("^[-+]?[0-9]{1,3}(%s[0-9]{3})+(?![0-9]|%s)", mark, mark)
-  grouped <- grepl(pattern, x, perl = TRUE)
-  replace(x, grouped, gsub(mark, "", x[grouped], perl = TRUE))
+stop_stray <- function(value, line, name, file) {
+  stop_input(
+    "data", "has %s in %s, line %.0f, column `%s`. %s.%s To read the column as text, pass %s.",
+    describe(substr(value, 1L, 60L)), file$where, line, name, stray_advice(value, name, file),
+    footer_advice(line, file), "its name in `colClasses`"
+  )
 }
 
-stop_stray <- function(value, line, name, file) {
-  value <- substr(value, 1L, 60L)
-  advice <- if (grepl(date_pattern, chartr(".", "/", value), perl = TRUE)) {
-    "Only dates that start with the year are read. Use as.Date() with a `format`, on text"
+stray_advice <- function(value, name, file) {
+  if (value == name) {
+    "That is a header again, unlike the first. Pass the files that were joined one by one"
+  } else if (grepl(date_pattern, value, perl = TRUE)) {
+    paste(
+      "The order of its fields is unknown: only valid dates that start with a year of four digits",
+      "are read. Use as.Date() or as.POSIXct() with a `format`"
+    )
+  } else if (grepl(numeral_pattern, value, perl = TRUE) && grepl("^[-+]?[0-9.,' ]+$", value)) {
+    sprintf("It is not a plain number like 1234%s5: see `dec` and `thousands`", file$state$dec %||% ".")
   } else if (grepl(numeral_pattern, value, perl = TRUE)) {
-    sprintf("It is not a plain number like 1234%s5: see `dec` and `thousands`", file$dec)
+    "It is not a plain number. Take the other signs out, as in as.numeric(sub(\"%\", \"\", x))"
   } else {
-    "The column has numbers or dates too. If this means a missing value, add it to `na.strings`"
+    marks <- c(substr(value, 1L, 60L), file$options$na.strings %||% missing_marks)
+    sprintf(
+      "The column has numbers or dates too. For labels, use factor(). For a missing value, pass %s",
+      sprintf("`na.strings = c(%s)`", toString(encodeString(marks, quote = "\"")))
+    )
   }
-  stop_input(
-    "data", "has %s in %s, line %.0f, column `%s`. %s. To read the column as text, pass %s.",
-    describe(value), file$where, line, name, advice, "its name in `colClasses`"
-  )
 }

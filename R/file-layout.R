@@ -1,7 +1,8 @@
 # How a file is laid out, from its first bytes:
 #
-#   sep, quote, dec   its marks
+#   sep, quote        its marks
 #   columns           the names of its fields
+#   header            the bytes of its header, if it has one
 #   body, line        the bytes that follow the header, and the number of their first line
 #
 # The header is the record that names the most of the model's variables, and the separator is the
@@ -12,8 +13,12 @@ separators <- c("\t", ";", "|", ",", " ")
 # The records that are examined.
 head_records <- 200L
 
-take_records <- function(pieces, sep, quote) {
-  .Call(C_take_records, pieces, charToRaw(paste0(sep, if (nzchar(quote)) quote else "\n")))
+dialect_bytes <- function(sep, quote) {
+  charToRaw(paste0(sep, if (nzchar(quote)) quote else "\n"))
+}
+
+take_records <- function(pieces, sep, quote, header = raw()) {
+  .Call(C_take_records, pieces, dialect_bytes(sep, quote), header)
 }
 
 # `file` is from open_file(). Returns NULL if it has no records.
@@ -25,24 +30,22 @@ file_layout <- function(file, head, names) {
   readings <- lapply(options$sep %||% separators, read_head, head, quote, names, file)
   readings <- readings[lengths(readings) > 0L]
   if (length(readings) == 0L) {
-    if (length(take_records(list(head), ",", quote)$rest) > 0L) stop_quote(file, skip + 1)
+    if (take_records(list(head), ",", quote)$bytes < length(head)) stop_quote(file, skip + 1)
     return(NULL)
   }
   score <- function(field) vapply(readings, `[[`, 0, field)
   best <- readings[[order(-score("matches"), score("width") < 2, -score("agreement"))[1L]]]
-  has_header <- options$header %||% TRUE
   check_title(best, file)
-  columns <- if (has_header) best$fields(best$header) else paste0("V", seq_len(best$width))
-  lines <- if (has_header) best$records$line[best$header + 1L] else 0
-  if (is.na(lines)) lines <- best$records$lines
-  layout <- list(
-    sep = best$sep, quote = quote, columns = options$col.names %||% columns,
-    body = drop_lines(head, lines, file), line = skip + lines + 1
-  )
-  rows <- setdiff(seq_along(best$texts), seq_len(if (has_header) best$header else 0L))
-  used <- which("." %in% names | layout$columns %in% names)
-  layout$dec <- options$dec %||% find_decimal(best, rows, used, layout$columns, file)
-  layout
+  layout <- list(sep = best$sep, quote = quote, columns = paste0("V", seq_len(best$width)))
+  layout$header <- raw()
+  lines <- 0
+  if (options$header %||% (is.null(options$col.names) || starts_with_header(best, file))) {
+    layout$columns <- c(if (has_row_names(best, quote)) "", best$fields(best$header))
+    layout$header <- charToRaw(best$texts[best$header])
+    lines <- c(best$records$line, best$records$lines)[best$header + 1L]
+  }
+  layout$columns <- options$col.names %||% layout$columns
+  c(layout, list(body = drop_lines(head, lines, file), line = skip + lines + 1))
 }
 
 drop_lines <- function(bytes, count, file) {
@@ -67,7 +70,7 @@ read_head <- function(sep, head, quote, names, file) {
   for (i in which(widths == -2L)) stop_binary(file, lines[i])
   ends <- records$end[shown]
   text <- `Encoding<-`(rawToChar(records$text[seq_len(max(ends))]), "bytes")
-  texts <- `Encoding<-`(substring(text, c(0L, ends)[shown] + 1L, ends - 1L), "unknown")
+  texts <- `Encoding<-`(substring(text, records$start[shown] + 1L, ends - 1L), "unknown")
   fields <- function(i) split_record(texts[i], sep, quote, widths[i], file)
 
   usual <- as.integer(names(which.max(table(widths))))
@@ -80,8 +83,10 @@ read_head <- function(sep, head, quote, names, file) {
     for (i in utils::head(which(hinted & widths > 0L), 30L)) matches[i] <- sum(names %in% fields(i))
   }
   header <- if (any(matches > 0)) order(-matches, widths != usual)[1L] else 1L
+  # Given names say only how many fields there are.
+  if (usual == length(file$options$col.names)) matches[header] <- 1
   list(
-    sep = sep, records = records, lines = lines, texts = texts, fields = fields, header = header,
+    sep = sep, records = records, widths = widths, lines = lines, texts = texts, fields = fields, header = header,
     matches = matches[header], width = widths[header],
     agreement = mean(widths[shown >= header] == widths[header])
   )
@@ -114,38 +119,6 @@ check_title <- function(reading, file) {
       )
     }
   }
-}
-
-# A wrong choice here cannot give a wrong number, only text, unless the mark might also group
-# thousands. That is refused.
-find_decimal <- function(reading, rows, used, columns, file) {
-  sep <- reading$sep
-  doubtful <- if (sep == ";") "[0-9][.,][0-9]" else "[0-9],[0-9]"
-  if (sep == ",") doubtful <- "\"[-+]?[0-9]*,[0-9]"
-  # Where semicolons are usual, a point that comes later may group thousands.
-  usual <- if (sep == ";") "," else "."
-  if (!any(grepl(doubtful, reading$texts[rows], useBytes = TRUE))) {
-    return(usual)
-  }
-  cells <- matrix(unlist(lapply(rows, function(i) reading$fields(i)[used])), length(used))
-  grouped <- grepl("^[-+]?[1-9][0-9]{0,2}[.,][0-9]{3}$", cells)
-  found <- lapply(c("." = ".", "," = ","), function(dec) {
-    grepl(dec, cells, fixed = TRUE) & grepl(number_pattern(dec), cells, perl = TRUE)
-  })
-  for (dec in names(found)) {
-    if (any(found[[dec]] & !grouped)) {
-      return(dec)
-    }
-  }
-  first <- which(found[[","]] | found[["."]] & sep == ";")[1L]
-  if (!is.na(first)) {
-    stop_input(
-      "data", "has %s in %s, line %.0f, column `%s`, whose mark may group thousands. %s",
-      describe(cells[first]), file$where, reading$lines[rows[col(cells)[first]]],
-      columns[used[row(cells)[first]]], "Pass it as `dec` or as `thousands`."
-    )
-  }
-  usual
 }
 
 stop_quote <- function(file, line) {

@@ -1,6 +1,6 @@
 # The options of from_files(), checked. Those that are NULL are found from each file.
 
-fread_flags <- c("fill", "strip.white", "keepLeadingZeros", "logical01")
+file_flags <- c("fill", "strip.white", "keepLeadingZeros", "logical01")
 
 check_file_options <- function(options) {
   checks <- c(
@@ -9,9 +9,10 @@ check_file_options <- function(options) {
       na.strings = check_strings, colClasses = check_column_classes, encoding = check_encoding,
       dec = function(x, name) check_choice(x, name, c(".", ",")),
       thousands = function(x, name) check_choice(x, name, c(",", ".", " ", "'")),
-      skip = function(x, name) check_count(x, name, 0)
+      skip = function(x, name) check_count(x, name, 0),
+      drop_last = function(x, name) check_count(x, name, 0)
     ),
-    stats::setNames(rep(list(check_flag), length(fread_flags)), fread_flags)
+    stats::setNames(rep(list(check_flag), length(file_flags)), file_flags)
   )
   given <- names(options) %||% character(length(options))
   if (!all(nzchar(given)) || anyDuplicated(given)) {
@@ -58,7 +59,7 @@ check_encoding <- function(x, argument) {
 
 # Returns whether each named column is text.
 check_column_classes <- function(x, argument) {
-  # fread()'s other form: the columns of each class.
+  # data.table's form: the columns of each class.
   if (is.list(x) && !is.null(names(x))) {
     x <- stats::setNames(rep(names(x), lengths(x)), unlist(x, use.names = FALSE))
   }

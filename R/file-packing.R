@@ -9,7 +9,16 @@ file_packing <- function(magic) {
   c(names(Filter(function(start) starts_with(magic, start), starts)), "")[1L]
 }
 
+# The uncompressed bytes as list(read, close). read(size) gives fewer only at the end.
 open_packed <- function(path, packing, where) {
+  if (packing == "bzip2") {
+    return(open_bzip2(path, where))
+  }
+  con <- packed_connection(path, packing, where)
+  list(read = function(size) readBin(con, "raw", size), close = function() close(con))
+}
+
+packed_connection <- function(path, packing, where) {
   if (packing == "zip") {
     members <- utils::unzip(path, list = TRUE)$Name
     members <- members[!grepl("/$|^__MACOSX/", members)]
@@ -27,15 +36,41 @@ open_packed <- function(path, packing, where) {
   if (nzchar(packing)) gzfile(path, "rb") else file(path, "rb", raw = TRUE)
 }
 
-# R's connections end quietly where gzip or bzip2 data was cut short, so the file's end is checked.
-# `total` is the number of bytes that it gave.
+# R's connection ends quietly where bzip2 data is corrupt or cut short. So it reads a copy of the
+# file with one more stream at its end, which comes out only if all before it is sound.
+open_bzip2 <- function(path, where) {
+  seal <- charToRaw("\001the end of the bzip2 data\001")
+  copy <- tempfile("sketchlm", fileext = ".bz2")
+  con <- NULL
+  on.exit(if (is.null(con)) unlink(copy))
+  writeBin(memCompress(seal, "bzip2"), tail <- tempfile("sketchlm"))
+  on.exit(unlink(tail), add = TRUE)
+  if (!all(file.create(copy), file.append(copy, c(path, tail)))) {
+    stop_input("data", "has %s, for a copy of which tempdir() has no room. Unpack it.", where)
+  }
+  con <- bzfile(copy, "rb")
+  ahead <- raw()
+  read <- function(size) {
+    wanted <- size + length(seal)
+    bytes <- c(ahead, readBin(con, "raw", wanted - length(ahead)))
+    ahead <<- utils::tail(bytes, length(seal))
+    if (length(bytes) < wanted && !identical(ahead, seal)) {
+      stop_input("data", "has %s corrupt or cut short: its compressed data does not end.", where)
+    }
+    `length<-`(bytes, length(bytes) - length(seal))
+  }
+  list(read = read, close = function() {
+    close(con)
+    unlink(copy)
+  })
+}
+
+# R's connection ends quietly where gzip data was cut short, so the file's end is checked. `total`
+# is the number of bytes that it gave.
 check_file_end <- function(path, packing, total, where) {
-  whole <- switch(packing,
-    gzip = gzip_is_whole(path, total),
-    bzip2 = bzip2_is_whole(path),
-    TRUE
-  )
-  if (!whole) stop_input("data", "has %s cut short: its compressed data does not end.", where)
+  if (packing == "gzip" && !gzip_is_whole(path, total)) {
+    stop_input("data", "has %s cut short: its compressed data does not end.", where)
+  }
 }
 
 open_at <- function(path, offset) {
@@ -81,13 +116,6 @@ member_length <- function(path, offset) {
   total <- 0
   while ((count <- length(suppressWarnings(readBin(con, "raw", 2^20)))) > 0L) total <- total + count
   total
-}
-
-# A 48-bit mark, which need not start on a byte, and a checksum end the file.
-bzip2_is_whole <- function(path) {
-  bits <- function(bytes) paste(rev(as.integer(rawToBits(rev(as.raw(bytes))))), collapse = "")
-  mark <- bits(c(0x17, 0x72, 0x45, 0x38, 0x50, 0x90))
-  grepl(paste0(mark, ".{32,39}$"), bits(bytes_at(path, file.size(path) - 11, 11L)))
 }
 
 starts_with <- function(bytes, start) {

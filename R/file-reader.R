@@ -1,6 +1,5 @@
 # The reader (see source-readers.R) of a file of delimited text. The stream is cut into blocks of
-# whole records, and fread() parses each. Left to itself fread() passes over lines that it finds
-# odd, so every record's fields are counted first, and the rows that come back are counted too.
+# whole records. Every record's fields are counted, and then those that the model uses are read.
 
 # A record longer than this is taken for an unclosed quote.
 longest_record <- 2^26
@@ -10,6 +9,7 @@ open_file <- function(source, part, names) {
   where <- describe(source$labels[part])
   stream <- open_stream(source$parts[part], where, source$options$encoding)
   file <- c(stream, list(where = where, options = source$options, state = new.env()))
+  file$state$dec <- source$options$dec
   opened <- FALSE
   on.exit(if (!opened) stream$close())
   head <- raw()
@@ -19,7 +19,7 @@ open_file <- function(source, part, names) {
     more <- stream$read(size)
     head <- c(head, more)
     lines <- length(grepRaw("\n", head, fixed = TRUE, all = TRUE))
-    if (is.null(more) || lines > wanted || length(head) > longest_record / 2) break
+    if (stream$ended() || lines > wanted || length(head) > longest_record / 2) break
     size <- 2 * size
   }
   layout <- file_layout(file, head, names)
@@ -36,7 +36,7 @@ first_file_columns <- function(source, names) {
     if (!any(names %in% columns) && any(grepl(numeral_pattern, columns, perl = TRUE))) {
       stop_input(
         "data", "has no line in %s that names the formula's variables. %s", file$where,
-        "If it has no header, pass `header = FALSE` to from_files()."
+        "If it has no header, pass `col.names`, or `header = FALSE` for the names V1, V2 and so on."
       )
     }
     for (name in setdiff(names(source$options$colClasses), columns)) {
@@ -47,32 +47,49 @@ first_file_columns <- function(source, names) {
 }
 
 file_reader <- function(source, part, plan) {
-  need_package("data.table", "Reading files")
+  uses <- column_uses(plan)
+  rules <- Map(column_rule, names(uses), uses, MoreArgs = list(source = source))
   file <- open_file(source, part, plan$names)
+  next_block <- new_cutter(file, source$block_bytes)
+  read <- function() {
+    block <- if (!is.null(file$columns)) next_block()
+    if (!is.null(block)) parse_block(block, rules, file, plan)
+  }
+  list(read = read, close = file$close)
+}
+
+# A function that gives the next block of records, as take_records() does, with the file's own line
+# numbers; or NULL. Each block leaves some to the next, so that the file's last ones come together,
+# in the block that `is_last`.
+new_cutter <- function(file, size) {
   rest <- file$body
   line <- file$line
-  size <- 0
-  # With a header of its own, each block has the same names and width.
-  header <- charToRaw(paste0(paste0("V", seq_along(file$columns), collapse = file$sep), "\n"))
-  read <- function() {
-    while (!is.null(file$columns)) {
+  dropped <- file$options$drop_last %||% 0
+  done <- FALSE
+  function() {
+    while (!done) {
       # Collected while they are young, the last block's vectors do not make R's heap grow.
-      if (size > 2^22) gc(FALSE, full = FALSE)
-      bytes <- file$read(source$block_bytes)
-      size <<- length(bytes)
-      if (is.null(bytes) && length(rest) == 0L) break
-      block <- take_records(list(header, rest, bytes %||% raw()), file$sep, file$quote)
-      lines <- line - 1 + block$line[-1L]
-      check_records(block$fields[-1L], lines, file)
-      rest <<- block$rest
-      line <<- line - 1 + block$lines
-      if (length(rest) > (if (is.null(bytes)) 0 else longest_record)) stop_quote(file, line)
-      if (length(lines) > 0L) {
-        return(parse_block(block$text, lines, file, plan))
+      if (size > 2^22 && line > file$line) gc(FALSE, full = FALSE)
+      pieces <- list(rest, file$read(size) %||% raw())
+      block <- take_records(pieces, file$sep, file$quote, file$header)
+      done <<- file$ended()
+      block$line <- line + block$line
+      left <- length(block$text) - block$bytes
+      count <- max(0, length(block$line) - dropped - !done)
+      from <- c(block$start, block$bytes)[count + 1L]
+      rest <<- block$text[seq.int(from + 1, length.out = length(block$text) - from)]
+      ends_on <- line + block$lines
+      line <<- c(block$line, ends_on)[count + 1L]
+      each <- c("fields", "line", "start", "end")
+      block[each] <- lapply(block[each], `length<-`, count)
+      if (done) file$state$last_lines <- utils::tail(block$line, min(5L, count - 1L))
+      check_records(block$fields, block$line, file)
+      if (left > (if (done) 0 else longest_record)) stop_quote(file, ends_on)
+      if (count > 0) {
+        return(c(block, is_last = done))
       }
     }
   }
-  list(read = read, close = file$close)
 }
 
 check_records <- function(fields, lines, file) {
@@ -83,46 +100,60 @@ check_records <- function(fields, lines, file) {
   }
   if (fields[bad] == -1L) stop_quote(file, lines[bad])
   if (fields[bad] == -2L) stop_binary(file, lines[bad])
+  advice <- if (all(fields == width + 1L)) {
+    " Pass `col.names`, with a name for each field."
+  } else if (fields[bad] < width) {
+    paste0(footer_advice(lines[bad], file), " To take absent fields as missing, pass `fill = TRUE`.")
+  }
   stop_input(
     "data", "has %d %s in %s, line %.0f, but %d columns separated by %s.%s", fields[bad],
     ngettext(fields[bad], "field", "fields"), file$where, lines[bad], width, describe(file$sep),
-    if (all(fields == width + 1L)) " If the header lacks a name, pass `col.names`." else ""
+    advice %||% ""
   )
 }
 
-parse_block <- function(text, lines, file, plan) {
+parse_block <- function(block, rules, file, plan) {
   check_columns(file$columns, plan, file$where)
+  lines <- block$line
   where <- file$where
-  if (lines[1L] > file$line) where <- sprintf("%s from line %.0f", where, lines[1L])
-  select <- sort(match(plan$columns, file$columns))
-  names <- file$columns[select]
-  options <- file$options
-  as_text <- select[options$colClasses[names] %in% TRUE | file$sep == file$dec]
-  # By way of a file: a string so long is slow to make, and fread() may take one for a command.
-  scratch <- tempfile("sketchlm", fileext = ".txt")
-  on.exit(unlink(scratch))
-  read_strictly(where, writeBin(text, scratch))
-  data <- read_strictly(where, do.call(data.table::fread, c(
-    list(
-      file = scratch, sep = file$sep, quote = file$quote, header = TRUE, skip = 0L, select = select,
-      dec = if (file$sep == file$dec) setdiff(c(".", ","), file$sep) else file$dec,
-      colClasses = if (length(as_text) > 0L) list(character = as_text),
-      na.strings = options$na.strings %||% setdiff(missing_marks, c("NaN", "nan")),
-      integer64 = "double", blank.lines.skip = TRUE, data.table = FALSE, showProgress = FALSE,
-      verbose = FALSE, nThread = plan$control$threads %||% data.table::getDTthreads()
-    ),
-    # fread() would take these from the options of each process.
-    utils::modifyList(
-      list(logical01 = FALSE, keepLeadingZeros = FALSE),
-      options[intersect(names(options), fread_flags)]
-    )
-  )))
-  if (nrow(data) != length(lines) || !identical(names(data), paste0("V", select))) {
-    stop_input(
-      "data", "has %d records in %s, of which %d could be parsed. Check its quotes.", length(lines),
-      where, nrow(data)
-    )
-  }
-  data[] <- Map(tidy_column, data, names, MoreArgs = list(lines = lines, file = file))
-  list(data = stats::setNames(data, names), where = where, columns = file$columns)
+  if (!is.null(file$state$rows)) where <- sprintf("%s from line %.0f", where, lines[1L])
+  rules <- rules[order(match(names(rules), file$columns))]
+  # A few rows usually show the decimal mark, without which the block would be read as text.
+  if (is.null(file$state$dec)) read_fields(block, min(length(lines), head_records), rules, file, plan)
+  fields <- read_fields(block, length(lines), rules, file, plan)
+  check_decimal_known(fields$numerals, lines, file)
+  columns <- Map(function(x, kinds, rule) {
+    if (is.list(x)) {
+      return(text_column(x, rule, lines, file))
+    }
+    list(values = typed_values(x, kinds, file), guess = other_guess(rule))
+  }, fields$values, fields$kinds, rules)
+  data <- structure(
+    lapply(columns, `[[`, "values"),
+    names = names(rules), class = "data.frame", row.names = .set_row_names(length(lines))
+  )
+  note_sums(data, block$is_last, file)
+  if (block$is_last) attr(data, "last_row_note") <- totals_note(data, block, file)
+  list(
+    data = data, where = where, columns = file$columns,
+    guesses = unlist(lapply(columns, `[[`, "guess"))
+  )
+}
+
+# The first `count` records as list(values, kinds), with text as spellings_of() gives it. `numerals`
+# is the text that may yet be numbers, from which the decimal mark is learned.
+read_fields <- function(block, count, rules, file, plan) {
+  spec <- list(
+    text = block$text, start = block$start[seq_len(count)], dec = file$state$dec %||% "",
+    marks = dialect_bytes(file$sep, file$quote), missing_words = missing_among_numbers,
+    missing = file$options$na.strings %||% character()
+  )
+  refused <- vapply(rules, `[[`, 0L, "refused")
+  fields <- .Call(C_read_columns, spec, match(names(rules), file$columns), refused, plan$control)
+  names(fields$values) <- names(rules)
+  text <- has_kind(fields$kinds, "text")
+  fields$values[text] <- lapply(fields$values[text], spellings_of, file)
+  fields$numerals <- fields$values[text & !vapply(rules, function(r) r$text || r$labels, NA)]
+  learn_decimal(fields$numerals, file)
+  fields
 }

@@ -1,15 +1,15 @@
 # The bytes of a file, uncompressed, without a byte-order mark, and with lines that end in a line
-# feed. UTF-16 becomes UTF-8. Returns list(read, close, recoded), where read(size) gives about so
-# many bytes, and NULL at the end.
+# feed. UTF-16 becomes UTF-8. Returns list(read, ended, close, recoded), where read(size) gives
+# about so many bytes, and NULL once ended() says that it gave the last.
 open_stream <- function(path, where, encoding) {
   magic <- read_strictly(where, readBin(path, "raw", 6L))
   packing <- file_packing(magic)
   con <- read_strictly(where, open_packed(path, packing, where))
   opened <- FALSE
-  on.exit(if (!opened) close(con))
+  on.exit(if (!opened) con$close())
   total <- 0
   read_bytes <- function(size) {
-    bytes <- read_strictly(where, readBin(con, "raw", size))
+    bytes <- read_strictly(where, con$read(size))
     total <<- total + length(bytes)
     bytes
   }
@@ -25,20 +25,24 @@ open_stream <- function(path, where, encoding) {
       return(NULL)
     }
     bytes <- read_bytes(size)
+    if (length(bytes) < size) {
+      # Some connections report a fault only when they are read once more.
+      bytes <- c(bytes, more <- read_bytes(4096L))
+      ended <<- length(more) == 0L
+    }
+    if (ended) check_file_end(path, packing, total, where)
     if (length(pending) > 0L) bytes <- c(pending, bytes)
     pending <<- NULL
-    if (length(bytes) == 0L) {
-      check_file_end(path, packing, total, where)
-      ended <<- TRUE
-      return(charToRaw("\n"))
-    }
     if (!is.null(wide)) bytes <- decode_wide(bytes, wide, read_bytes, where)
-    if (is.null(returns_only)) returns_only <<- ends_lines_with_return(bytes)
+    returns_only <<- returns_only %||% ends_lines_with_return(bytes)
     if (returns_only) bytes[bytes == as.raw(13L)] <- as.raw(10L)
-    bytes
+    if (ended) c(bytes, as.raw(10L)) else bytes
   }
   opened <- TRUE
-  list(read = read, close = function() close(con), recoded = !is.null(wide) || !is.null(mark))
+  list(
+    read = read, ended = function() ended, close = con$close,
+    recoded = !is.null(wide) || !is.null(mark)
+  )
 }
 
 byte_order_marks <- lapply(list(

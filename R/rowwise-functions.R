@@ -11,6 +11,8 @@ row_function_group <- function(names, rows, package = "base", labels = FALSE, te
   stats::setNames(entries, names)
 }
 
+date_readers <- c("as.Date", "as.POSIXct", "strptime")
+
 row_functions <- c(
   row_function_group(c(
     "+", "-", "*", "/", "^", "%%", "%/%", "<", "<=", ">", ">=", "!", "&", "|", "abs", "sign",
@@ -26,7 +28,7 @@ row_functions <- c(
   row_function_group("ifelse", c("test", "yes", "no")),
   row_function_group(c("cut", "findInterval", "weekdays", "months", "quarters"), "x"),
   row_function_group("difftime", c("time1", "time2")),
-  row_function_group("as.Date", "x", labels = TRUE),
+  row_function_group(date_readers, "x", labels = TRUE),
   row_function_group(c("as.character", "paste", "paste0"), "...", text = TRUE),
   row_function_group(c(
     "factor", "ordered", "substr", "tolower", "toupper", "trimws", "grepl", "sub", "gsub",

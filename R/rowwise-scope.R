@@ -83,6 +83,7 @@ matched_arguments <- function(expr, fun, scope) {
   if (identical(fun, cut)) fun <- cut.default
   if (identical(fun, ordered)) fun <- factor
   if (identical(fun, as.Date)) fun <- as.Date.character
+  if (identical(fun, as.POSIXct)) fun <- as.POSIXlt.character
   if (!is.primitive(fun)) expr <- as_input_error(scope$argument, match.call(fun, expr))
   args <- as.list(expr)[-1L]
   stats::setNames(args, names(args) %||% character(length(args)))

@@ -3,7 +3,11 @@
 # A categorical variable on its pooled values, as the formula makes it of the row-bound data.
 pooled_variable <- function(variable, shape, pool) {
   x <- pool$values
-  if (is.factor(shape)) {
+  if (is_plain_number(shape) && (is.character(x) || merges_as_text(x))) {
+    x <- label_factor(if (is.character(x)) x else number_labels(x))
+    shape <- x[0L]
+    x <- as.integer(x)
+  } else if (is.factor(shape)) {
     levels <- union(levels(shape), x)
     if (!identical(levels, levels(shape))) shape <- structure(factor(NULL), levels = levels)
     x <- match(x, levels)
@@ -13,6 +17,11 @@ pooled_variable <- function(variable, shape, pool) {
     x <- as_input_error("formula", call_entry(step$entry, c(list(x), step$settings)))
   }
   x
+}
+
+# Whether factor() would take distinct whole numbers for one, as it keeps only 15 digits.
+merges_as_text <- function(x) {
+  anyDuplicated(as.character(x[which(abs(x) >= 1e15)])) > 0L
 }
 
 # How the tally's columns become the model's: each of the `maps` has the `columns` of a term in the
@@ -62,6 +71,10 @@ fitted_terms <- function(terms, tally, plan, request) {
   for (i in seq_along(plan$variables)) {
     variable <- plan$variables[[i]]
     if (!is.null(variable$whole)) predvars[[i + 1L]] <- whole_call(variable$whole)
+    # A model frame cannot hold what strptime() returns.
+    if (identical(variable$node$entry$name, "strptime") && is.null(c(variable$levels, variable$whole))) {
+      predvars[[i + 1L]] <- call("as.POSIXct", predvars[[i + 1L]])
+    }
     if (is.null(tally$pools[[i]])) {
       classes[[i]] <- if (is.null(variable$levels)) stats::.MFclass(tally$shapes[[i]]) else "factor"
     }

@@ -3,6 +3,14 @@ source_model <- function(request, source, folds = NULL) {
   if (length(folds) > 1L) {
     stop_input("folds", "must be a number of folds for data in parts, not an id for each row.")
   }
+  # A column that looked like numbers in one block of a file may be text in another.
+  tryCatch(pooled_model(request, source, folds), sketchlm_error_guess = function(e) {
+    source$text_columns <- c(source$text_columns, e$columns)
+    source_model(request, source, folds)
+  })
+}
+
+pooled_model <- function(request, source, folds) {
   run <- new_run(source, request)
   on.exit(end_run(run))
   first <- first_columns(run, request)
@@ -10,6 +18,9 @@ source_model <- function(request, source, folds = NULL) {
   plan$folds <- as.integer(max(1, folds))
   plan <- learn_whole_terms(plan, run)
   tally <- run_pass(run, plan, tally_chunk, merge_tallies)
+  for (note in tally$notes) {
+    warning(new_condition(c("sketchlm_warning_totals", "sketchlm_warning", "warning"), note))
+  }
   if (tally$used == 0) stop_none_left(tally, plan)
   blocks <- Filter(Negate(is.null), stats::setNames(tally$folds, seq_len(plan$folds)))
   if (length(blocks) == 0L) stop_input("weights", "are all zero, which leaves no rows to fit.")

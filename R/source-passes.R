@@ -16,7 +16,7 @@ first_columns <- function(run, request) {
     first_file_columns(source, run$names)
   } else if (run$workers == 0) {
     hold_first_chunk(run)
-  } else if (names_are_columns(run$names, environment(request$formula) %||% globalenv())) {
+  } else if (names_are_columns(run$names, request)) {
     list(columns = run$names, where = "the data")
   } else {
     columns_from_worker(source, run$seed)
@@ -31,9 +31,11 @@ stop_no_rows <- function(source) {
 }
 
 # Whether the names can be nothing but columns, which spares a worker reading a part twice.
-names_are_columns <- function(names, env) {
-  known <- vapply(names, function(name) exists(name, env) && !is.function(get(name, env)), NA)
-  !any(known) && !"." %in% names
+names_are_columns <- function(names, request) {
+  env <- environment(request$formula) %||% globalenv()
+  code <- as.expression(c(request$formula, request$extras, request$subset))
+  indirect <- c(".", "function", "$", "@", reflection)
+  !any(vapply(names, exists, NA, env), all.names(code) %in% indirect)
 }
 
 # summarize(plan, data, kinds, seed) and merge(a, b, plan) are functions of this package.

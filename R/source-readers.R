@@ -1,5 +1,6 @@
 # A reader gives the chunks of one part: list(read, close). read() returns NULL at the end, and
-# otherwise list(data, where), with `columns` if the part has more than `data` holds.
+# otherwise list(data, where), with `columns` if the part has more than `data` holds, and with
+# `guesses` (see note_guesses()) if it guessed their types.
 
 open_part <- function(source, part, plan, seed) {
   switch(source$kind,
@@ -37,7 +38,9 @@ chunk_reader <- function(source, part, seed) {
 }
 
 query_reader <- function(source) {
-  result <- as_read_error("the query", DBI::dbSendQuery(source$con, source$parts[[1L]]))
+  result <- as_read_error(
+    "the query", without_type_warnings(DBI::dbSendQuery(source$con, source$parts[[1L]]))
+  )
   rows <- 0
   # The first chunk is small, and shows how wide a row is.
   size <- ceiling(source$chunk_cells / 1000)
@@ -47,10 +50,49 @@ query_reader <- function(source) {
     }
     where <- "the query"
     if (rows > 0) where <- sprintf("the query from row %s", with_commas(rows + 1))
-    data <- read_strictly(where, DBI::dbFetch(result, size))
+    data <- read_strictly(where, fetch_rows(result, size))
     rows <<- rows + nrow(data)
     size <<- ceiling(source$chunk_cells / max(4, length(data)))
     if (nrow(data) > 0L) list(data = data, where = where)
   }
-  list(read = read, close = function() if (DBI::dbIsValid(result)) DBI::dbClearResult(result))
+  # After a failed query this may fail too, which must not hide the first error.
+  close <- function() {
+    on.exit(try(suppressWarnings(DBI::dbClearResult(result)), silent = TRUE))
+    if (must_finish(source$con)) try(while (!is.null(read())) NULL, silent = TRUE)
+  }
+  list(read = read, close = close)
+}
+
+# RPostgres cancels a query that is cleared before its end, and so aborts the user's transaction.
+must_finish <- function(con) {
+  inherits(con, "PqConnection") &&
+    isTRUE(try(RPostgres::postgresIsTransacting(con), silent = TRUE))
+}
+
+fetch_rows <- function(result, size) {
+  data <- without_type_warnings(DBI::dbFetch(result, size))
+  data[] <- lapply(data, function(x) {
+    # RPostgres gives an enum, or any other type that it leaves as text, a class of its name.
+    if (is.character(x) && isTRUE(startsWith(class(x)[1L], "pq_"))) x <- unclass(x)
+    # See column_value().
+    if (is.double(x) && !is.object(x) && any(is_rounded(x))) attr(x, "rounded") <- TRUE
+    x
+  })
+  data
+}
+
+# PostgreSQL's drivers warn that they read an enum as text, which loses nothing.
+without_type_warnings <- function(code) {
+  withCallingHandlers(code, warning = function(w) {
+    if (grepl("(unrecognized PostgreSQL|Unknown) field type", conditionMessage(w))) {
+      invokeRestart("muffleWarning")
+    }
+  })
+}
+
+# Not every driver has dbIsValid(). RPostgreSQL has dbGetInfo(), which fails once it is closed.
+is_open <- function(con) {
+  tryCatch(isTRUE(DBI::dbIsValid(con)), error = function(e) {
+    !inherits(try(DBI::dbGetInfo(con), silent = TRUE), "try-error")
+  })
 }

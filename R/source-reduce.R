@@ -64,6 +64,7 @@ summarize_chunk <- function(job, chunk, seed) {
   }
   check_columns(chunk$columns %||% names(chunk$data), job$plan, chunk$where)
   kinds <- list2env(list(where = chunk$where, seen = list()))
+  note_guesses(kinds, chunk$guesses)
   summary <- tryCatch(
     as_input_error("formula", job$summarize(job$plan, chunk$data, kinds, seed)),
     sketchlm_error_input = function(e) {
@@ -75,8 +76,8 @@ summarize_chunk <- function(job, chunk, seed) {
   list(summary = summary, rows = as.double(nrow(chunk$data)), kinds = kinds$seen)
 }
 
-hold_first_chunk <- function(run) {
-  for (part in seq_along(run$source$parts)) {
+hold_first_chunk <- function(run, parts = seq_along(run$source$parts)) {
+  for (part in parts) {
     run$held <- list(part = part, reader = open_part(run$source, part, NULL, run$seed))
     chunk <- run$held$chunk <- run$held$reader$read()
     if (length(chunk$data) > 0L) {

@@ -4,9 +4,10 @@ merge_tallies <- function(a, b, plan) {
     shapes = Map(merge_shapes, a$shapes, b$shapes, plan$variables),
     pools = Map(function(p, q) {
       if (!is.null(p %||% q)) {
-        list(values = unique(c(p$values, q$values)), used = unique(c(p$used, q$used)))
+        list(values = join_values(p$values, q$values), used = join_values(p$used, q$used))
       }
     }, a$pools, b$pools),
+    notes = c(a$notes, b$notes),
     used = a$used + b$used, omitted = a$omitted + b$omitted,
     log_weights = a$log_weights + b$log_weights
   )
@@ -37,6 +38,15 @@ merge_tallies <- function(a, b, plan) {
   tally
 }
 
+# One part may have its numbers written in full (see pool_chunk()), and another not.
+written_like <- function(values, others) {
+  if (is.numeric(values) && is.character(others)) number_labels(values) else values
+}
+
+join_values <- function(a, b) {
+  unique(c(written_like(a, b), written_like(b, a)))
+}
+
 # As in rbind(), a factor gains the levels of later ones, and text stays text.
 merge_shapes <- function(a, b, variable) {
   if (!all(is.factor(a), is.factor(b)) || identical(levels(a), levels(b))) {
@@ -56,7 +66,7 @@ merge_shapes <- function(a, b, variable) {
 column_places <- function(part, whole, plan) {
   widths <- variable_widths(whole)
   within <- Map(function(own, pooled, width) {
-    if (is.null(pooled)) seq_len(width) else match(own$used, pooled$used)
+    if (is.null(pooled)) seq_len(width) else match(written_like(own$used, pooled$used), pooled$used)
   }, part$pools, whole$pools, widths)
   starts <- cumsum(c(1, term_widths(whole, plan)))
   places <- Map(function(members, start) {

@@ -8,6 +8,7 @@
 #   folds       for each fold NULL or list(triangle, count, weight), a triangle being the factor of
 #               the weighted columns
 #   unweighted  with weights, the triangle of the rows of positive weight, for sd()
+#   notes       what a reader said of its `last_row_note`, if that row is in the fit
 #   used, omitted, log_weights   sums over the rows
 
 tally_chunk <- function(plan, data, kinds, seed) {
@@ -21,7 +22,7 @@ tally_chunk <- function(plan, data, kinds, seed) {
   for (i in seq_along(values)[-1L]) {
     if (is.null(plan$variables[[i]]$levels) && !is_categorical(values[[i]])) next
     if (i %in% unlist(plan$members)) {
-      pools[[i]] <- pool_chunk(values[[i]], plan$variables[[i]]$node$label)
+      pools[[i]] <- pool_chunk(values[[i]], plan$variables[[i]]$node, data)
       values[[i]] <- pools[[i]]$codes
     } else {
       # As `id` in y ~ . - id, it counts only where it is missing.
@@ -40,9 +41,16 @@ tally_chunk <- function(plan, data, kinds, seed) {
         list(values = pool$values, used = pool$values[used])
       }
     }),
-    folds = vector("list", plan$folds)
+    folds = vector("list", plan$folds), notes = last_row_note(data, selection)
   )
   if (tally$used > 0) factor_chunk(tally, plan, selection, pools, seed) else tally
+}
+
+last_row_note <- function(data, selection) {
+  note <- attr(data, "last_row_note")
+  n <- nrow(data)
+  weight <- .subset2(selection$frame, "(weights)")[n] %||% 1
+  if (!is.null(note) && n %in% (selection$rows %||% n) && isTRUE(weight != 0)) note
 }
 
 chunk_extras <- function(plan, data, kinds) {
@@ -68,11 +76,14 @@ check_chunk_subset <- function(subset) {
   as.logical(subset)
 }
 
-# The distinct `values`, without their class, and a factor of `codes` into them.
-pool_chunk <- function(x, label) {
+# The distinct `values` of a node, without their class, and a factor of `codes` into them. Long
+# integers are written in full.
+pool_chunk <- function(x, node, data) {
   if (NCOL(x) != 1L || !is.atomic(x)) {
-    stop_input("formula", "makes a factor of `%s`, which is not a vector.", label)
+    stop_input("formula", "makes a factor of `%s`, which is not a vector.", node$label)
   }
+  digits <- node_digits(node, data)
+  if (is.null(digits)) check_unrounded(x, node, data) else x <- digits(TRUE)
   plain <- as.vector(unclass(x))
   values <- unique(plain)
   # factor() makes a level of NaN.

@@ -19,12 +19,25 @@ source_globals <- function(source) {
 
 # Starts work(...) on a worker. The arguments travel in a list, which future does not search.
 start_task <- function(work, args, globals) {
-  task <- list(work = work, args = args)
+  task <- list(work = as_in_session, args = list(session_settings(), work, args))
   future::future(
     quote(do.call(.sketchlm_task$work, .sketchlm_task$args)),
     substitute = FALSE, globals = c(globals$values, list(.sketchlm_task = task)),
     packages = globals$packages, envir = globalenv()
   )
+}
+
+# The source without the data of parts other than these, which keep their places.
+only_parts <- function(source, parts) {
+  all <- source$parts
+  if (is.list(all)) {
+    source$parts <- vector("list", max(parts))
+    source$parts[parts] <- lapply(parts, function(part) all[[part]])
+    names(source$parts) <- names(all)[seq_len(max(parts))]
+  } else if (is.character(all) && !is.object(all)) {
+    source$parts[-parts] <- ""
+  }
+  source
 }
 
 # Reports the loss of a worker as an error about the parts that it had.
@@ -43,20 +56,22 @@ blame_worker <- function(source, parts, code) {
 }
 
 columns_from_worker <- function(source, seed) {
-  blame_worker(source, 1L, {
-    future::value(start_task(chunk_columns, list(source, seed), source_globals(source)))
-  })
+  globals <- source_globals(source)
+  parts <- seq_along(source$parts)
+  # The first part nearly always has the columns, so the batches start small.
+  for (batch in split(parts, floor(log2(parts)))) {
+    first <- blame_worker(source, batch, {
+      future::value(start_task(chunk_columns, list(only_parts(source, batch), seed, batch), globals))
+    })
+    if (!is.null(first)) break
+  }
+  first
 }
 
-chunk_columns <- function(source, seed) {
-  hold_first_chunk(list2env(list(source = source, seed = seed)))
-}
-
-work_on_parts <- function(job, parts) {
-  # The plan has no `na_action` only if this is the user's default.
-  previous <- options(na.action = "na.omit")
-  on.exit(options(previous))
-  reduce_parts(job, parts)
+chunk_columns <- function(source, seed, parts) {
+  run <- list2env(list(source = source, seed = seed))
+  on.exit(end_run(run))
+  hold_first_chunk(run, parts)
 }
 
 worker_threads <- function(threads, workers, cores = future::availableCores()) {
@@ -81,8 +96,9 @@ reduce_on_workers <- function(job, workers, report) {
     while (length(running) < workers && started < length(batches)) {
       started <- started + 1L
       batch <- batches[[started]]
+      own <- replace(job, "source", list(only_parts(source, batch)))
       running[[as.character(started)]] <- blame_worker(
-        source, batch, start_task(work_on_parts, list(job, batch), globals)
+        source, batch, start_task(reduce_parts, list(own, batch), globals)
       )
     }
     ready <- collect_tasks(running, batches, source, report)

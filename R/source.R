@@ -6,7 +6,7 @@
 #' `vignette("big-data")` has examples and timings.
 #'
 #' @param paths Files of delimited text, plain or compressed by gzip, bzip2, xz or zip. A character
-#'   vector given as `data` means `from_files(data)`. Reading them needs the package data.table.
+#'   vector given as `data` means `from_files(data)`.
 #' @param ... Options for reading, by name. Each file is examined for those that are not given.
 #'   \describe{
 #'     \item{`sep`, `dec`, `quote`}{One character each; `quote = ""` for none. The separators that
@@ -15,16 +15,25 @@
 #'       unless it is given.}
 #'     \item{`header`, `skip`, `col.names`}{The header is the line that names the formula's
 #'       variables, and a title above it is passed over. `skip` passes over so many lines first.
-#'       With `header = FALSE` the columns are `V1`, `V2` and so on, or `col.names`.}
+#'       With `header = FALSE` the columns are `V1`, `V2` and so on. `col.names` names them instead:
+#'       the first line is then a header if it has words above numbers, and a row if it has numbers.
+#'       Where that is unclear, `header` must be given.}
+#'     \item{`drop_last`}{How many rows to leave out at the end of each file, such as totals or
+#'       notes. Blank lines do not count.}
 #'     \item{`na.strings`}{The default is an empty field, `NA`, `N/A`, `n/a`, `#N/A`, `NULL`,
-#'       `null`, `NaN`, `nan` and `\N`; and among numbers also `.`, `-`, `?`, `na`, `n.a.`, `<NA>`
-#'       and `None`.}
+#'       `null`, `NaN`, `nan`, `\N`, and the spreadsheet errors `#DIV/0!`, `#NAME?`, `#NULL!`,
+#'       `#NUM!`, `#REF!`, `#VALUE!`, `#SPILL!` and `#CALC!`. Your own marks replace these in
+#'       columns of text, where `NA` may be Namibia. Among numbers, dates and truth values the
+#'       defaults are always missing, and so are `.`, `-`, `?`, `na`, `n.a.`, `<NA>`, `None`, `NAN`
+#'       and `-nan`.}
 #'     \item{`colClasses`}{`"character"` or `"numeric"`, named by column, as in
 #'       `c(zip = "character")`. `"factor"` means the first, and `"integer"` the second.}
 #'     \item{`encoding`}{A name that [iconv()] knows. UTF-8 and UTF-16 are recognized. Other text
 #'       is read as Windows-1252, with a warning.}
-#'     \item{`fill`, `strip.white`, `keepLeadingZeros`, `logical01`}{As in
-#'       [data.table::fread()].}
+#'     \item{`fill`}{`TRUE` takes the fields that a short row lacks as empty.}
+#'     \item{`strip.white`}{`FALSE` keeps the white space around text.}
+#'     \item{`keepLeadingZeros`}{`TRUE` reads a column that has a value such as `007` as text.}
+#'     \item{`logical01`}{`TRUE` reads a column of 0 and 1 as truth values.}
 #'   }
 #' @param parts A vector or list with one element for each chunk.
 #' @param read A function that takes one element of `parts`, and returns a data frame, or `NULL` for
@@ -35,12 +44,27 @@
 #'
 #' @section Files:
 #' Only the columns that the model uses are parsed, under their names as written. Columns may come
-#' in any order, and those with no name are ignored, as are blank rows. ISO 8601 dates and times are
-#' read as such.
+#' in any order, and those with no name are ignored, as are blank rows, the row names of
+#' [write.table()], and a header that is repeated where files were joined.
+#'
+#' A column holds numbers, truth values (`TRUE` and `FALSE` in any case, or `T` and `F`), dates,
+#' times or text. Dates start with a year of four digits, as in `2024-05-01` or `2024/05/01`. A time
+#' may follow, with or without seconds, a `T` and a zone; with no zone it is in UTC. For any other
+#' form, write `as.Date(day, "%d-%m-%y")`, [as.POSIXct()] or [strptime()] in the formula, and the
+#' column reaches it as text. A column that is only used for labels, as in `factor(kids)`, may mix
+#' numbers and words. If its first word comes late, the reading starts again.
 #'
 #' Nothing doubtful is guessed. A row with too few or too many fields, an unclosed quote, a word in
-#' a column of numbers, a column that is numbers in one place and text in another, and numbers such
-#' as `1,234` that can be read in two ways are errors that name the file and the place.
+#' a column of numbers, a column that is numbers in one place and text in another, numbers such as
+#' `1,234` that can be read in two ways, and corrupt compressed data are errors that name the file
+#' and the place. A last row that looks like totals stays in the fit, with a warning of class
+#' `sketchlm_warning_totals`. A bzip2 file is checked on a copy in [tempdir()].
+#'
+#' @section Long integers:
+#' Integers of 16 digits or more, from a file or as `integer64`, keep every digit as levels, in
+#' functions on text and in comparisons. In arithmetic they are doubles. Give them to `predict()` as
+#' text or as `integer64`. Some database drivers, such as RPostgreSQL, round them to doubles: to use
+#' them as labels is then an error, so cast them to text in the query.
 #'
 #' @section Terms:
 #' Levels are pooled over all parts, in the order that `lm()` would give the row-bound data. A
@@ -60,8 +84,10 @@
 #'
 #' @section Workers:
 #' Under a [future::plan()], each file or chunk is read by a worker, which needs sketchlm installed,
-#' and returns only its factor. The fit is the same to the last bit under any plan. Files must have
-#' the same paths for this session and for the workers. A query is read in this session.
+#' and returns only its factor. It is sent its own parts alone, and takes this session's time zone,
+#' locale and options for writing numbers, so the fit is the same to the last bit under any plan.
+#' Files must have the same paths for this session and for the workers. A query is read in this
+#' session.
 #'
 #' Each worker gets an equal share of this machine's cores, or `threads` from [sketchlm_control()].
 #' A worker that dies gives an error of class `sketchlm_error_worker` that names its part. Progress
@@ -73,7 +99,7 @@
 #' @examples
 #' by_gear <- from_chunks(3:5, function(gear) mtcars[mtcars$gear == gear, ])
 #' sketchlm(mpg ~ poly(wt, 2) + factor(cyl), by_gear)
-#' @examplesIf requireNamespace("data.table", quietly = TRUE)
+#'
 #' path <- tempfile(fileext = ".csv")
 #' write.csv2(mtcars, path)
 #' sketchlm(mpg ~ wt + hp, from_files(path), bounds(upper = 0))
@@ -101,7 +127,6 @@ file_source <- function(paths, options, argument) {
     stop_input(argument, "names %s, which %s.", describe(absent[1L]), cause)
   }
   options <- check_file_options(options)
-  need_package("data.table", "Reading files")
   # A full path means the same to a worker, and is never taken for an address or a device.
   new_source(
     "files", normalizePath(paths),
@@ -130,7 +155,7 @@ from_query <- function(con, sql) {
   if (!inherits(con, "DBIConnection")) {
     stop_input("con", "must be a DBI connection; it is %s.", describe(con))
   }
-  if (!isTRUE(DBI::dbIsValid(con))) stop_input("con", "is closed.")
+  if (!is_open(con)) stop_input("con", "is closed.")
   if (!is.character(sql) || length(sql) != 1L || is.na(sql) || !nzchar(sql)) {
     stop_input("sql", "must be one string; it is %s.", describe(sql))
   }

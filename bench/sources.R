@@ -41,7 +41,7 @@ show_rate <- function(label, rows, seconds) {
 }
 
 sections <- list(
-  inputs = function() invisible(lapply(c(10L, 100L), csv_file)),
+  inputs = function() invisible(lapply(c(10L, 20L, 100L), csv_file)),
   file = function() {
     path <- csv_file(100L)
     seconds <- race(list(
@@ -51,6 +51,16 @@ sections <- list(
     ratio <- seconds[["sketchlm"]] / seconds[["fread"]]
     report("2 GB of CSV, one thread: time over fread's", ratio, at_most = 2)
     for (name in names(seconds)) show_rate(name, 1e7, seconds[[name]])
+  },
+  threads = function() {
+    path <- csv_file(20L)
+    seconds <- race(list(
+      fread = function() data.table::fread(path, nThread = 2L, showProgress = FALSE),
+      sketchlm = function() sketchlm(formula, path, control = sketchlm_control(threads = 2))
+    ), rounds = 3L, budget = 8)
+    ratio <- seconds[["fread"]] / seconds[["sketchlm"]]
+    report("CSV of 2e6 x 21, two threads: a fit's speed over fread's reading", ratio, 0.67)
+    for (name in names(seconds)) show_rate(name, 2e6, seconds[[name]])
   },
   memory = function() {
     peaks <- vapply(lapply(c(10L, 100L), csv_file), process_peak, 0)

@@ -1,7 +1,10 @@
 #include "kernel/threads.h"
 
 #include <math.h>
+#include <stdbool.h>
+#include <stdio.h>
 #include <stdlib.h>
+#include <string.h>
 #include <strings.h>
 #include <unistd.h>
 #ifdef _OPENMP
@@ -14,16 +17,33 @@
 static const double COST_PER_THREAD = 1e6;
 static const double COST_PER_BATCH = 2e9;
 
-static pid_t loading_process;
+/* The one process that may use threads, or 0 if there is none. */
+static pid_t threaded_process;
+
+/* Whether this process was forked and has started no program since. Linux says so in the ninth
+ * field of its status. Elsewhere the usual OpenMP library is LLVM's, which survives a fork. */
+static bool is_forked(void) {
+  enum { FLAGS_FIELD = 9, FORKED_WITHOUT_EXEC = 0x40 };
+  char status[512] = "";
+  FILE *const file = fopen("/proc/self/stat", "r");
+  if (!file) return false;
+  const size_t length = fread(status, 1, sizeof(status) - 1, file);
+  (void)fclose(file);
+  /* The second field is the program's name in brackets, which may hold anything. */
+  const char *at = length > 0 ? strrchr(status, ')') : NULL;
+  for (int place = 2; at && place < FLAGS_FIELD; place++)
+    at = strchr(at + 1, ' ');
+  return at && (strtoul(at, NULL, 10) & FORKED_WITHOUT_EXEC);
+}
 
 void threads_init(void) {
-  loading_process = getpid();
+  threaded_process = is_forked() ? 0 : getpid();
 }
 
 size_t threads_allowed(size_t requested) {
 #ifdef _OPENMP
   /* The parent's OpenMP threads do not exist in a forked child, which would wait for them. */
-  if (getpid() != loading_process) return 1;
+  if (getpid() != threaded_process) return 1;
   size_t threads = requested > 0 ? requested : (size_t)omp_get_max_threads();
   const char *const check_limit = getenv("_R_CHECK_LIMIT_CORES_");
   if (check_limit && *check_limit && strcasecmp(check_limit, "false") != 0)

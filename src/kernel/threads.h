@@ -4,7 +4,7 @@
 
 #include <stddef.h>
 
-/* Call once at load, so that a forked child can be told from its parent. */
+/* Call once at load, so that a forked child, made before or after, keeps to one thread. */
 void threads_init(void);
 
 /* The threads to use when `requested` are asked for; 0 asks for the default. */

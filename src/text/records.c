@@ -37,6 +37,10 @@ static const char *skip_spaces(const char *at) {
   return at;
 }
 
+const char *first_field(const char *text, dialect d) {
+  return d.separator == ' ' ? skip_spaces(text) : text;
+}
+
 static bool is_blank(const char *at, dialect d) {
   while (is_padding(*at, d) || *at == d.separator || *at == END_OF_FILE)
     at++;
@@ -55,7 +59,7 @@ static const char *skip_quoted(const char *at, const char *end, char quote, int 
 /* A quote opens a quoted field only at the field's start, as in RFC 4180. */
 static record walk_fields(const char *text, const char *end, dialect d) {
   record r = {.lines = 1};
-  const char *at = d.separator == ' ' ? skip_spaces(text) : text;
+  const char *at = first_field(text, d);
   for (;;) {
     r.fields++;
     at = skip_padding(at, d);
@@ -88,4 +92,40 @@ record next_record(const char *text, size_t length, dialect d) {
     r.fields = 1 + (int)count_byte(text, line, d.separator);
   if (memchr(text, 0, r.length)) r.fields = RECORD_HAS_NUL;
   return r;
+}
+
+static bool is_white(char c) {
+  return c == ' ' || c == '\t' || c == '\r' || c == '\n';
+}
+
+span trimmed(span text) {
+  while (text.begin < text.end && is_white(*text.begin))
+    text.begin++;
+  while (text.begin < text.end && is_white(text.end[-1]))
+    text.end--;
+  return text;
+}
+
+bool repeats_header(span text, span header) {
+  static const char BYTE_ORDER_MARK[] = "\xef\xbb\xbf";
+  if (span_length(text) > 3 && !memcmp(text.begin, BYTE_ORDER_MARK, 3)) text.begin += 3;
+  text = trimmed(text);
+  const size_t length = span_length(header);
+  return length > 0 && span_length(text) == length && !memcmp(text.begin, header.begin, length);
+}
+
+const char *next_field(const char *at, dialect d, span *content) {
+  const char *const first = skip_padding(at, d);
+  const bool quoted = *first == d.quote && *first != '\n';
+  content->begin = quoted ? first + 1 : at;
+  at = content->begin;
+  if (quoted) {
+    while (*at != d.quote || at[1] == d.quote)
+      at += 1 + (*at == d.quote);
+    content->end = at;
+  }
+  while (*at != d.separator && *at != '\n')
+    at++;
+  if (!quoted) content->end = at - (*at == '\n' && at > content->begin && at[-1] == '\r');
+  return d.separator == ' ' ? skip_spaces(at) : at + (*at != '\n');
 }

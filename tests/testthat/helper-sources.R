@@ -28,3 +28,49 @@ local_file <- function(content, ext = ".csv", envir = parent.frame()) {
   writeBin(content, path)
   path
 }
+
+lines_of <- function(data, sep = ",") {
+  c(paste(names(data), collapse = sep), do.call(paste, c(data, sep = sep)))
+}
+
+bytes_of <- function(lines, encoding = "UTF-8", end = "\n") {
+  iconv(paste0(lines, end, collapse = ""), "UTF-8", encoding, toRaw = TRUE)[[1]]
+}
+
+packed <- function(bytes, connection, envir = parent.frame()) {
+  path <- withr::local_tempfile(.local_envir = envir)
+  con <- connection(path, "wb")
+  writeBin(bytes, con)
+  close(con)
+  path
+}
+
+# Small blocks put many boundaries in a small file.
+in_blocks <- function(path, ..., bytes = 500) {
+  source <- from_files(path, ...)
+  source$block_bytes <- bytes
+  source
+}
+
+# A fit on a file whose lines are separated by " / " in `text`.
+fit_text <- function(formula, text, options = list(), ...) {
+  path <- local_file(strsplit(text, " / ", fixed = TRUE)[[1]])
+  source <- do.call(from_files, c(path, options))
+  eval(as.call(c(list(quote(sketchlm), formula, source), as.list(substitute(list(...)))[-1])))
+}
+
+long_ids <- c("9007199254740992", "9007199254740993", "9007199254740994")
+
+# What a new R process prints as it runs `code`, with this one's libraries.
+run_in_new_process <- function(code) {
+  script <- withr::local_tempfile(fileext = ".R")
+  writeLines(deparse(code), script)
+  withr::local_envvar(R_LIBS = paste(.libPaths(), collapse = .Platform$path.sep), R_TESTS = "")
+  system2(file.path(R.home("bin"), "Rscript"), shQuote(script), stdout = TRUE, timeout = 120)
+}
+
+in_fetches <- function(con, sql = "SELECT * FROM trips") {
+  source <- from_query(con, sql)
+  source$chunk_cells <- 200
+  source
+}

@@ -1,34 +1,9 @@
-skip_if_not_installed("data.table")
-
 sample_data <- function(n = 30) {
   set.seed(1)
   data.frame(
     y = round(rnorm(n, 5), 2), x = round(runif(n), 4), k = rpois(n, 9),
     town = rep_len(c("Z\u00fcrich", "Gen\u00e8ve", "Bern"), n)
   )
-}
-
-lines_of <- function(data, sep = ",") {
-  c(paste(names(data), collapse = sep), do.call(paste, c(data, sep = sep)))
-}
-
-bytes_of <- function(lines, encoding = "UTF-8", end = "\n") {
-  iconv(paste0(lines, end, collapse = ""), "UTF-8", encoding, toRaw = TRUE)[[1]]
-}
-
-packed <- function(bytes, connection, envir = parent.frame()) {
-  path <- withr::local_tempfile(.local_envir = envir)
-  con <- connection(path, "wb")
-  writeBin(bytes, con)
-  close(con)
-  path
-}
-
-# Small blocks put many boundaries in a small file.
-in_blocks <- function(path, ..., bytes = 500) {
-  source <- from_files(path, ...)
-  source$block_bytes <- bytes
-  source
 }
 
 test_that("files as people save them give the clean file's fit", {
@@ -183,7 +158,7 @@ test_that("a broken or ambiguous file is refused, with the place", {
     refuses(at("1,2,3,\"Be\"rn"), sprintf("quote in .*, line %d,", line))
   }
   refuses(c(lines[1:3], "", "1,2,3,\"a\nb\"", "1,$2,3,Bern", lines[-(1:3)]), "line 7, column `x`")
-  refuses(c(lines, lines), "\"y\" in .*, line 902")
+  refuses(c(lines, "\"y\",x,k,town", lines[-1]), "line 902.*header again")
   refuses(c(bytes_of(lines), as.raw(c(49, 0, 10))), "zero byte in .*, line 902")
   refuses(c("y;x", "1;1,234", "2;2,500"), "\"1,234\" in .*line 2, column `x`.*`dec`")
   refuses(c("y;x", "1;1.234", "2;2.500"), "thousands")

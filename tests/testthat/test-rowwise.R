@@ -53,6 +53,7 @@ test_that("every row function gives the same on each row alone", {
   special <- expression(
     x %in% c(0.2, 0.5), ifelse(x > 0.3, x, 0), cut(x, 0:3 / 3), findInterval(x, 0:3 / 3),
     weekdays(day), months(day), quarters(day), difftime(day, day - 1, units = "days"),
+    as.POSIXct(text, format = "%F"), strptime(text, "%F"),
     as.Date(text, "%F"), factor(text, levels = "cd"), ordered(text, levels = "cd"),
     substr(text, 1, 2), grepl("b", text), sub("b", "", text), gsub("b", "", text),
     startsWith(text, "c"), endsWith(text, "b"), atan2(x, x), xor(x, x), !x
@@ -65,7 +66,9 @@ test_that("every row function gives the same on each row alone", {
     alone <- lapply(1:4, function(i) {
       as.vector(suppressWarnings(node_value(node, data[i, ], list2env(list(where = "a row")))))
     })
-    expect_equal(unlist(alone), as.vector(suppressWarnings(eval(call, data))), label = name)
+    whole <- suppressWarnings(eval(call, data))
+    if (name == "strptime") whole <- as.POSIXct(whole)
+    expect_equal(unlist(alone), as.vector(whole), label = name)
   }
 })
 

@@ -7,12 +7,6 @@ local_database <- function(data, envir = parent.frame()) {
   con
 }
 
-in_fetches <- function(con, sql = "SELECT * FROM trips") {
-  source <- from_query(con, sql)
-  source$chunk_cells <- 200
-  source
-}
-
 test_that("a query gives the fit of its result", {
   data <- mixed_frame(300)[c("y", "x", "count", "g")]
   data$x[1:3] <- NA
@@ -50,4 +44,13 @@ test_that("from_query() checks its arguments", {
   expect_input_error(from_query(con, c("a", "b")), "sql")
   DBI::dbDisconnect(con)
   expect_input_error(from_query(con, "SELECT 1"), "con", "closed")
+})
+
+test_that("long ids from a query stay distinct, after short ones and NULL too", {
+  con <- local_database(data.frame(y = 0, id = c(NA, rep(7L, 60))))
+  DBI::dbExecute(con, paste("INSERT INTO trips VALUES", toString(sprintf("(%d, %s)", 1:3, long_ids))))
+  fit <- sketchlm(y ~ factor(id), in_fetches(con))
+  expect_identical(fit$xlevels[[1]], c("7", long_ids))
+  expect_equal(unname(predict(fit, DBI::dbGetQuery(con, "SELECT * FROM trips WHERE y > 0"))), 1:3)
+  expect_identical(sketchlm(y ~ paste(id), in_fetches(con))$xlevels[[1]], c("7", long_ids, "NA"))
 })

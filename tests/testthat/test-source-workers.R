@@ -1,5 +1,4 @@
 skip_if_not_installed("future")
-skip_if_not_installed("data.table")
 
 local_plan <- function(..., envir = parent.frame()) {
   libraries <- paste(.libPaths(), collapse = .Platform$path.sep)
@@ -78,4 +77,48 @@ test_that("progress goes through progressr", {
     handlers = progressr::handler_void()
   )
   expect_identical(steps, 3)
+})
+
+test_that("workers take this session's options, time zone and locale, and give them back", {
+  local_plan(future::multisession, workers = 2)
+  zones <- function() future::value(lapply(1:2, function(i) future::future(Sys.getenv("TZ"))))
+  before <- zones()
+  withr::local_options(scipen = 100, OutDec = ",")
+  withr::local_timezone("Pacific/Auckland")
+  withr::local_collate("C")
+  data <- data.frame(
+    y = sin(1:40), z = c(1e5, 2e5), t = .POSIXct(1.7e9 + 2e4 * 1:40), g = c("a", "B", "c", "D", "e"),
+    text = format(.POSIXct(1.7e9 + 1e6 * 1:40, "UTC"), "%F %R")
+  )
+  source <- from_chunks(split(data, 1:40 > 20), identity)
+  for (formula in c(
+    y ~ paste(z), y ~ paste(z / 3e5 > 0.5, z / 4e5), y ~ weekdays(t), y ~ I(g < "b"),
+    y ~ as.POSIXct(text, format = "%F %R")
+  )) {
+    expect_pooled_fit(sketchlm(formula, source), lm(formula, data))
+  }
+  expect_identical(zones(), before)
+})
+
+test_that("workers resolve names as this session does, and pass on what they find in files", {
+  local_plan(future::multisession, workers = 2)
+  data <- data.frame(y = sin(1:9), x = 1:9, t = cos(1:9))
+  source <- as_chunks(NULL, NULL, data[1:4, ], data[5:9, ])
+  for (formula in c(y ~ t, y ~ I(x * do.call(sqrt, list(4))), y ~ I(x * (function(v) v)(2)))) {
+    expect_pooled_fit(sketchlm(formula, source), lm(formula, data))
+  }
+  expect_input_error(sketchlm(y ~ I(x * get("t")), source), "formula", "indirectly")
+  paths <- c(local_file(c("y,g", "1,1", "2,2")), local_file(c("y,g", "3,X", "4,1", "7,Total")))
+  expect_warning(fit <- sketchlm(y ~ factor(g), paths), class = "sketchlm_warning_totals")
+  expect_identical(fit$xlevels[[1]], c("1", "2", "Total", "X"))
+})
+
+test_that("a task is sent its own parts only", {
+  local_plan(future::multisession, workers = 2)
+  parts <- lapply(1:4, function(i) data.frame(y = rnorm(1e4)))
+  # One part is within this limit on what a task may be sent, and all four are not.
+  withr::local_options(future.globals.maxSize = 2.5 * as.double(object.size(parts[[1]])))
+  fit <- sketchlm(y ~ ., from_chunks(parts, identity))
+  expect_equal(unname(coef(fit)), mean(unlist(parts)))
+  expect_identical(lengths(only_parts(from_chunks(parts, identity), 3)$parts), c(0L, 0L, 1L))
 })
