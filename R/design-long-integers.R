@@ -74,23 +74,19 @@ compare_long <- function(name, args, digits) {
     x <- args[[i]]
     if (length(x) == 1L) rows <- TRUE
     if (!is.null(digits[[i]])) x <- digits[[i]](rows)
-    if (is.numeric(x)) number_labels(x[rows]) else x
+    if (is.numeric(x)) number_labels(x[rows]) else as.character(x)
   }
-  if (!all(vapply(args, is.numeric, NA))) {
-    strings <- any(vapply(args, is_categorical, NA) & !vapply(args, is.logical, NA))
-    if (strings) args <- lapply(1:2, written)
-    if (strings && !name %in% c("==", "!=", "%in%")) {
-      ranks <- label_ranks(unlist(lapply(args, as.character)))
-      args <- split(ranks, rep(1:2, lengths(args)))
-    }
-    return(compare(args[[1L]], args[[2L]]))
+  by_rank <- function(first, second) {
+    ranks <- label_ranks(c(first, second))
+    compare(ranks[seq_along(first)], ranks[length(first) + seq_along(second)])
+  }
+  if (any(vapply(args, function(x) is.character(x) || is.factor(x), NA))) {
+    return((if (name %in% c("==", "!=", "%in%")) compare else by_rank)(written(1L), written(2L)))
   }
   result <- compare(args[[1L]], args[[2L]])
   tied <- which((if (name == "%in%") result else args[[1L]] == args[[2L]]) & is_rounded(args[[1L]]))
   if (length(tied) > 0L) {
-    first <- written(1L, tied)
-    ranks <- label_ranks(c(first, written(2L, if (name == "%in%") TRUE else tied)))
-    result[tied] <- compare(ranks[seq_along(first)], ranks[-seq_along(first)])
+    result[tied] <- by_rank(written(1L, tied), written(2L, if (name == "%in%") TRUE else tied))
   }
   result
 }
@@ -106,8 +102,8 @@ shortening <- c("-", "%%", "%/%")
 # One of those in 64-bit integers, as doubles. NULL if doubles do as well, or if it cannot be done.
 long_arithmetic <- function(name, args, digits) {
   whole <- function(x) is_plain_number(x) && all(x == round(x) & abs(x) < 2^62, na.rm = TRUE)
-  if (length(args) != 2L || !all(vapply(args, whole, NA)) || !any(is_rounded(unlist(args))) ||
-    !requireNamespace("bit64", quietly = TRUE)) {
+  needed <- all(length(args) == 2L, vapply(args, whole, NA)) && any(is_rounded(unlist(args)))
+  if (!needed || !requireNamespace("bit64", quietly = TRUE)) {
     return(NULL)
   }
   x <- Map(function(x, of) bit64::as.integer64(if (is.null(of)) x else of(TRUE)), args, digits)

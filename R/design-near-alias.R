@@ -26,13 +26,11 @@ near_alias_note <- function(fit) {
   known <- is.matrix(r) && all(dim(r) == length(fit$aliased))
   columns <- names(fit$aliased)[if (known) near_aliases(r, fit$aliased) else fit$nearly_aliased]
   if (length(columns) > 0L) {
-    sprintf(
-      ngettext(
-        length(columns),
-        "%s is almost a combination of earlier columns, and lm() would drop it. To drop it, pass %s.",
-        "%s are almost combinations of earlier columns, and lm() would drop them. To do so, pass %s."
-      ),
-      enumerate(columns, "`"), "control = sketchlm_control(rank_tol = 1e-7)"
+    problem <- ngettext(
+      length(columns), "is almost a combination of earlier columns, and lm() would drop it.",
+      "are almost combinations of earlier columns, and lm() would drop them."
     )
+    advice <- "To do so, pass control = sketchlm_control(rank_tol = 1e-7)."
+    paste(enumerate(columns, "`"), problem, advice)
   }
 }

@@ -1,13 +1,6 @@
 # The types of a block's columns. The C code reads those that are plain numbers, dates or times. The
 # others come as text, which is cleaned, and kept as text only if that is what it is.
 
-# As in src/text/cells.h.
-cell_kinds <- c(integer = 1L, real = 2L, long = 4L, padded = 8L, date = 16L, time = 32L, text = 64L)
-
-has_kind <- function(kinds, ...) {
-  bitwAnd(kinds, sum(cell_kinds[c(...)])) > 0L
-}
-
 # How to read a column that has these `uses` (see rowwise-uses.R):
 #
 #   text      as text, whatever it holds; `numeric`, as numbers or not at all
@@ -16,7 +9,7 @@ has_kind <- function(kinds, ...) {
 #   refused   the kinds of cell that the C code leaves to type_text()
 column_rule <- function(name, uses, source) {
   class <- unname(source$options$colClasses[name] %||% NA)
-  labels <- !isFALSE(class) && !any(uses %in% c("value", "compared"))
+  labels <- !isFALSE(class) && !any(uses %in% c("value", "compared")) && any(uses != "presence")
   zeros <- isTRUE(source$options$keepLeadingZeros) && !isFALSE(class)
   settled <- name %in% source$text_columns
   text <- isTRUE(class) || labels && "date" %in% uses || settled && (labels || zeros)
@@ -109,25 +102,6 @@ type_cells <- function(text, rule, file) {
   list(values = values, digits = digits)
 }
 
-plain_numerals <- function(text, file) {
-  without_thousands(chartr("\u2212", "-", text), file$options$thousands)
-}
-
-# list(kind, value) of strings. With no decimal mark, only whole numbers are numbers.
-read_cells <- function(text, dec) {
-  cells <- .Call(C_read_cells, text, dec %||% "")
-  hexadecimal <- grepl("^[-+]?0[xX][01][.]?[[:xdigit:]]*[pP][-+]?[0-9]+$", text, perl = TRUE)
-  cells$kind[hexadecimal] <- cell_kinds[["real"]]
-  cells$value[hexadecimal] <- as.double(text[hexadecimal])
-  cells
-}
-
-# Whether each string looks like a number, a date or a truth value, readable or not.
-looks_typed <- function(text) {
-  grepl(numeral_pattern, text, perl = TRUE) | toupper(text) %in% c("TRUE", "FALSE") |
-    !has_kind(read_cells(text, ".")$kind, "text")
-}
-
 # Refuses a column that a few values keep from having a type.
 check_plain_text <- function(spellings, rule, lines, file) {
   text <- spellings$values
@@ -169,7 +143,8 @@ stray_advice <- function(value, name, file) {
       "are read. Use as.Date() or as.POSIXct() with a `format`"
     )
   } else if (grepl(numeral_pattern, value, perl = TRUE) && grepl("^[-+]?[0-9.,' ]+$", value)) {
-    sprintf("It is not a plain number like 1234%s5: see `dec` and `thousands`", file$state$dec %||% ".")
+    dec <- file$state$dec %||% "."
+    sprintf("It is not a plain number like 1234%s5: see `dec` and `thousands`", dec)
   } else if (grepl(numeral_pattern, value, perl = TRUE)) {
     "It is not a plain number. Take the other signs out, as in as.numeric(sub(\"%\", \"\", x))"
   } else {

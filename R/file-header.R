@@ -44,8 +44,8 @@ has_row_names <- function(reading, quote) {
   }
   cells <- vapply(rows, reading$fields, character(reading$width + 1L))
   first <- cells[1L, ]
-  starts <- sub("^ +", "", reading$texts[rows], useBytes = TRUE)
-  quoted <- nzchar(quote) && all(grepl(sprintf("^\\Q%s\\E", quote), starts, perl = TRUE, useBytes = TRUE))
+  starts <- reading$records$text[reading$records$start[rows] + 1L]
+  quoted <- identical(unique(starts), charToRaw(quote))
   counted <- identical(first, as.character(seq_along(first))) ||
     reading$sep != "," && all(grepl("^[0-9]+$", first))
   like_names <- quoted || length(rows) > 1L && (counted || !any(looks_typed(first)))

@@ -41,7 +41,9 @@ file_layout <- function(file, head, names) {
   lines <- 0
   if (options$header %||% (is.null(options$col.names) || starts_with_header(best, file))) {
     layout$columns <- c(if (has_row_names(best, quote)) "", best$fields(best$header))
-    layout$header <- charToRaw(best$texts[best$header])
+    # A row could be the same as a header of numbers.
+    words <- nzchar(layout$columns) & !looks_typed(layout$columns)
+    if (any(words)) layout$header <- charToRaw(best$texts[best$header])
     lines <- c(best$records$line, best$records$lines)[best$header + 1L]
   }
   layout$columns <- options$col.names %||% layout$columns
@@ -86,8 +88,8 @@ read_head <- function(sep, head, quote, names, file) {
   # Given names say only how many fields there are.
   if (usual == length(file$options$col.names)) matches[header] <- 1
   list(
-    sep = sep, records = records, widths = widths, lines = lines, texts = texts, fields = fields, header = header,
-    matches = matches[header], width = widths[header],
+    sep = sep, records = records, widths = widths, lines = lines, texts = texts,
+    fields = fields, header = header, matches = matches[header], width = widths[header],
     agreement = mean(widths[shown >= header] == widths[header])
   )
 }

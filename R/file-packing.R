@@ -9,13 +9,17 @@ file_packing <- function(magic) {
   c(names(Filter(function(start) starts_with(magic, start), starts)), "")[1L]
 }
 
-# The uncompressed bytes as list(read, close). read(size) gives fewer only at the end.
+# The uncompressed bytes as list(read, close), and `seek` for a plain file. read(size) gives fewer
+# only at the end.
 open_packed <- function(path, packing, where) {
   if (packing == "bzip2") {
     return(open_bzip2(path, where))
   }
   con <- packed_connection(path, packing, where)
-  list(read = function(size) readBin(con, "raw", size), close = function() close(con))
+  list(
+    read = function(size) readBin(con, "raw", size), close = function() close(con),
+    seek = function(offset) seek(con, offset)
+  )
 }
 
 packed_connection <- function(path, packing, where) {

@@ -78,6 +78,7 @@ new_cutter <- function(file, size) {
       count <- max(0, length(block$line) - dropped - !done)
       from <- c(block$start, block$bytes)[count + 1L]
       rest <<- block$text[seq.int(from + 1, length.out = length(block$text) - from)]
+      if (count > 0 && file$unread(length(rest))) rest <<- raw()
       ends_on <- line + block$lines
       line <<- c(block$line, ends_on)[count + 1L]
       each <- c("fields", "line", "start", "end")
@@ -103,7 +104,7 @@ check_records <- function(fields, lines, file) {
   advice <- if (all(fields == width + 1L)) {
     " Pass `col.names`, with a name for each field."
   } else if (fields[bad] < width) {
-    paste0(footer_advice(lines[bad], file), " To take absent fields as missing, pass `fill = TRUE`.")
+    paste0(footer_advice(lines[bad], file), " To take the rest as missing, pass `fill = TRUE`.")
   }
   stop_input(
     "data", "has %d %s in %s, line %.0f, but %d columns separated by %s.%s", fields[bad],
@@ -119,7 +120,8 @@ parse_block <- function(block, rules, file, plan) {
   if (!is.null(file$state$rows)) where <- sprintf("%s from line %.0f", where, lines[1L])
   rules <- rules[order(match(names(rules), file$columns))]
   # A few rows usually show the decimal mark, without which the block would be read as text.
-  if (is.null(file$state$dec)) read_fields(block, min(length(lines), head_records), rules, file, plan)
+  few <- min(length(lines), head_records)
+  if (is.null(file$state$dec) && few < length(lines)) read_fields(block, few, rules, file, plan)
   fields <- read_fields(block, length(lines), rules, file, plan)
   check_decimal_known(fields$numerals, lines, file)
   columns <- Map(function(x, kinds, rule) {
@@ -132,7 +134,7 @@ parse_block <- function(block, rules, file, plan) {
     lapply(columns, `[[`, "values"),
     names = names(rules), class = "data.frame", row.names = .set_row_names(length(lines))
   )
-  note_sums(data, block$is_last, file)
+  note_sums(data, fields, block$is_last, file)
   if (block$is_last) attr(data, "last_row_note") <- totals_note(data, block, file)
   list(
     data = data, where = where, columns = file$columns,
@@ -140,8 +142,8 @@ parse_block <- function(block, rules, file, plan) {
   )
 }
 
-# The first `count` records as list(values, kinds), with text as spellings_of() gives it. `numerals`
-# is the text that may yet be numbers, from which the decimal mark is learned.
+# The first `count` records as list(values, kinds, sums), with text as spellings_of() gives it.
+# `numerals` is the text that may yet be numbers, from which the decimal mark is learned.
 read_fields <- function(block, count, rules, file, plan) {
   spec <- list(
     text = block$text, start = block$start[seq_len(count)], dec = file$state$dec %||% "",

@@ -1,6 +1,7 @@
 # The bytes of a file, uncompressed, without a byte-order mark, and with lines that end in a line
-# feed. UTF-16 becomes UTF-8. Returns list(read, ended, close, recoded), where read(size) gives
-# about so many bytes, and NULL once ended() says that it gave the last.
+# feed. UTF-16 becomes UTF-8. Returns list(read, unread, ended, close, recoded). read(size) gives
+# about so many bytes, and NULL once ended() says that it gave the last. unread(count) says whether
+# it could step back over so many, which spares the caller joining them to the next.
 open_stream <- function(path, where, encoding) {
   magic <- read_strictly(where, readBin(path, "raw", 6L))
   packing <- file_packing(magic)
@@ -19,30 +20,42 @@ open_stream <- function(path, where, encoding) {
   if (!is.null(mark)) pending <- pending[-seq_along(mark)]
   returns_only <- NULL
   ended <- FALSE
+  last_size <- 0
 
   read <- function(size) {
     if (ended) {
       return(NULL)
     }
-    bytes <- read_bytes(size)
+    bytes <- read_bytes(last_size <<- size)
     if (length(bytes) < size) {
       # Some connections report a fault only when they are read once more.
-      bytes <- c(bytes, more <- read_bytes(4096L))
+      more <- read_bytes(4096L)
       ended <<- length(more) == 0L
+      if (ended) check_file_end(path, packing, total, where) else bytes <- c(bytes, more)
     }
-    if (ended) check_file_end(path, packing, total, where)
     if (length(pending) > 0L) bytes <- c(pending, bytes)
     pending <<- NULL
     if (!is.null(wide)) bytes <- decode_wide(bytes, wide, read_bytes, where)
     returns_only <<- returns_only %||% ends_lines_with_return(bytes)
     if (returns_only) bytes[bytes == as.raw(13L)] <- as.raw(10L)
-    if (ended) c(bytes, as.raw(10L)) else bytes
+    if (ended) with_line_feed(bytes) else bytes
+  }
+  unread <- function(count) {
+    # R advises against seek() on Windows.
+    plain <- all(!nzchar(packing), is.null(wide), .Platform$OS.type != "windows")
+    possible <- all(plain, !ended, count <= last_size / 2)
+    if (possible) con$seek(total <<- total - count)
+    possible
   }
   opened <- TRUE
   list(
-    read = read, ended = function() ended, close = con$close,
+    read = read, unread = unread, ended = function() ended, close = con$close,
     recoded = !is.null(wide) || !is.null(mark)
   )
+}
+
+with_line_feed <- function(bytes) {
+  if (identical(bytes[length(bytes)], as.raw(10L))) bytes else c(bytes, as.raw(10L))
 }
 
 byte_order_marks <- lapply(list(

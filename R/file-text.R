@@ -78,3 +78,29 @@ without_thousands <- function(x, mark) {
   grouped <- grepl(pattern, x, perl = TRUE)
   replace(x, grouped, gsub(mark, "", x[grouped], perl = TRUE))
 }
+
+# As in src/text/cells.h.
+cell_kinds <- c(integer = 1L, real = 2L, long = 4L, padded = 8L, date = 16L, time = 32L, text = 64L)
+
+has_kind <- function(kinds, ...) {
+  bitwAnd(kinds, sum(cell_kinds[c(...)])) > 0L
+}
+
+plain_numerals <- function(text, file) {
+  without_thousands(chartr("\u2212", "-", text), file$options$thousands)
+}
+
+# list(kind, value) of strings. With no decimal mark, only whole numbers are numbers.
+read_cells <- function(text, dec) {
+  cells <- .Call(C_read_cells, text, dec %||% "")
+  hexadecimal <- grepl("^[-+]?0[xX][01][.]?[[:xdigit:]]*[pP][-+]?[0-9]+$", text, perl = TRUE)
+  cells$kind[hexadecimal] <- cell_kinds[["real"]]
+  cells$value[hexadecimal] <- as.double(text[hexadecimal])
+  cells
+}
+
+# Whether each string looks like a number, a date or a truth value, readable or not.
+looks_typed <- function(text) {
+  grepl(numeral_pattern, text, perl = TRUE) | toupper(text) %in% c("TRUE", "FALSE") |
+    !has_kind(read_cells(text, ".")$kind, "text")
+}

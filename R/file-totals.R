@@ -9,21 +9,21 @@ total_pattern <- paste0(
 summary_words <- c("all", "overall", "together", "ensemble", "whole")
 
 # Adds a block's numbers to the file's `sums`, and a sample of them to the `largest`. The file's
-# very last row is left out.
-note_sums <- function(data, is_last, file) {
+# very last row is left out. `fields` is from read_fields(), which has summed the plain numbers.
+note_sums <- function(data, fields, is_last, file) {
   state <- file$state
   n <- nrow(data) - is_last
   sample <- seq.int(to = n, length.out = min(n, 1000L))
   state$rows <- sum(state$rows, n)
-  found <- vapply(data, function(x) {
-    if (!is.numeric(x)) {
-      return(c(0, 0))
-    }
-    total <- sum(as.double(if (is_last) x[-length(x)] else x), na.rm = TRUE)
-    c(total, max(0, abs(x[sample]), na.rm = TRUE))
-  }, c(0, 0))
-  state$sums <- (state$sums %||% 0) + found[1L, ]
-  state$largest <- pmax(state$largest %||% 0, found[2L, ])
+  sums <- largest <- numeric(length(data))
+  for (j in which(vapply(data, is.numeric, NA))) {
+    x <- .subset2(data, j)
+    summed <- !is_last && !has_kind(fields$kinds[j], "text")
+    sums[j] <- if (summed) fields$sums[j] else sum(as.double(x[seq_len(n)]), na.rm = TRUE)
+    largest[j] <- max(0, abs(x[sample]), na.rm = TRUE)
+  }
+  state$sums <- (state$sums %||% 0) + sums
+  state$largest <- pmax(state$largest %||% 0, largest)
 }
 
 # The warning's message if the last row of the file's last block looks like totals, or NULL.

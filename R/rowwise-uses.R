@@ -6,6 +6,7 @@
 #   label      matched with a string
 #   text       the argument of a function on text
 #   date       text for as.Date(), as.POSIXct() or strptime() to read
+#   presence   the argument of is.na()
 #   exact      besides one of these: every digit of a long integer matters
 
 # The uses of each column, by name.
@@ -29,17 +30,17 @@ node_uses <- function(node, use) {
 
 operand_use <- function(node, use) {
   name <- node$entry$name
-  if (reads_dates(node) || node$entry$text && "date" %in% use) {
+  if (node$entry$text) {
+    if ("date" %in% use) "date" else c("text", "exact")
+  } else if (reads_dates(node)) {
     "date"
-  } else if (node$entry$text) {
-    c("text", "exact")
   } else if (name %in% comparisons) {
     strings <- vapply(node$args, function(arg) is.character(arg[["value"]]), NA)
-    c(if (any(strings) && node$entry$labels) "label" else "compared", "exact")
+    c(if (any(strings & node$entry$labels)) "label" else "compared", "exact")
   } else if (name == "is.na") {
-    "level"
+    "presence"
   } else {
-    c("value", if (name %in% shortening || "level" %in% use || "text" %in% use) "exact")
+    c("value", if (any(name %in% shortening, "exact" %in% use & !"compared" %in% use)) "exact")
   }
 }
 

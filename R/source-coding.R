@@ -72,7 +72,7 @@ fitted_terms <- function(terms, tally, plan, request) {
     variable <- plan$variables[[i]]
     if (!is.null(variable$whole)) predvars[[i + 1L]] <- whole_call(variable$whole)
     # A model frame cannot hold what strptime() returns.
-    if (identical(variable$node$entry$name, "strptime") && is.null(c(variable$levels, variable$whole))) {
+    if (identical(variable$node$entry$name, "strptime") && identical(names(variable), "node")) {
       predvars[[i + 1L]] <- call("as.POSIXct", predvars[[i + 1L]])
     }
     if (is.null(tally$pools[[i]])) {

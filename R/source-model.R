@@ -3,14 +3,6 @@ source_model <- function(request, source, folds = NULL) {
   if (length(folds) > 1L) {
     stop_input("folds", "must be a number of folds for data in parts, not an id for each row.")
   }
-  # A column that looked like numbers in one block of a file may be text in another.
-  tryCatch(pooled_model(request, source, folds), sketchlm_error_guess = function(e) {
-    source$text_columns <- c(source$text_columns, e$columns)
-    source_model(request, source, folds)
-  })
-}
-
-pooled_model <- function(request, source, folds) {
   run <- new_run(source, request)
   on.exit(end_run(run))
   first <- first_columns(run, request)

@@ -40,6 +40,14 @@ names_are_columns <- function(names, request) {
 
 # summarize(plan, data, kinds, seed) and merge(a, b, plan) are functions of this package.
 run_pass <- function(run, plan, summarize, merge) {
+  # A column that looked like numbers in one block of a file may be text in another.
+  tryCatch(read_all(run, plan, summarize, merge), sketchlm_error_guess = function(e) {
+    run$source$text_columns <- c(run$source$text_columns, e$columns)
+    run_pass(run, plan, summarize, merge)
+  })
+}
+
+read_all <- function(run, plan, summarize, merge) {
   plan$names <- run$names
   job <- c(mget(c("source", "seed"), run), list(plan = plan, summarize = summarize, merge = merge))
   parts <- seq_along(run$source$parts)

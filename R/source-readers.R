@@ -75,10 +75,16 @@ fetch_rows <- function(result, size) {
     # RPostgres gives an enum, or any other type that it leaves as text, a class of its name.
     if (is.character(x) && isTRUE(startsWith(class(x)[1L], "pq_"))) x <- unclass(x)
     # See column_value().
-    if (is.double(x) && !is.object(x) && any(is_rounded(x))) attr(x, "rounded") <- TRUE
+    if (is.double(x) && !is.object(x) && has_rounded_ids(x)) attr(x, "rounded") <- TRUE
     x
   })
   data
+}
+
+# Beyond the range of a bigint, a round number such as 1e30 is a mark for "missing", and no id.
+has_rounded_ids <- function(x) {
+  long <- unique(x[which(abs(x) >= 2^53)])
+  any(abs(long) < 1e19 | as.double(sprintf("%.15g", long)) != long)
 }
 
 # PostgreSQL's drivers warn that they read an enum as text, which loses nothing.

@@ -60,9 +60,8 @@ columns_from_worker <- function(source, seed) {
   parts <- seq_along(source$parts)
   # The first part nearly always has the columns, so the batches start small.
   for (batch in split(parts, floor(log2(parts)))) {
-    first <- blame_worker(source, batch, {
-      future::value(start_task(chunk_columns, list(only_parts(source, batch), seed, batch), globals))
-    })
+    args <- list(only_parts(source, batch), seed, batch)
+    first <- blame_worker(source, batch, future::value(start_task(chunk_columns, args, globals)))
     if (!is.null(first)) break
   }
   first

@@ -7,7 +7,7 @@
 #include "kernel/threads.h"
 #include "text/columns.h"
 
-/* The raw vectors of a list, joined. */
+/* The raw vectors of a list, joined. One that stands alone is not copied. */
 static SEXP join(SEXP pieces) {
   size_t length = 0;
   for (R_xlen_t i = 0; i < Rf_xlength(pieces); i++) {
@@ -15,6 +15,8 @@ static SEXP join(SEXP pieces) {
     length += length_of(VECTOR_ELT(pieces, i));
   }
   require(length < INT_MAX, "number of bytes");
+  for (R_xlen_t i = 0; i < Rf_xlength(pieces); i++)
+    if (length_of(VECTOR_ELT(pieces, i)) == length) return VECTOR_ELT(pieces, i);
   SEXP joined = Rf_allocVector(RAWSXP, (R_xlen_t)length);
   length = 0;
   for (R_xlen_t i = 0; i < Rf_xlength(pieces); i++) {
@@ -105,19 +107,29 @@ static const int *integers_of(SEXP x, size_t length) {
   return INTEGER_RO(x);
 }
 
+/* Labels repeat, so a small table of recent ones spares most searches of R's own. */
 static SEXP strings_from(const text_block *block, const slot *slots) {
+  enum { RECENT = 1024 };
+  SEXP recent[RECENT] = {0};
   SEXP strings = PROTECT(Rf_allocVector(STRSXP, (R_xlen_t)block->records));
   for (size_t i = 0; i < block->records; i++) {
     const char *const text = block->text.begin + slots[i].text.offset;
-    SET_STRING_ELT(strings, (R_xlen_t)i, Rf_mkCharLen(text, (int)slots[i].text.length));
+    const size_t length = slots[i].text.length;
+    size_t hash = 0;
+    for (size_t j = 0; j < length; j++)
+      hash = 31 * hash + (unsigned char)text[j];
+    SEXP *const known = &recent[hash % RECENT];
+    if (!*known || (size_t)LENGTH(*known) != length || memcmp(CHAR(*known), text, length) != 0)
+      *known = Rf_mkCharLen(text, (int)length);
+    SET_STRING_ELT(strings, (R_xlen_t)i, *known);
   }
   UNPROTECT(1);
   return strings;
 }
 
 /* The `values` of the `fields`, from 1, of the records of `spec$text` at `spec$start`: doubles or
- * strings, as their `kinds` say. `refused` is CELL_TEXT for a column that is text whatever it has.
- * See columns.h. */
+ * strings, as their `kinds` say, and their `sums`. `refused` is CELL_TEXT for a column that is text
+ * whatever it has. See columns.h. */
 SEXP call_read_columns(SEXP spec, SEXP fields, SEXP refused, SEXP control) {
   const size_t count = length_of(fields), records = length_of(field(spec, "start"));
   const text_block block = {.text = bytes_of(field(spec, "text")),
@@ -128,20 +140,22 @@ SEXP call_read_columns(SEXP spec, SEXP fields, SEXP refused, SEXP control) {
                             .missing = marks_of(field(spec, "missing")),
                             .missing_words = marks_of(field(spec, "missing_words")),
                             .missing_value = NA_REAL};
-  const char *names[] = {"values", "kinds", ""};
+  const char *names[] = {"values", "kinds", "sums", ""};
   SEXP value = PROTECT(Rf_mkNamed(VECSXP, names));
   SEXP values = set_field(value, "values", Rf_allocVector(VECSXP, (R_xlen_t)count));
   int *const kinds = new_integers(value, "kinds", INTSXP, count);
+  double *const sums = new_doubles(value, "sums", count);
   text_column *const columns = scratch(count + 1, sizeof(text_column));
   for (size_t j = 0; j < count; j++) {
     const unsigned mask = (unsigned)integers_of(refused, count)[j];
     SEXP column = SET_VECTOR_ELT(values, (R_xlen_t)j, Rf_allocVector(REALSXP, (R_xlen_t)records));
     columns[j] = (text_column){(size_t)integers_of(fields, count)[j] - 1, mask, mask & CELL_TEXT,
-                               (slot *)REAL(column)};
+                               (slot *)REAL(column), 0};
   }
   read_columns(&block, columns, count, threads_allowed(field_size(control, "threads")));
   for (size_t j = 0; j < count; j++) {
     kinds[j] = (int)columns[j].kinds;
+    sums[j] = columns[j].sum;
     if (kinds[j] == CELL_TEXT)
       SET_VECTOR_ELT(values, (R_xlen_t)j, strings_from(&block, columns[j].slots));
   }

@@ -1,5 +1,6 @@
 #include "text/columns.h"
 
+#include <math.h>
 #include <string.h>
 
 #include "kernel/runtime.h"
@@ -17,6 +18,7 @@ typedef struct {
   size_t count, records;
   unsigned *kinds; /* `stride` for each worker, which keeps them on cache lines of their own */
   size_t stride;
+  double *sums; /* `count` for each task */
 } reading;
 
 static bool is_listed(span text, mark_list list) {
@@ -41,7 +43,7 @@ static const char *read_field(const text_block *block, const char *at, cell *fou
     text = trimmed(text);
     *found = read_cell(text, block->decimal);
   }
-  if (is_listed(text, block->missing) ||
+  if ((block->missing.count > 0 && is_listed(text, block->missing)) ||
       (found->kind == CELL_TEXT && is_listed(text, block->missing_words)))
     *found = (cell){0, block->missing_value};
   return at;
@@ -74,6 +76,14 @@ static void read_task(void *context, size_t task, size_t worker) {
   const size_t end = min_size(r->records, (task + 1) * TASK_RECORDS);
   for (size_t row = task * TASK_RECORDS; row < end; row++)
     read_record(r, row, r->kinds + worker * r->stride);
+  for (size_t j = 0; j < r->count; j++) {
+    if (r->columns[j].kinds == CELL_TEXT) continue;
+    const slot *const slots = r->columns[j].slots;
+    double sum = 0;
+    for (size_t row = task * TASK_RECORDS; row < end; row++)
+      if (!isnan(slots[row].value)) sum += slots[row].value;
+    r->sums[task * r->count + j] = sum;
+  }
 }
 
 static bool is_text(const text_column *column, bool complete) {
@@ -92,6 +102,7 @@ static size_t read_records(reading r, size_t threads, text_column *late) {
   const size_t workers = parallel_workers(&job, threads);
   r.stride = r.count + 32;
   r.kinds = scratch(workers * r.stride, sizeof(unsigned));
+  r.sums = scratch_doubles(job.tasks * r.count);
   parallel_run(&job, threads);
   size_t found = 0;
   for (size_t j = 0; j < r.count; j++) {
@@ -99,6 +110,9 @@ static size_t read_records(reading r, size_t threads, text_column *late) {
     if (column->kinds == CELL_TEXT) continue;
     for (size_t worker = 0; worker < workers; worker++)
       column->kinds |= r.kinds[worker * r.stride + j];
+    column->sum = 0;
+    for (size_t task = 0; task < job.tasks; task++)
+      column->sum += r.sums[task * r.count + j];
     if (!is_text(column, r.records == block->records)) continue;
     column->kinds = CELL_TEXT;
     if (late) late[found++] = *column;

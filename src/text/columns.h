@@ -19,6 +19,7 @@ typedef struct {
   unsigned refused; /* the kinds of cell that make it text */
   unsigned kinds;   /* those that it has; CELL_TEXT if its slots hold text */
   slot *slots;      /* one for each record */
+  double sum;       /* of its numbers */
 } text_column;
 
 typedef struct {

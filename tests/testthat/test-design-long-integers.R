@@ -1,7 +1,7 @@
 skip_if_not_installed("bit64")
 
 # The data in memory, and in chunks.
-both_ways <- function(data) list(data, from_chunks(1:2, function(i) data[(1:nrow(data) > 2) + 1 == i, ]))
+both_ways <- function(data) list(data, in_chunks(data, 2))
 
 test_that("integer64 compares as the number that it is", {
   data <- data.frame(y = c(1, 2, 4, 8, 16, 32), n = bit64::as.integer64(1:6))
@@ -48,7 +48,8 @@ test_that("long integers keep every digit as labels and in comparisons", {
 
 test_that("a number is the same level however it is stored", {
   whole <- data.frame(y = 1:2, id = c(100000L, 200000L))
-  forms <- list(whole, transform(whole, id = id + 0), transform(whole, id = bit64::as.integer64(id)))
+  types <- list(as.integer, as.double, bit64::as.integer64)
+  forms <- lapply(types, function(type) transform(whole, id = type(id)))
   for (data in forms) {
     for (fit in list(sketchlm(y ~ factor(id), data), sketchlm(y ~ factor(id), as_chunks(data)))) {
       for (new in forms) expect_equal(unname(predict(fit, new)), 1:2)

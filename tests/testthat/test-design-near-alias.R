@@ -1,7 +1,7 @@
 rounded_total <- function(n) {
   set.seed(1)
   data <- data.frame(a = rnorm(n), b = rnorm(n), z = rnorm(n), y = rnorm(n))
-  round(transform(data, total = a + b, twice = 2 * z), 8)
+  round(cbind(data, total = data$a + data$b, twice = 2 * data$z), 8)
 }
 
 said <- function(x) gsub("\\s+", " ", paste(capture.output(print(x)), collapse = " "))

@@ -37,6 +37,7 @@ test_that("another cause of one field more is not taken for row names", {
 test_that("a header that is repeated where files were joined is passed over", {
   fit <- fit_text(y ~ g, "y,g / 1,a / 2,b / y,g / 3,a")
   expect_equal(coef(fit), c("(Intercept)" = 2, gb = 0))
+  expect_identical(fit_text(`1` ~ `0`, "0,1 / 2,3 / 0,1 / 5,5")$nobs, 3L)
   data <- data.frame(y = sin(1:300), x = 1:300)
   marked <- c(as.raw(c(0xef, 0xbb, 0xbf)), bytes_of(lines_of(data), end = "\r\n"))
   reference <- lm(y ~ x, rbind(data, data, data))

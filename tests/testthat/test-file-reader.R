@@ -9,11 +9,11 @@ random_table <- function(n, dec) {
     g = sample(c("a b", "c,d", "e;f", "\u00e9", "h\"i"), n, TRUE),
     code = sample(c(2, 10, 33), n, TRUE)
   )
-  text <- transform(data,
-    y = chartr(".", dec, sprintf(pick("%.4f", "%.5e", "%+.6f"), y)), k = as.character(k),
+  text <- data.frame(
+    y = chartr(".", dec, sprintf(pick("%.4f", "%.5e", "%+.6f"), data$y)), k = as.character(data$k),
     day = format(day, pick("%F", "%Y/%m/%d")), time = format(time, pick("%F %R", "%FT%TZ")),
-    ok = pick(c("F", "T"), c("false", "true"), c("FALSE", "TRUE"))[ok + 1],
-    code = as.character(code)
+    ok = pick(c("F", "T"), c("false", "true"), c("FALSE", "TRUE"))[data$ok + 1], g = data$g,
+    code = as.character(data$code)
   )
   list(data = data, text = text)
 }

@@ -88,3 +88,9 @@ test_that("quantiles are exact however small the digests", {
     expect_equal(search$quantiles, quantile(x, probs, names = FALSE), tolerance = 1e-15)
   }
 })
+
+test_that("integers do not overflow in a part, where the whole column is doubles", {
+  parts <- list(data.frame(y = 1:3, k = 50000L + 1:3), data.frame(y = 4:5, k = c(0.5, 7)))
+  reference <- lm(y ~ I(k * k), do.call(rbind, parts))
+  expect_pooled_fit(sketchlm(y ~ I(k * k), from_chunks(parts, identity)), reference)
+})

@@ -49,17 +49,17 @@ for (name in names(drivers)) {
 
   test_that(paste(name, "passes on an error within the user's transaction"), {
     con <- connect()
-    rows <- "FROM generate_series(1, 200) AS i"
-    failing <- c("division by zero" = "SELECT 1.0 / (150 - i) AS y", "absent" = "SELECT absent AS y")
+    rows <- function(value) sprintf("SELECT %s AS y FROM generate_series(1, 100000) AS i", value)
+    failing <- c("division by zero" = "1.0 / (150 - i)", "\"absent\" does not exist" = "absent")
     for (message in names(failing)) {
       DBI::dbBegin(con)
-      expect_input_error(sketchlm(y ~ 1, in_fetches(con, paste(failing[message], rows))), "data", message)
+      expect_input_error(sketchlm(y ~ 1, in_fetches(con, rows(failing[message]))), "data", message)
       DBI::dbRollback(con)
     }
     # A fit that we refuse halfway leaves the transaction as it was.
     DBI::dbBegin(con)
-    DBI::dbExecute(con, "CREATE TEMPORARY TABLE kept AS SELECT i AS y FROM generate_series(1, 1e5) i")
-    source <- in_fetches(con, "SELECT y FROM kept")
+    DBI::dbExecute(con, paste("CREATE TEMPORARY TABLE kept AS", rows("i")))
+    source <- from_query(con, "SELECT y FROM kept")
     expect_input_error(sketchlm(y ~ z, source), "data", "no column `z`")
     expect_equal(DBI::dbGetQuery(con, "SELECT max(y) AS y FROM kept")$y, 1e5)
     DBI::dbRollback(con)

@@ -48,9 +48,15 @@ test_that("from_query() checks its arguments", {
 
 test_that("long ids from a query stay distinct, after short ones and NULL too", {
   con <- local_database(data.frame(y = 0, id = c(NA, rep(7L, 60))))
-  DBI::dbExecute(con, paste("INSERT INTO trips VALUES", toString(sprintf("(%d, %s)", 1:3, long_ids))))
+  rows <- toString(sprintf("(%d, %s)", 1:3, long_ids))
+  DBI::dbExecute(con, paste("INSERT INTO trips VALUES", rows))
   fit <- sketchlm(y ~ factor(id), in_fetches(con))
   expect_identical(fit$xlevels[[1]], c("7", long_ids))
   expect_equal(unname(predict(fit, DBI::dbGetQuery(con, "SELECT * FROM trips WHERE y > 0"))), 1:3)
   expect_identical(sketchlm(y ~ paste(id), in_fetches(con))$xlevels[[1]], c("7", long_ids, "NA"))
+})
+
+test_that("large doubles that are no ids are compared as ever", {
+  con <- local_database(data.frame(y = 1:4, x = c(1, 1e30, 0, 2), z = c(2^60, 0, 1, 2)))
+  expect_identical(sketchlm(y ~ 1, in_fetches(con), subset = x != 1e30 & z != 0)$nobs, 3L)
 })

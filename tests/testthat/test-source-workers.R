@@ -79,16 +79,18 @@ test_that("progress goes through progressr", {
   expect_identical(steps, 3)
 })
 
+# The remaining tests share these workers.
+local_plan(future::multisession, workers = 2)
+
 test_that("workers take this session's options, time zone and locale, and give them back", {
-  local_plan(future::multisession, workers = 2)
   zones <- function() future::value(lapply(1:2, function(i) future::future(Sys.getenv("TZ"))))
   before <- zones()
   withr::local_options(scipen = 100, OutDec = ",")
   withr::local_timezone("Pacific/Auckland")
   withr::local_collate("C")
   data <- data.frame(
-    y = sin(1:40), z = c(1e5, 2e5), t = .POSIXct(1.7e9 + 2e4 * 1:40), g = c("a", "B", "c", "D", "e"),
-    text = format(.POSIXct(1.7e9 + 1e6 * 1:40, "UTC"), "%F %R")
+    y = sin(1:40), z = c(1e5, 2e5), t = .POSIXct(1.7e9 + 2e4 * 1:40),
+    g = c("a", "B", "c", "D", "e"), text = format(.POSIXct(1.7e9 + 1e6 * 1:40, "UTC"), "%F %R")
   )
   source <- from_chunks(split(data, 1:40 > 20), identity)
   for (formula in c(
@@ -101,7 +103,6 @@ test_that("workers take this session's options, time zone and locale, and give t
 })
 
 test_that("workers resolve names as this session does, and pass on what they find in files", {
-  local_plan(future::multisession, workers = 2)
   data <- data.frame(y = sin(1:9), x = 1:9, t = cos(1:9))
   source <- as_chunks(NULL, NULL, data[1:4, ], data[5:9, ])
   for (formula in c(y ~ t, y ~ I(x * do.call(sqrt, list(4))), y ~ I(x * (function(v) v)(2)))) {
@@ -114,7 +115,6 @@ test_that("workers resolve names as this session does, and pass on what they fin
 })
 
 test_that("a task is sent its own parts only", {
-  local_plan(future::multisession, workers = 2)
   parts <- lapply(1:4, function(i) data.frame(y = rnorm(1e4)))
   # One part is within this limit on what a task may be sent, and all four are not.
   withr::local_options(future.globals.maxSize = 2.5 * as.double(object.size(parts[[1]])))
