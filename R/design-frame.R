@@ -3,7 +3,7 @@
 
 # `extras` holds the unevaluated `weights` and `offset`.
 whole_frame <- function(formula, data, extras, argument = "formula") {
-  values <- c(widened_variables(formula, data, extras), quicker_functions(formula, data))
+  values <- widened_variables(formula, data, extras) %||% quicker_functions(formula, data)
   if (length(values) > 0L) {
     return(frame_with(values, formula, data, extras, argument))
   }

@@ -61,6 +61,6 @@ frame_model <- function(request, folds = NULL) {
 request_rows <- function(request, data) {
   force(data)
   frame <- whole_frame(request$formula, data, request$extras)
-  subset <- as_input_error("subset", eval(request$subset, data, environment(request$formula)))
+  subset <- subset_value(request$subset, data, request$formula)
   select_rows(frame, subset, request$na_action, request$control)
 }

@@ -12,6 +12,7 @@ new_design <- function(fit, newdata, na_action = stats::na.pass) {
   if (is.data.frame(newdata) && nrow(frame) != nrow(newdata)) {
     stop_input("newdata", "lacks the model's variables: %s.", enumerate(all.vars(terms), "`"))
   }
+  frame <- conform_numbered_levels(frame, newdata, fit$xlevels)
   frame <- conform_frame(frame, attr(fit$terms, "dataClasses"), fit$xlevels)
   selection <- select_rows(conform_times(frame, fit$time_units), NULL, na_action, fit$control)
   frame <- selection$frame

@@ -45,7 +45,8 @@ inference_notes <- function(fit) {
 }
 
 precision_note <- function(fit) {
-  if (is_low_precision(fit) || !is.null(fit$control$tol) && fit$iterations > 0) {
+  approximate <- if (is_low_precision(fit) || !is.null(fit$control$tol) && fit$iterations > 0) {
     "The coefficients are approximate: the method stops short of full precision."
   }
+  c(approximate, near_alias_note(fit))
 }

@@ -37,6 +37,7 @@ solve_model <- function(model, constraints, method, control) {
     residual_norm = stats::setNames(result$residual_norm, responses),
     aliased = stats::setNames(result$factor$aliased, design$names),
     factor = if (result$factor$sketch_size == 0) result$factor[c("r", "z", "rho")],
+    nearly_aliased = sketched_near_aliases(result$factor),
     constraint = sets, active = active,
     method = result$method, sketch_size = result$factor$sketch_size,
     converged = all(result$status == 0L), iterations = max(result$iterations),

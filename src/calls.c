@@ -85,10 +85,26 @@ static SEXP enter_path(SEXP x0, SEXP x1, SEXP x2, SEXP x3) {
 
 static SEXP unpack_take_records(void *arguments) {
   const SEXP *const x = arguments;
-  return call_take_records(x[0], x[1]);
+  return call_take_records(x[0], x[1], x[2]);
 }
-static SEXP enter_take_records(SEXP x0, SEXP x1) {
-  return run_entry(unpack_take_records, (SEXP[]){x0, x1});
+static SEXP enter_take_records(SEXP x0, SEXP x1, SEXP x2) {
+  return run_entry(unpack_take_records, (SEXP[]){x0, x1, x2});
+}
+
+static SEXP unpack_read_columns(void *arguments) {
+  const SEXP *const x = arguments;
+  return call_read_columns(x[0], x[1], x[2], x[3]);
+}
+static SEXP enter_read_columns(SEXP x0, SEXP x1, SEXP x2, SEXP x3) {
+  return run_entry(unpack_read_columns, (SEXP[]){x0, x1, x2, x3});
+}
+
+static SEXP unpack_read_cells(void *arguments) {
+  const SEXP *const x = arguments;
+  return call_read_cells(x[0], x[1]);
+}
+static SEXP enter_read_cells(SEXP x0, SEXP x1) {
+  return run_entry(unpack_read_cells, (SEXP[]){x0, x1});
 }
 
 static SEXP unpack_region_is_empty(void *arguments) {
@@ -175,7 +191,9 @@ const R_CallMethodDef ENTRIES[] = {
   {"factor", (DL_FUNC)(void (*)(void))enter_factor, 2},
   {"preconditioner", (DL_FUNC)(void (*)(void))enter_preconditioner, 2},
   {"path", (DL_FUNC)(void (*)(void))enter_path, 4},
-  {"take_records", (DL_FUNC)(void (*)(void))enter_take_records, 2},
+  {"take_records", (DL_FUNC)(void (*)(void))enter_take_records, 3},
+  {"read_columns", (DL_FUNC)(void (*)(void))enter_read_columns, 4},
+  {"read_cells", (DL_FUNC)(void (*)(void))enter_read_cells, 2},
   {"region_is_empty", (DL_FUNC)(void (*)(void))enter_region_is_empty, 1},
   {"certify", (DL_FUNC)(void (*)(void))enter_certify, 4},
   {"squared_row_norms", (DL_FUNC)(void (*)(void))enter_squared_row_norms, 4},

@@ -15,7 +15,9 @@ SEXP call_fit(SEXP design_spec, SEXP region_spec, SEXP method_name, SEXP control
 SEXP call_factor(SEXP design_spec, SEXP control);
 SEXP call_preconditioner(SEXP design_spec, SEXP control);
 SEXP call_path(SEXP whole, SEXP region_spec, SEXP radii, SEXP control);
-SEXP call_take_records(SEXP pieces, SEXP marks);
+SEXP call_take_records(SEXP pieces, SEXP marks, SEXP header);
+SEXP call_read_columns(SEXP spec, SEXP fields, SEXP refused, SEXP control);
+SEXP call_read_cells(SEXP strings, SEXP decimal);
 SEXP call_region_is_empty(SEXP spec);
 SEXP call_certify(SEXP whole, SEXP spec, SEXP x, SEXP offered);
 SEXP call_squared_row_norms(SEXP design_spec, SEXP t, SEXP centre, SEXP control);
