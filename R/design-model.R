@@ -67,6 +67,6 @@ request_rows <- function(request, data,
                          frame = whole_frame(request$formula, data, request$extras)) {
   force(data)
   force(frame)
-  subset <- as_input_error("subset", eval(request$subset, data, environment(request$formula)))
+  subset <- subset_value(request$subset, data, request$formula)
   select_rows(frame, subset, request$na_action, request$control)
 }

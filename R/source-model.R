@@ -11,6 +11,9 @@ source_model <- function(request, source, folds = NULL) {
   plan$surveyed <- surveyed_columns(request, plan)
   plan <- learn_whole_terms(plan, run)
   tally <- run_pass(run, plan, tally_chunk, merge_tallies)
+  for (note in tally$notes) {
+    warning(new_condition(c("sketchlm_warning_totals", "sketchlm_warning", "warning"), note))
+  }
   if (tally$used == 0) stop_none_left(tally, plan)
   blocks <- Filter(Negate(is.null), stats::setNames(tally$folds, seq_len(plan$folds)))
   if (length(blocks) == 0L) stop_input("weights", "are all zero, which leaves no rows to fit.")

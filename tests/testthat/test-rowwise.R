@@ -53,6 +53,7 @@ test_that("every row function gives the same on each row alone", {
   special <- expression(
     x %in% c(0.2, 0.5), ifelse(x > 0.3, x, 0), cut(x, 0:3 / 3), findInterval(x, 0:3 / 3),
     weekdays(day), months(day), quarters(day), difftime(day, day - 1, units = "days"),
+    as.POSIXct(text, format = "%F"), strptime(text, "%F"),
     as.Date(text, "%F"), factor(text, levels = "cd"), ordered(text, levels = "cd"),
     substr(text, 1, 2), grepl("b", text), sub("b", "", text), gsub("b", "", text),
     startsWith(text, "c"), endsWith(text, "b"), atan2(x, x), xor(x, x), !x
@@ -65,7 +66,9 @@ test_that("every row function gives the same on each row alone", {
     alone <- lapply(1:4, function(i) {
       as.vector(suppressWarnings(node_value(node, data[i, ], list2env(list(where = "a row")))))
     })
-    expect_equal(unlist(alone), as.vector(suppressWarnings(eval(call, data))), label = name)
+    whole <- suppressWarnings(eval(call, data))
+    if (name == "strptime") whole <- as.POSIXct(whole)
+    expect_equal(unlist(alone), as.vector(whole), label = name)
   }
 })
 
@@ -84,4 +87,10 @@ test_that("quantiles are exact however small the digests", {
     }
     expect_equal(search$quantiles, quantile(x, probs, names = FALSE), tolerance = 1e-15)
   }
+})
+
+test_that("integers do not overflow in a part, where the whole column is doubles", {
+  parts <- list(data.frame(y = 1:3, k = 50000L + 1:3), data.frame(y = 4:5, k = c(0.5, 7)))
+  reference <- lm(y ~ I(k * k), do.call(rbind, parts))
+  expect_pooled_fit(sketchlm(y ~ I(k * k), from_chunks(parts, identity)), reference)
 })
