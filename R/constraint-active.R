@@ -1,34 +1,44 @@
-# The constraints that hold with equality at `x` (d x k, with NA for an aliased coefficient): a data
-# frame with one row for each, giving the `response`, the `set` (its position among the fit's
+# The constraints that hold with equality at `x` (d x k, with NA for an aliased coefficient): the columns
+# of a table with one row for each, giving the `response`, the `set` (its position among the fit's
 # constraints) and its label `constraint`, and the `kind` of equality. That concerns a `coefficient`
 # at a `position`, or a `row` of the set with its `condition` as text, or the set as a whole.
 # `prices` has multipliers, each divided by its response's RSS: a matrix for all the sets' `rows`,
 # and for each set that is a ball an entry in the list `balls`.
 find_active <- function(sets, x, prices) {
-  found <- Map(sets, seq_along(sets), rows_before(sets), f = function(set, i, before) {
-    own <- prices$rows[before + seq_along(set$rows$lower), , drop = FALSE]
-    c(
-      if (!is.null(set[["lower"]])) active_in_box(set, x),
-      if (!is.null(set$rows)) active_in_rows(set, x, own),
-      if (set$kind == "ball") active_in_ball(set, x, prices$balls[[i]]),
-      if (set$kind == "convex_set") list(active_whole(colSums(set$normal != 0) > 0, "boundary"))
-    )
-  })
-  groups <- unlist(found, recursive = FALSE, use.names = FALSE)
-  sizes <- vapply(groups, function(group) length(group$response), 0L)
-  column <- function(name, absent) {
-    parts <- Map(function(group, size) rep_len(group[[name]] %||% absent, size), groups, sizes)
-    c(absent[0L], unlist(parts, use.names = FALSE))
-  }
-  set <- rep(rep(seq_along(sets), lengths(found)), sizes)
-  position <- column("position", NA_integer_)
   active <- list(
-    response = column("response", NA_integer_), set = set, constraint = set_labels(sets)[set],
-    kind = column("kind", NA_character_), position = position,
-    coefficient = as.character(rownames(x))[position], row = column("row", NA_integer_),
-    condition = column("condition", NA_character_)
+    response = integer(), set = integer(), constraint = character(), kind = character(),
+    position = integer(), coefficient = character(), row = integer(), condition = character()
   )
-  list2DF(lapply(active, `[`, order(active$response)))
+  before <- rows_before(sets)
+  for (i in seq_along(sets)) {
+    for (group in active_in_set(sets[[i]], x, prices$rows, before[i], prices$balls[[i]])) {
+      if (length(group$response) > 0L) active <- add_entries(active, group, i)
+    }
+  }
+  active$constraint <- set_labels(sets)[active$set]
+  active$coefficient <- as.character(dimnames(x)[[1L]])[active$position]
+  if (is.unsorted(active$response)) lapply(active, `[`, order(active$response)) else active
+}
+
+# Groups of entries, each of one kind.
+active_in_set <- function(set, x, row_prices, before, ball_price) {
+  c(
+    if (!is.null(set[["lower"]])) active_in_box(set, x),
+    if (!is.null(set$rows)) {
+      active_in_rows(set, x, row_prices[before + seq_along(set$rows$lower), , drop = FALSE])
+    },
+    if (set$kind == "ball") active_in_ball(set, x, ball_price),
+    if (set$kind == "convex_set") list(active_whole(colSums(set$normal != 0) > 0, "boundary"))
+  )
+}
+
+add_entries <- function(active, group, set) {
+  group$set <- set
+  for (name in c("response", "set", "kind", "position", "row", "condition")) {
+    added <- rep_len(group[[name]] %||% NA, length(group$response))
+    active[[name]] <- c(active[[name]], added, use.names = FALSE)
+  }
+  active
 }
 
 # How many of the region's rows come before those of each set.
@@ -39,8 +49,9 @@ rows_before <- function(sets) {
 
 # `holds` is d x k.
 active_entries <- function(holds, kind) {
-  at <- which(holds, arr.ind = TRUE, useNames = FALSE)
-  list(response = at[, 2L], position = at[, 1L], kind = kind)
+  at <- which(holds) - 1L
+  d <- dim(holds)[1L]
+  list(response = at %/% d + 1L, position = at %% d + 1L, kind = kind)
 }
 
 active_whole <- function(holds, kind) {
@@ -57,7 +68,8 @@ active_in_box <- function(box, x) {
 # A limit is met within its `rounding`. One with a multiplier is also met if its slack is worth less
 # than the certificate's tolerance, as happens where its terms all vanish or barely move the fit.
 slack_allowed <- function(price, rounding) {
-  pmax(ifelse(is.finite(1 / price) & price > 0, 1e-10 / price, 0), rounding)
+  worth <- 1e-10 / price
+  pmax.int(replace(worth, !is.finite(worth), 0), rounding)
 }
 
 active_in_rows <- function(set, x, prices) {

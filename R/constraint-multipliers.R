@@ -16,7 +16,9 @@ find_multipliers <- function(sets, active, result) {
   values[which(multiplier_signs(sets, active) * values < 0)] <- 0
   # Of several sets with the same bound, the first takes its multiplier.
   shared <- which(on_axis & values != 0)
-  values[shared[duplicated(at[shared, 1L] + nrow(result$normals) * at[shared, 2L])]] <- 0
+  if (length(sets) > 1L) {
+    values[shared[duplicated(at[shared, 1L] + nrow(result$normals) * at[shared, 2L])]] <- 0
+  }
   replace(values, is.nan(values) | has_unknown_multiplier(sets, active), NA)
 }
 
@@ -35,10 +37,13 @@ block_of <- function(result, block) {
 # As find_active() takes them.
 find_prices <- function(sets, result) {
   norm <- result$residual_norm
-  balls <- Map(sets, normal_blocks(sets), f = function(set, block) {
-    if (is_proper_ball(set)) dual_norms(set, block_of(result, block)) / norm / norm
+  balls <- lapply(seq_along(sets), function(i) {
+    if (is_proper_ball(sets[[i]])) {
+      dual_norms(sets[[i]], block_of(result, normal_blocks(sets)[i])) / norm / norm
+    }
   })
-  list(rows = if (length(sets) > 0L) t(t(result$multipliers) / norm / norm), balls = balls)
+  by_row <- rep(norm, each = NROW(result$multipliers))
+  list(rows = result$multipliers / by_row / by_row, balls = balls)
 }
 
 # The multiplier that each column of `normals` stands for, of a ball or a user's set.
@@ -50,7 +55,7 @@ dual_norms <- function(set, normals) {
 
 # values(set), at the position of each entry of `active`. It is 0 where there is no such value.
 per_coefficient <- function(sets, active, values) {
-  found <- numeric(nrow(active))
+  found <- numeric(length(active$kind))
   for (i in seq_along(sets)) {
     entries <- which(active$set == i & !is.na(active$position))
     found[entries] <- values(sets[[i]])[active$position[entries]] %||% 0

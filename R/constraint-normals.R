@@ -51,20 +51,14 @@ count_up_to <- function(sorted, value) {
   low
 }
 
-# For all responses at once, how many coefficients the active constraints leave free. It is NA for a
-# response with several normals off the axes, whose rank takes a factorization.
-count_free_plainly <- function(fit) {
+# For each response, how many coefficients the active constraints leave free.
+count_free <- function(fit) {
   x <- as.matrix(fit$coefficients)
-  active <- fit$active
+  active <- unclass(fit$active)
   on_axis <- !is.na(active$position)
   movable <- !is.na(x)
-  movable[cbind(active$position, active$response)[on_axis, , drop = FALSE]] <- FALSE
-  free <- as.integer(colSums(movable))
-  response <- active$response[!on_axis]
-  alone <- tabulate(response, ncol(x))[response] == 1L
+  movable[(active$position + nrow(x) * (active$response - 1))[on_axis]] <- FALSE
   listed <- listed_normals(fit$constraint, active, x)
-  normals <- listed$table[, listed$column[!on_axis][alone], drop = FALSE]
-  restricts <- colSums(normals != 0 & movable[, response[alone], drop = FALSE]) > 0
-  free[response[alone]] <- free[response[alone]] - restricts
-  replace(free, response[!alone], NA)
+  counts <- tabulate(active$response[!on_axis], ncol(x))
+  .Call(C_count_free, listed$table + 0, listed$column[!on_axis], counts, movable)
 }

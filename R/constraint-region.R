@@ -1,28 +1,31 @@
 # The intersection of resolved sets, as the C code takes it: list(lower, upper, balls, rows,
 # user_sets). It is an error if that is empty.
 build_region <- function(sets, d) {
-  if (length(sets) == 0L) {
-    return(list(lower = rep(-Inf, d), upper = rep(Inf, d)))
-  }
-  if (is_empty(sets, d)) stop_infeasible(set_labels(find_conflict(sets, d)))
-  join_sets(sets, d)
+  region <- join_sets(sets, d)
+  if (length(sets) > 0L && is_empty(region)) stop_infeasible(set_labels(find_conflict(sets, d)))
+  region
 }
 
 join_sets <- function(sets, d) {
-  sets <- lapply(sets, function(set) if (is_point_ball(set)) point_as_box(set) else set)
-  gather <- function(sets, name) Filter(Negate(is.null), lapply(sets, `[[`, name))
-  rows <- gather(sets, "rows")
+  region <- list(lower = rep(-Inf, d), upper = rep(Inf, d))
+  rows <- list()
+  for (set in sets) {
+    if (is_point_ball(set)) set <- point_as_box(set)
+    if (!is.null(set[["lower"]])) region$lower <- pmax.int(region$lower, set$lower)
+    if (!is.null(set[["upper"]])) region$upper <- pmin.int(region$upper, set$upper)
+    if (!is.null(set[["rows"]])) rows <- c(rows, list(set$rows))
+    if (is_proper_ball(set)) region$balls <- c(region$balls, list(set))
+    if (is_proper_user_set(set)) region$user_sets <- c(region$user_sets, list(set))
+  }
+  if (length(rows) > 0L) region$rows <- stack_rows(rows)
+  region
+}
+
+stack_rows <- function(rows) {
+  gather <- function(name) lapply(rows, `[[`, name)
   list(
-    lower = Reduce(pmax, gather(sets, "lower"), rep(-Inf, d)),
-    upper = Reduce(pmin, gather(sets, "upper"), rep(Inf, d)),
-    balls = Filter(is_proper_ball, sets),
-    rows = if (length(rows) > 0L) {
-      list(
-        normals = t(do.call(rbind, gather(rows, "lhs"))),
-        lower = unlist(gather(rows, "lower")), upper = unlist(gather(rows, "upper"))
-      )
-    },
-    user_sets = Filter(is_proper_user_set, sets)
+    normals = t(do.call(rbind, gather("lhs"))),
+    lower = unlist(gather("lower")), upper = unlist(gather("upper"))
   )
 }
 
@@ -38,12 +41,15 @@ point_as_box <- function(ball) {
 }
 
 # The box's point nearest zero is its innermost for every ball at once.
-is_empty <- function(sets, d) {
-  region <- join_sets(sets, d)
-  innermost <- pmin(pmax(0, region$lower), region$upper)
-  misses <- function(ball) ball_norm(ball, innermost) > ball$radius * (1 + 4 * .Machine$double.eps)
-  if (any(region$lower > region$upper) || any(vapply(region$balls, misses, NA))) {
+is_empty <- function(region) {
+  if (any(region$lower > region$upper)) {
     return(TRUE)
+  }
+  for (ball in region$balls) {
+    innermost <- pmin(pmax(0, region$lower), region$upper)
+    if (ball_norm(ball, innermost) > ball$radius * (1 + 4 * .Machine$double.eps)) {
+      return(TRUE)
+    }
   }
   (!is.null(region$rows) || length(region$user_sets) > 0L) && .Call(C_region_is_empty, region)
 }
@@ -55,7 +61,7 @@ find_conflict <- function(sets, d) {
 }
 
 drop_needless <- function(sets, d) {
-  for (i in rev(seq_along(sets))) if (is_empty(sets[-i], d)) sets <- sets[-i]
+  for (i in rev(seq_along(sets))) if (is_empty(join_sets(sets[-i], d))) sets <- sets[-i]
   sets
 }
 

@@ -137,12 +137,16 @@ new_ball <- function(norm, radius, on, standardize) {
 }
 
 new_constraint <- function(kind, label, on, ...) {
-  structure(list(kind = kind, label = label, on = on, ...), class = "sketchlm_constraint")
+  `class<-`(list(kind = kind, label = label, on = on, ...), "sketchlm_constraint")
 }
 
 # The call that makes the constraint, with long vectors cut short.
 constraint_label <- function(name, ...) {
-  arguments <- Filter(Negate(is.null), list(...))
+  arguments <- list(...)
+  arguments <- arguments[!vapply(arguments, is.null, NA)]
+  if (length(arguments) == 0L) {
+    return(paste0(name, "()"))
+  }
   shown <- vapply(arguments, function(x) {
     items <- utils::head(x, 4L)
     text <- if (is.character(x)) encodeString(items, quote = "\"") else vapply(items, format, "")
@@ -198,8 +202,10 @@ check_not_crossed <- function(lower, upper, names) {
 
 # NULL, a constraint or a list of them, as a list.
 check_constraints <- function(constraint) {
-  constraints <- if (inherits(constraint, "sketchlm_constraint")) list(constraint) else constraint
-  if (is.list(constraints)) constraints <- Filter(Negate(is.null), constraints)
+  if (inherits(constraint, "sketchlm_constraint")) {
+    return(list(constraint))
+  }
+  constraints <- if (is.list(constraint)) Filter(Negate(is.null), constraint) else constraint
   valid <- is.null(constraints) ||
     is.list(constraints) && all(vapply(constraints, inherits, NA, "sketchlm_constraint"))
   if (!valid) {

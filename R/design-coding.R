@@ -103,14 +103,31 @@ model_layout <- function(frame, xlevels, contrasts) {
     stop_input("contrasts", "must be a list named by variable; it is %s.", describe(contrasts))
   }
   columns <- as_input_error(
-    if (is.null(contrasts)) "formula" else "contrasts",
-    stats::model.matrix(attr(frame, "terms"), empty, contrasts)
+    if (is.null(contrasts)) "formula" else "contrasts", empty_model_matrix(empty, contrasts)
   )
   list(
     names = as.character(colnames(columns)),
     assign = if (ncol(columns) > 0L) attr(columns, "assign"),
     contrasts = attr(columns, "contrasts"), xlevels = xlevels, empty = empty
   )
+}
+
+# model.matrix() builds each contrast matrix just to name its columns. For treatment contrasts of
+# many levels that would be most of a fit's time, so it is given the names alone.
+empty_model_matrix <- function(empty, contrasts) {
+  many <- Filter(function(name) {
+    x <- .subset2(empty, name)
+    usual <- getOption("contrasts")[[1L + is.ordered(x)]]
+    identical(contrasts[[name]] %||% attr(x, "contrasts") %||% usual, "contr.treatment")
+  }, names(empty)[vapply(empty, nlevels, 0L) > 100L])
+  for (name in many) {
+    labels <- levels(empty[[name]])[-1L]
+    attr(empty[[name]], "contrasts") <- matrix(0, 0L, length(labels), dimnames = list(NULL, labels))
+    contrasts[[name]] <- NULL
+  }
+  columns <- stats::model.matrix(attr(empty, "terms"), empty, if (length(contrasts) > 0L) contrasts)
+  for (name in many) attr(columns, "contrasts")[[name]] <- "contr.treatment"
+  columns
 }
 
 # terms()'s pattern, in which 1 codes a factor by contrasts and 2 by all its dummies. Without an
@@ -150,6 +167,25 @@ coded_variable <- function(category, name, layout, dummies) {
   list(codes = category$codes, coding = coding)
 }
 
+# The same without the matrix, if each level has at most one column and a 1 there: `columns` gives
+# that for each of the variable's own levels, or 0. Otherwise NULL.
+dummy_variable <- function(category, name, layout, dummies) {
+  if (dummies || identical(layout$contrasts[[name]], "contr.treatment")) {
+    levels <- layout$xlevels[[name]] %||% category$used
+    if (!dummies) levels <- levels[-1L]
+    columns <- match(category$levels, levels, 0L)
+    list(codes = category$codes, columns = columns, width = length(levels))
+  }
+}
+
+# The rows of either kind of coding for some of the variable's levels.
+coding_rows <- function(variable, levels) {
+  if (is.null(variable$columns)) {
+    return(variable$coding[levels, , drop = FALSE])
+  }
+  outer(variable$columns[levels], seq_len(variable$width), `==`) + 0
+}
+
 # The `terms` of a design: for each term with columns, the list of its variables.
 design_terms <- function(frame, categories, layout) {
   categorical <- lengths(categories) > 0L
@@ -159,7 +195,8 @@ design_terms <- function(frame, categories, layout) {
       if (!categorical[i]) {
         return(.subset2(frame, i))
       }
-      coded_variable(categories[[i]], names(frame)[i], layout, pattern[i, term] == 2L)
+      arguments <- list(categories[[i]], names(frame)[i], layout, pattern[i, term] == 2L)
+      do.call(dummy_variable, arguments) %||% do.call(coded_variable, arguments)
     })
   })
 }

@@ -3,8 +3,9 @@
 #   length     the rows of the data
 #   rows       the index of those in use, or NULL for all
 #   terms      a list of terms, each a list of variables to be multiplied out. A variable is a
-#              numeric vector or matrix, list(codes, coding) for a factor, or a sparse matrix by
-#              rows: list(start, column, value, columns). A term has at most one of those
+#              numeric vector or matrix; a factor, as list(codes, coding) or for plain dummies
+#              list(codes, columns, width); or a sparse matrix by rows, as list(start, column,
+#              value, columns). A term has at most one of those
 #   response, offset, weights   numeric, with `length` rows, or NULL
 #   names, assign, labels       the columns' names, their terms, and the terms' labels
 #   observations                optional: the rows that the design stands for, if they are fewer

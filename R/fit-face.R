@@ -42,15 +42,6 @@ solve_normals <- function(normals, movable, scale = NULL) {
   list(free = free, bound = bound, rate = rate)
 }
 
-# For each response, how many coefficients eliminate() leaves free.
-count_free <- function(fit) {
-  free <- count_free_plainly(fit)
-  free[is.na(free)] <- vapply(which(is.na(free)), function(response) {
-    length(eliminate(fit, response)$free)
-  }, 0L)
-  free
-}
-
 # Needs the fit's factor R. The result has
 #
 #   count     the number of free parameters, p

@@ -71,7 +71,10 @@ active_table <- function(sets, x, result) {
   active <- find_active(sets, x, find_prices(sets, result))
   active$multiplier <-
     if (length(active$kind) > 0L) find_multipliers(sets, active, result) else numeric()
-  active
+  count <- length(active$kind)
+  `attributes<-`(
+    active, list(names = names(active), class = "data.frame", row.names = .set_row_names(count))
+  )
 }
 
 # Built once, at install: it would be a large part of the time of a small fit.

@@ -48,7 +48,7 @@ default_radii <- function(whole, sweep, count) {
 }
 
 allows_zero <- function(sweep) {
-  !is_empty(c(list(ball_at(sweep, 0)), sweep$sets), length(sweep$ball$weight))
+  !is_empty(join_sets(c(list(ball_at(sweep, 0)), sweep$sets), length(sweep$ball$weight)))
 }
 
 # The norm of a point that meets the constraints, so the radius is never too small for them.

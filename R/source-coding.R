@@ -51,7 +51,7 @@ pooled_coding <- function(tally, plan, request) {
         return(diag(1, width))
       }
       codes <- as.integer(variable$codes) + is.logical(variable$codes)
-      variable$coding[codes[seq_len(width)], , drop = FALSE]
+      coding_rows(variable, codes[seq_len(width)])
     }, variables, widths[members])
     matrix <- Reduce(function(fast, slow) kronecker(slow, fast), codings, matrix(1))
     list(columns = c(0, starts)[term + 1L] + seq_len(nrow(matrix)), matrix = matrix)

@@ -138,9 +138,9 @@ dummy_design <- function(tally, plan, selection, pools) {
   widths <- term_widths(tally, plan)
   for (i in which(lengths(pools) > 0L)) {
     position <- match(tally$pools[[i]]$values, tally$pools[[i]]$used)
-    variables[[i]] <- list(
-      codes = position[unclass(variables[[i]])], coding = diag(1, length(tally$pools[[i]]$used))
-    )
+    width <- length(tally$pools[[i]]$used)
+    codes <- position[unclass(variables[[i]])]
+    variables[[i]] <- list(codes = codes, columns = seq_len(width), width = width)
   }
   names <- rep(c("(Intercept)", attr(plan$terms, "term.labels")), c(1, widths))
   design <- frame_design(frame, selection$rows, list(), list(names = names))

@@ -1,6 +1,7 @@
 /* .Call entries on constraints alone. */
 #include "calls.h"
 #include "constraint/emptiness.h"
+#include "constraint/freedom.h"
 #include "kernel/kernel.h"
 #include "kernel/runtime.h"
 #include "kernel/wide_algebra.h"
@@ -37,6 +38,33 @@ SEXP call_certify(SEXP whole, SEXP spec, SEXP x, SEXP offered) {
   SEXP value = PROTECT(Rf_mkNamed(VECSXP, names));
   write_verdict(value, certify(&w, &r, c, &e, NULL));
   *new_integers(value, "empty", LGLSXP, 1) = certify_empty(&w, &e);
+  UNPROTECT(1);
+  return value;
+}
+
+/* The normals of the first response, then of the next, and so on, are the `columns` of `table`.
+ * `counts` has how many each response has, and `movable` is d x k. */
+SEXP call_count_free(SEXP table, SEXP columns, SEXP counts, SEXP movable) {
+  const size_t k = length_of(counts), d = (size_t)Rf_nrows(movable), total = length_of(columns);
+  require(Rf_isInteger(columns) && Rf_isInteger(counts) && Rf_isLogical(movable) &&
+              length_of(movable) == d * k,
+          "normals");
+  const double *const entries = doubles_of(table, d * (size_t)Rf_ncols(table));
+  const double **const normals = scratch(total, sizeof(const double *));
+  for (size_t i = 0; i < total; i++) {
+    require(INTEGER(columns)[i] >= 1 && INTEGER(columns)[i] <= Rf_ncols(table), "normal");
+    normals[i] = entries + d * (size_t)(INTEGER(columns)[i] - 1);
+  }
+  SEXP value = PROTECT(Rf_allocVector(INTSXP, (R_xlen_t)k));
+  bool *const open = scratch(d, sizeof(bool));
+  for (size_t response = 0, first = 0; response < k; response++) {
+    const size_t count = (size_t)INTEGER(counts)[response];
+    require(count <= total - first, "count of normals");
+    for (size_t j = 0; j < d; j++)
+      open[j] = LOGICAL(movable)[j + response * d];
+    INTEGER(value)[response] = (int)count_free(d, normals + first, count, open);
+    first += count;
+  }
   UNPROTECT(1);
   return value;
 }

@@ -163,6 +163,14 @@ static SEXP enter_certify(SEXP x0, SEXP x1, SEXP x2, SEXP x3) {
   return run_entry(unpack_certify, (SEXP[]){x0, x1, x2, x3});
 }
 
+static SEXP unpack_count_free(void *arguments) {
+  const SEXP *const x = arguments;
+  return call_count_free(x[0], x[1], x[2], x[3]);
+}
+static SEXP enter_count_free(SEXP x0, SEXP x1, SEXP x2, SEXP x3) {
+  return run_entry(unpack_count_free, (SEXP[]){x0, x1, x2, x3});
+}
+
 static SEXP unpack_squared_row_norms(void *arguments) {
   const SEXP *const x = arguments;
   return call_squared_row_norms(x[0], x[1], x[2], x[3]);
@@ -241,6 +249,7 @@ const R_CallMethodDef ENTRIES[] = {
   {"read_cells", (DL_FUNC)(void (*)(void))enter_read_cells, 2},
   {"region_is_empty", (DL_FUNC)(void (*)(void))enter_region_is_empty, 1},
   {"certify", (DL_FUNC)(void (*)(void))enter_certify, 4},
+  {"count_free", (DL_FUNC)(void (*)(void))enter_count_free, 4},
   {"squared_row_norms", (DL_FUNC)(void (*)(void))enter_squared_row_norms, 4},
   {"sketch", (DL_FUNC)(void (*)(void))enter_sketch, 2},
   {"hadamard", (DL_FUNC)(void (*)(void))enter_hadamard, 2},

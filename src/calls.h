@@ -25,6 +25,7 @@ SEXP call_read_columns(SEXP spec, SEXP fields, SEXP refused, SEXP control);
 SEXP call_read_cells(SEXP strings, SEXP decimal);
 SEXP call_region_is_empty(SEXP spec);
 SEXP call_certify(SEXP whole, SEXP spec, SEXP x, SEXP offered);
+SEXP call_count_free(SEXP table, SEXP columns, SEXP counts, SEXP movable);
 SEXP call_squared_row_norms(SEXP design_spec, SEXP t, SEXP centre, SEXP control);
 SEXP call_sketch(SEXP design_spec, SEXP control);
 SEXP call_hadamard(SEXP design_spec, SEXP control);

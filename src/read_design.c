@@ -1,5 +1,7 @@
 #include "read_design.h"
 
+#include <math.h>
+
 #include "design/range.h"
 #include "kernel/runtime.h"
 #include "kernel/threads.h"
@@ -9,17 +11,35 @@ static const int *integers_of(SEXP x) {
   return TYPEOF(x) == INTSXP ? INTEGER_RO(x) : LOGICAL_RO(x);
 }
 
+static const dummy_entry *read_dummies(SEXP columns, size_t width) {
+  const size_t levels = length_of(columns);
+  const int *const column = integers_of(columns);
+  dummy_entry *const dummies = scratch(levels + 1, sizeof(dummy_entry));
+  for (size_t level = 0; level < levels; level++) {
+    require(column[level] >= 0 && (size_t)column[level] <= width, "dummy");
+    if (column[level] > 0) dummies[level] = (dummy_entry){column[level] - 1, 1};
+  }
+  dummies[levels].value = (double)NAN;
+  return dummies;
+}
+
 static variable read_factor(SEXP x, size_t length) {
-  SEXP codes = field(x, "codes"), coding = field(x, "coding");
-  require(length_of(codes) == length && Rf_isMatrix(coding), "factor");
+  SEXP codes = field(x, "codes"), coding = field(x, "coding"), columns = field(x, "columns");
+  require(length_of(codes) == length && (Rf_isMatrix(coding) || !Rf_isNull(columns)), "factor");
   variable v = {.type = VARIABLE_FACTOR,
                 .data = integers_of(codes),
                 .length = length,
-                .width = (size_t)Rf_ncols(coding),
-                .first_code = TYPEOF(codes) == LGLSXP ? 0 : 1,
-                .levels = (size_t)Rf_nrows(coding),
-                .coding = doubles_of(coding, length_of(coding))};
-  if (v.width > 0) variable_find_dummies(&v);
+                .first_code = TYPEOF(codes) == LGLSXP ? 0 : 1};
+  if (Rf_isNull(coding)) {
+    v.width = field_size(x, "width");
+    v.levels = length_of(columns);
+    v.dummies = read_dummies(columns, v.width);
+  } else {
+    v.width = (size_t)Rf_ncols(coding);
+    v.levels = (size_t)Rf_nrows(coding);
+    v.coding = doubles_of(coding, length_of(coding));
+    if (v.width > 0) variable_find_dummies(&v);
+  }
   return v;
 }
 

@@ -1,4 +1,4 @@
-/* How many coefficients a set of active constraints leaves free. It decides as eliminate() in
+/* How many coefficients a set of active constraints leaves free. It decides as solve_normals() in
  * R/fit-face.R does, which must arrive at the same number. */
 #ifndef SKETCHLM_FREEDOM_H
 #define SKETCHLM_FREEDOM_H

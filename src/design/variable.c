@@ -20,6 +20,11 @@ void variable_find_dummies(variable *v) {
   v->dummies = dummies;
 }
 
+static double coding_at(const variable *v, size_t level, size_t j) {
+  if (v->coding) return v->coding[level + j * v->levels];
+  return (size_t)v->dummies[level].column == j ? v->dummies[level].value : 0;
+}
+
 const double *variable_read(const variable *v, size_t j, row_range rows, double *buffer) {
   switch (v->type) {
   case VARIABLE_DOUBLE: {
@@ -44,7 +49,7 @@ const double *variable_read(const variable *v, size_t j, row_range rows, double 
   case VARIABLE_FACTOR:
     for (size_t i = 0; i < rows.count; i++) {
       const size_t level = variable_level(v, source_row(rows, i));
-      buffer[i] = level < v->levels ? v->coding[level + j * v->levels] : (double)NAN;
+      buffer[i] = level < v->levels ? coding_at(v, level, j) : (double)NAN;
     }
     break;
   case VARIABLE_SPARSE:

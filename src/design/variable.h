@@ -45,7 +45,8 @@ typedef struct {
   int first_code;
   size_t levels;
   const double *coding;
-  /* Where no level has two non-zeros: each level's entry, then NaN for any other code. */
+  /* Where no level has two non-zeros: each level's entry, then NaN for any other code. If
+   * all are ones, these may stand in place of `coding`. */
   const dummy_entry *dummies;
 
   sparse_rows sparse; /* in place of `data` */

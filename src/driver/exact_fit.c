@@ -5,6 +5,7 @@
 #include "driver/exact_fit.h"
 
 #include <math.h>
+#include <string.h>
 
 #include "design/residual.h"
 #include "driver/finish.h"
@@ -51,39 +52,56 @@ static const metric *faithful_metric(const problem *p) {
   return r;
 }
 
-/* R^-T would blow up the gradient's rounding if R is fragile, so then the factor is trusted. */
-static void find_step(const run *s, double *step) {
-  const metric *const r = s->r;
-  if (is_fragile_and_constrained(s->p))
-    metric_residual(r, r->z + s->response * r->rank, plain_view(s->x), (wide_vector){step, NULL});
-  else
-    metric_solve_transposed(r, s->gradient, step);
+static void find_residuals(const problem *p) {
+  design_residuals(
+      p->a, &(residual_pass){p->x, p->a->k, p->squares, p->gradient, p->residuals, p->fitted});
 }
 
-void solve_from_exact_factor(problem *p) {
-  const size_t k = p->a->k;
-  run s;
-  run_init(&s, p);
-  const metric *const r = s.r = faithful_metric(p);
+static void solve_and_refine(run *s) {
+  const metric *const r = s->r;
+  const size_t k = s->p->a->k;
   for (size_t response = 0; response < k; response++) {
     check_interrupt();
-    run_select(&s, response);
-    project(&s.onto, r->z + response * r->rank, s.x);
+    run_select(s, response);
+    project(&s->onto, r->z + response * r->rank, s->x);
   }
-  design_residuals(p->a,
-                   &(residual_pass){p->x, k, p->squares, p->gradient, p->residuals, p->fitted});
+  find_residuals(s->p);
 
   double *const step = scratch_doubles(r->rank), *const moved = scratch_doubles(r->rank);
-  const double noise = NOISE_MARGIN * gradient_noise(r) / sqrt((double)p->a->n);
+  const double noise = NOISE_MARGIN * gradient_noise(r) / sqrt((double)s->a.n);
   for (size_t response = 0; response < k; response++) {
-    if (k > 1) run_select(&s, response);
-    find_step(&s, step);
-    if (s.onto.kind)
-      refine_within(&s, step, moved);
+    if (k > 1) run_select(s, response);
+    metric_solve_transposed(r, s->gradient, step);
+    if (s->onto.kind)
+      refine_within(s, step, moved);
     else
-      refine_freely(&s, step, noise);
-    run_observe(&s, s.x, *s.squares);
+      refine_freely(s, step, noise);
+    run_observe(s, s->x, *s->squares);
   }
+}
+
+static void solve_once(run *s) {
+  const metric *const r = s->r;
+  double *const moved = scratch_doubles(r->rank);
+  for (size_t response = 0; response < s->p->a->k; response++) {
+    run_select(s, response);
+    memset(s->x, 0, r->d * sizeof(double));
+    run_step_certified(s, r->z + response * r->rank, r->outside[response], moved);
+    run_observe(s, s->x, (double)NAN);
+  }
+  find_residuals(s->p);
+}
+
+/* Refinement takes a second projection. Householder's factor does not need it, and with a fragile
+ * one R^-T would blow up the gradient's rounding. */
+void solve_from_exact_factor(problem *p) {
+  run s;
+  run_init(&s, p);
+  s.r = faithful_metric(p);
+  if (!region_is_everything(p->w) && (p->pre.r.fragile || householder_is_cheaper(p->a)))
+    solve_once(&s);
+  else
+    solve_and_refine(&s);
 }
 
 void solve_exactly_instead(problem *p) {

@@ -63,7 +63,7 @@ static double gram_route_cost(const design *a) {
   return (sample_pays(a) ? sample : 0) + pass_cost(a) + 2 * cholesky_cost(a);
 }
 
-static bool householder_is_cheaper(const design *a) {
+bool householder_is_cheaper(const design *a) {
   return a->n <= (size_t)4 * PANEL_ROWS || householder_cost(a, a->n) <= gram_route_cost(a);
 }
 

@@ -20,6 +20,9 @@ factor sample_factor(const design *a);
 /* The paper's Algorithm 1: the factor of S [A B]. */
 factor sketch_factor(design *a, sketch s);
 
+/* Whether exact_factor() goes straight to Householder QR of all the rows. */
+bool householder_is_cheaper(const design *a);
+
 /* Rough flops of exact_factor(). */
 double exact_factor_cost(const design *a);
 

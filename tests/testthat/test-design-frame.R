@@ -135,3 +135,16 @@ test_that("factor() of numbers in tall data is R's own", {
   factor <- function(x) x > 1
   expect_named(coef(sketchlm(y ~ factor(x), data)), c("(Intercept)", "factor(x)TRUE"))
 })
+
+test_that("a factor of many levels is coded as lm() codes it, without its contrast matrix", {
+  set.seed(1)
+  data <- data.frame(x = rnorm(1500), g = factor(sample(120, 1500, TRUE), 0:121), y = rnorm(1500))
+  for (formula in list(y ~ x + g, y ~ 0 + g, y ~ x:g, y ~ g + x:g)) {
+    for (contrasts in list(NULL, list(g = "contr.treatment"), list(g = "contr.sum"))) {
+      fit <- sketchlm(formula, data, contrasts = contrasts)
+      reference <- lm(formula, data, contrasts = contrasts)
+      expect_same_as_lm(fit, reference)
+      expect_equal(predict(fit, data[1:5, ]), predict(reference, data[1:5, ]))
+    }
+  }
+})

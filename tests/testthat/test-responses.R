@@ -31,8 +31,7 @@ test_that("the free coefficients of all responses are counted at once", {
   for (constraint in list(NULL, nonneg(), simplex(), l1_ball(2), monotone(), l2_ball(0, 1:2))) {
     fit <- sketchlm_fit(x, y, constraint)
     expected <- vapply(1:50, function(i) 4L - qr(active_normals(fit, i))$rank, 0L)
-    several <- tabulate(fit$active$response[is.na(fit$active$position)], 50) > 1
-    expect_identical(count_free_plainly(fit), replace(expected, several, NA))
+    expect_identical(count_free(fit), expected)
   }
 })
 
@@ -67,5 +66,12 @@ test_that("the liver and brain mixtures have their known shares", {
   for (method in exact_methods) {
     shares <- coef(sketchlm_fit(pure, probes[, c(4, 7, 10)], simplex(), method = method))
     expect_lt(max(abs(shares["liver", ] - c(0.804617, 0.616867, 0.394603))), 1e-6)
+  }
+})
+
+test_that("the count of free coefficients is the free model's, on hard constraints too", {
+  for (seed in 1:70) {
+    fit <- fit_problem(hard_problem(seed))
+    expect_identical(count_free(fit), length(eliminate(fit, 1L)$free), label = seed)
   }
 })
