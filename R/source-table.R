@@ -1,0 +1,80 @@
+#' Data in Parquet, Arrow, a lazy table or Spark
+#'
+#' `from_table()` makes one of the [sources] of a table that another engine holds. Only the columns
+#' that the model uses are read, a chunk at a time, and the fit is that of the collected data frame.
+#' Parquet needs no call: give the paths of files or folders as `data`.
+#'
+#' @param x An Arrow table, record batch, dataset or dplyr query; a lazy table of dbplyr; or a Spark
+#'   table of sparklyr. Given as `data` without `from_table()`, any of these is collected first.
+#'
+#' @section Parquet:
+#' Reading it needs the package arrow. A folder stands for all the files below it, except those with
+#' `.` or `_` at the start of a name. Folders named as `year=2024` give a column, of integers if all
+#' its values are, and otherwise of text. A file that lacks a column of the model is an error.
+#'
+#' Memory holds the used columns of one row group. Under a [future::plan()], workers share the
+#' files, and the row groups of a file above 256 MB.
+#'
+#' @section Arrow:
+#' These are read in this session. A dataset of Parquet files on this machine is read by row groups,
+#' also after `filter()`, `select()` and `mutate()`. Any other dataset or query is run by Arrow,
+#' which may read ahead of the fit in memory of its own. After a join or an aggregation the rows
+#' have no fixed order, unless the query ends in `arrange()`.
+#'
+#' @section Databases:
+#' dbplyr writes the query for a lazy table, which is then read as by [from_query()].
+#' `vignette("big-data")` says which drivers stream. DuckDB's does not, so there the used columns go
+#' to a temporary table, which DuckDB keeps within its `memory_limit`, and come to R in chunks.
+#'
+#' @section Spark:
+#' Each executor reduces its own partitions, and returns their factors and levels. It needs R, the
+#' package arrow, this version of sketchlm, and memory for the used columns of a partition. The
+#' Spark setting `spark.r.libpaths` says where its packages are. If one is missing, or the job
+#' fails, the error has the class `sketchlm_error_worker`. Spark Connect is not supported.
+#'
+#' Each reading is one Spark job, so cache a table that is costly to compute.
+#'
+#' @return A source, as from [from_files()]. Pass it as `data`, or as `newdata` to
+#'   [predict()][predict.sketchlm].
+#' @examplesIf requireNamespace("arrow", quietly = TRUE)
+#' folder <- tempfile()
+#' arrow::write_dataset(mtcars, folder, partitioning = "cyl")
+#' sketchlm(mpg ~ wt + factor(cyl), folder)
+#' sketchlm(mpg ~ wt + factor(cyl), from_table(arrow::open_dataset(folder)))
+#' unlink(folder, recursive = TRUE)
+#' @export
+from_table <- function(x) {
+  x <- if (!missing(x)) x
+  if (inherits(x, c("ArrowTabular", "Dataset", "arrow_dplyr_query"))) {
+    return(as_input_error("x", arrow_source(x)))
+  }
+  if (inherits(x, "tbl_spark")) {
+    return(as_input_error("x", spark_source(x)))
+  }
+  if (inherits(x, "tbl_sql")) {
+    return(as_input_error("x", lazy_source(x)))
+  }
+  stop_input(
+    "x", "must be an Arrow table, dataset or query, a lazy table or a Spark table; it is %s.%s",
+    describe(x), if (is.data.frame(x)) " Pass a data frame as `data` itself." else ""
+  )
+}
+
+lazy_source <- function(x) {
+  need_package("dbplyr", "from_table() on a lazy table")
+  if (!is_open(dbplyr::remote_con(x))) {
+    stop_input("x", "is on a connection that is closed.")
+  }
+  x <- dplyr::ungroup(x)
+  engine_source("lazy", "the lazy table", colnames(x), open = lazy_reader, table = x)
+}
+
+lazy_reader <- function(source, part, plan) {
+  con <- dbplyr::remote_con(source$table)
+  if (!is_open(con)) stop_input("data", "is on a connection that is closed.")
+  sql <- as_read_error(source$title, {
+    dbplyr::sql_render(dplyr::select(source$table, dplyr::all_of(plan$columns)))
+  })
+  query <- replace(from_query(con, as.character(sql)), "chunk_cells", source$chunk_cells)
+  open_part(as_source(query), 1L, plan, NULL)
+}

@@ -1,0 +1,98 @@
+# tools/spark sets up what these need. They share one connection, and each job starts R anew.
+skip_if(!nzchar(Sys.getenv("SPARK_HOME")), "SPARK_HOME is not set")
+skip_if_not_installed("sparklyr")
+skip_if_not_installed("arrow")
+
+free_port <- function() {
+  Find(function(port) {
+    !inherits(try(close(serverSocket(port)), silent = TRUE), "try-error")
+  }, 20000L + Sys.getpid() %% 10000L + 0:99)
+}
+
+local_spark <- function(envir = parent.frame()) {
+  withr::local_dir(withr::local_tempdir(.local_envir = envir), .local_envir = envir)
+  withr::local_envvar(
+    SPARK_LOCAL_IP = "127.0.0.1", R_TESTS = "",
+    R_LIBS = paste(.libPaths(), collapse = .Platform$path.sep), .local_envir = envir
+  )
+  config <- sparklyr::spark_config()
+  # A port of its own, so that it does not join another Spark on this machine.
+  config$sparklyr.gateway.port <- free_port()
+  config$sparklyr.gateway.routing <- FALSE
+  config$sparklyr.gateway.address <- "127.0.0.1"
+  config$spark.ui.enabled <- "false"
+  config$spark.sql.catalogImplementation <- "in-memory"
+  config$sparklyr.connect.enablehivesupport <- FALSE
+  # It warns that there is no web page.
+  sc <- suppressWarnings(sparklyr::spark_connect("local[2]", config = config))
+  withr::defer(sparklyr::spark_disconnect(sc), envir)
+  sc
+}
+
+sc <- local_spark()
+spark_sql <- function(sql) dplyr::tbl(sc, dbplyr::sql(sql))
+
+# Three partitions, of which the filter empties one.
+data <- typed_rows()
+names(data)[2L] <- "u"
+data$part <- rep(1:3, each = 100L)
+dir.create("trips")
+for (i in 1:3) arrow::write_parquet(data[data$part == i, ], sprintf("trips/%d.parquet", i))
+sparklyr::spark_session_config(sc, "spark.sql.files.maxPartitionBytes", 1000000L)
+trips <- sparklyr::spark_read_parquet(sc, "trips", normalizePath("trips"), memory = FALSE)
+trips <- dplyr::mutate(
+  dplyr::filter(trips, abs(part - 2L) > 0L),
+  `a b` = dbplyr::sql("CAST(u AS DECIMAL(9, 2))"),
+  id = dbplyr::sql("CAST(count AS BIGINT) * 100000")
+)
+collected <- as.data.frame(dplyr::collect(trips))
+
+test_that("Spark gives the fit and the predictions of the collected rows", {
+  expect_identical(sparklyr::sdf_num_partitions(trips), 3L)
+  views <- DBI::dbListTables(sc)
+  formula <- y ~ x + `a b` + factor(id) + flag + town + size + day + time + months(time)
+  expect_collected_fit(from_table(trips), collected, formula)
+  expect_identical(DBI::dbListTables(sc), views)
+})
+
+test_that("Spark takes weights, terms of the whole data, constraints and paths", {
+  formula <- y ~ x + poly(u, 2) + count + town
+  fit <- sketchlm(formula, from_table(trips), nonneg(on = "count"), weights = w)
+  reference <- sketchlm(formula, collected, nonneg(on = "count"), weights = w)
+  expect_equal(coef(fit), coef(reference))
+  expect_equal(vcov(fit), vcov(reference))
+  path <- function(data) coef(sketchlm_path(y ~ x + u + count, data))
+  expect_equal(path(from_table(trips)), path(collected))
+})
+
+test_that("1e7 rows on Spark fit in a heap smaller than they are", {
+  tall <- spark_sql(sprintf("SELECT %s FROM range(0, 10000000, 1, 2) t(i)", tall_columns))
+  # R takes no limit below the size that its heap has grown to.
+  for (i in 1:50) if (gc()[2L, 4L] < 200) break
+  withr::defer(mem.maxVSize(Inf))
+  expect_identical(mem.maxVSize(200), 200)
+  fit <- sketchlm(y ~ a + b + c, from_table(tall))
+  expect_equal(nobs(fit), 1e7)
+  expect_equal(unname(coef(fit)), c(1, 2, -3, 0.5))
+})
+
+test_that("bad rows and failed jobs on Spark are classed errors", {
+  one <- spark_sql("SELECT id AS y, array(id) AS v, raise_error('no') AS z FROM range(0, 9, 1, 1)")
+  refuses <- function(formula, pattern, class = "sketchlm_error_input") {
+    expect_error(sketchlm(formula, from_table(one)), pattern, class = class)
+  }
+  refuses(y ~ I(1 / y), "Inf.*partition 1 of the Spark table")
+  refuses(y ~ v, "`v` of the Spark type Array")
+  refuses(y ~ z, "job failed.*spark_log", "sketchlm_error_worker")
+})
+
+test_that("an executor that lacks the package says so", {
+  empty <- withr::local_tempdir()
+  conf <- sparklyr::invoke(sparklyr::invoke_static(sc, "org.apache.spark.SparkEnv", "get"), "conf")
+  others <- setdiff(.libPaths(), dirname(system.file(package = "sketchlm")))
+  sparklyr::invoke(conf, "set", "spark.r.libpaths", paste(c(empty, others), collapse = ","))
+  one <- from_table(spark_sql("SELECT id AS y FROM range(0, 9, 1, 1)"))
+  failure <- expect_error(sketchlm(y ~ 1, one), "lacks the package sketchlm.*Install it")
+  expect_s3_class(failure, "sketchlm_error_worker")
+  expect_match(failure$message, basename(empty), fixed = TRUE)
+})
