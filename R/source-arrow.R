@@ -38,7 +38,7 @@ new_arrow_collector <- function() {
     held <- function() pool$bytes_allocated - arrow_memory$live
     arrow_memory$live <- min(arrow_memory$live, pool$bytes_allocated)
     if (held() > 2^26) gc(FALSE, full = FALSE)
-    if (held() > 2^28) {
+    if (held() > 2^27) {
       gc(FALSE)
       arrow_memory$live <- pool$bytes_allocated
     }

@@ -83,17 +83,16 @@ url_decode <- function(text) {
   `Encoding<-`(text, "UTF-8")
 }
 
-# A file's `reader` and `schema`, and a function to `close` it.
+# A file's `path`, `reader` and `schema`, and a function to `close` it.
 open_parquet <- function(path, label) {
   need_package("arrow", "Reading Parquet")
-  # The pages of a mapped file would count as this process's memory.
   file <- as_read_error(label, arrow::ReadableFile$create(path))
   opened <- FALSE
   on.exit(if (!opened) file$close())
   reader <- as_read_error(label, arrow::ParquetFileReader$create(file))
   schema <- as_read_error(label, reader$GetSchema())
   opened <- TRUE
-  list(reader = reader, schema = schema, close = function() file$close())
+  list(path = path, reader = reader, schema = schema, close = function() file$close())
 }
 
 parquet_columns <- function(path, label, keys) {
@@ -117,9 +116,20 @@ row_groups <- function(file, columns, source, groups = seq_len(file$reader$num_r
     if (length(groups) > 0L) {
       taken <- seq_len(min(step, length(groups)))
       on.exit(groups <<- groups[-taken])
-      reader$ReadRowGroups(groups[taken], indices)
+      read_groups(file, groups[taken], indices)
     }
   }
+}
+
+# A reader keeps the bytes that it last read, and a mapping all that it ever did. So each reading
+# has a mapping of its own, unless the list of row groups is too long to parse so often.
+read_groups <- function(file, groups, indices) {
+  if (file$reader$num_row_groups > 256L) {
+    return(file$reader$ReadRowGroups(groups, indices))
+  }
+  mapped <- arrow::mmap_open(file$path)
+  on.exit(mapped$close())
+  arrow::ParquetFileReader$create(mapped)$ReadRowGroups(groups, indices)
 }
 
 count_leaves <- function(type) {

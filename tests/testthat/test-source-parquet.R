@@ -11,7 +11,7 @@ test_that("a Parquet file gives the fit of its data frame, however it is cut", {
   data <- typed_rows()
   data$size <- `contrasts<-`(droplevels(data$size), value = stats::contr.sum(3))
   data$rank <- ordered(data$count %% 3L, 2:0)
-  for (rows in c(7, 1000)) {
+  for (rows in c(1, 7, 1000)) {
     path <- local_parquet(data, chunk_size = rows)
     formula <- stats::update(typed_formula, ~ . + rank)
     fit <- sketchlm(formula, in_small_chunks(from_files(path)))

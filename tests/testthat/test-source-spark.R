@@ -20,6 +20,8 @@ local_spark <- function(envir = parent.frame()) {
   config$sparklyr.gateway.port <- free_port()
   config$sparklyr.gateway.routing <- FALSE
   config$sparklyr.gateway.address <- "127.0.0.1"
+  # By default it gives a busy JVM one second to answer.
+  config$sparklyr.gateway.interval <- 30
   config$spark.ui.enabled <- "false"
   config$spark.sql.catalogImplementation <- "in-memory"
   config$sparklyr.connect.enablehivesupport <- FALSE
