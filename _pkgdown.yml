@@ -5,10 +5,12 @@ reference:
   - title: Fitting
     contents: [sketchlm, sketchlm_path, sketchlm_control, sketchlm-methods, sources, sketchlm-package]
   - title: Constraints
-    contents: [constraints, linear, convex_set]
+    contents: [constraints, linear, shape, convex_set, penalties]
   - title: Using a fit
     contents:
       - summary.sketchlm
+      - vcov.sketchlm
+      - constraint_test
       - predict.sketchlm
       - predict.sketchlm_path
       - plot.sketchlm
@@ -16,6 +18,8 @@ reference:
       - influence.sketchlm
       - sketchlm-parts
       - sketchlm-inference
+      - update.sketchlm
+      - as_lm
       - sketchlm-packages
   - title: Building blocks, and the paper
     contents: [sketch_rows, simulate_regression, paper_data, paper_figure]

@@ -4,7 +4,7 @@ new_design <- function(fit, newdata, na_action = stats::na.pass) {
   if (is.null(fit$terms)) {
     return(new_matrix_design(fit, newdata))
   }
-  terms <- stats::delete.response(fit$terms)
+  terms <- predictor_terms(fit$terms)
   extras <- as.list(fit$call)[intersect("offset", names(fit$call))]
   newdata <- check_data(newdata, "newdata")
   check_nothing_dropped(terms, extras, names(newdata))
@@ -12,6 +12,7 @@ new_design <- function(fit, newdata, na_action = stats::na.pass) {
   if (is.data.frame(newdata) && nrow(frame) != nrow(newdata)) {
     stop_input("newdata", "lacks the model's variables: %s.", enumerate(all.vars(terms), "`"))
   }
+  frame <- conform_numbered_levels(frame, newdata, fit$xlevels)
   frame <- conform_frame(frame, attr(fit$terms, "dataClasses"), fit$xlevels)
   selection <- select_rows(conform_times(frame, fit$time_units), NULL, na_action, fit$control)
   frame <- selection$frame
@@ -27,7 +28,7 @@ new_design <- function(fit, newdata, na_action = stats::na.pass) {
   }
   layout <- model_layout(frame, fit$xlevels, fit$contrasts)
   c(
-    frame_design(frame, selection$rows, categories, layout),
+    frame_design(frame, selection$rows, categories, layout, fit$control %||% list()),
     list(row_names = as.character(selection$names), omitted = selection$omitted)
   )
 }
@@ -38,7 +39,7 @@ conform_frame <- function(frame, classes, xlevels) {
   family <- function(class) sub("^(ordered|character)$", "factor", sub("^other$", "numeric", class))
   for (name in intersect(names(frame), names(classes))) {
     x <- .subset2(frame, name)
-    found <- stats::.MFclass(x)
+    found <- variable_class(x)
     if (family(found) == family(classes[[name]])) next
     if (!is.logical(x) || !all(is.na(x))) {
       stop_input("newdata", "has `%s` as %s, but the fit has %s.", name, found, classes[[name]])
@@ -55,8 +56,7 @@ new_matrix_design <- function(fit, newdata) {
   if (length(design$names) != length(names)) {
     stop_input("newdata", "has %d columns, but the fit has %d.", NCOL(newdata), length(names))
   }
-  if (!identical(design$names, names) && setequal(design$names, names)) {
-    design <- matrix_design(newdata[, match(names, design$names), drop = FALSE])
-  }
+  order <- column_order(colnames(newdata), names)
+  if (!is.null(order)) design <- matrix_design(newdata[, order, drop = FALSE])
   c(design, list(row_names = rownames(newdata)))
 }

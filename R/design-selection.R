@@ -28,6 +28,20 @@ find_na_action <- function(na_action) {
   list(fun = action, kind = names(known)[vapply(known, identical, NA, action)][1L])
 }
 
+# The value of the expression `subset`, with integer64 variables as a term has them.
+subset_value <- function(subset, data, formula) {
+  env <- environment(formula)
+  values <- if (!is.null(subset)) widened_variables(`environment<-`(~1, env), data, list(subset))
+  # What doubles would round stays as it is, for functions such as duplicated().
+  values <- Filter(function(x) is.function(x) || !any(is_rounded(x)), values)
+  if (length(values) > 0L) {
+    columns <- as.list(data)[intersect(all.vars(subset), names(data))]
+    env <- if (is.environment(data)) data else list2env(columns, parent = env)
+    data <- values
+  }
+  without_integer64(as_input_error("subset", eval(subset, data, env)))
+}
+
 subset_rows <- function(frame, subset) {
   names <- attr(frame, "row.names")
   if (is.null(subset)) {
@@ -52,18 +66,21 @@ missing_rows <- function(frame, control) {
   found[in_r] <- vapply(columns[in_r], has_missing, NA)
   found[!in_r] <- .Call(C_find_missing, columns[!in_r], n, control)
   lapply(columns[found], function(x) {
+    if (is_sparse(x)) {
+      return(sparse_rows_where(x, is.na))
+    }
     if (needs_is_na(x)) which(is.na(x)) else .Call(C_missing_rows, x, n)
   })
 }
 
 # A class may have an is.na() that its anyNA() does not follow.
 has_missing <- function(x) {
-  if (is.object(x)) sum(is.na(x)) > 0L else anyNA(x)
+  if (is.object(x) && !is_sparse(x)) sum(is.na(x)) > 0L else anyNA(x)
 }
 
 # Text, and classes that may have missing values of their own, as labelled SPSS variables do.
 needs_is_na <- function(x) {
-  is.character(x) || is.object(x) && is.null(dim(x)) &&
+  is.character(x) || is_sparse(x) || is.object(x) && is.null(dim(x)) &&
     !inherits(x, c("factor", "integer64", "Date", "POSIXct", "difftime"))
 }
 
@@ -100,10 +117,8 @@ check_no_nan <- function(frame, missing) {
   computed <- names(frame)[which(!vapply(variables, is.name, NA))]
   for (name in setdiff(names(missing), computed)) {
     x <- .subset2(frame, name)
-    if (!is.double(x) || inherits(x, "integer64")) next
     rows <- missing[[name]]
-    values <- if (is.matrix(x)) x[rows, , drop = FALSE] else x[rows]
-    nan <- rowSums(as.matrix(is.nan(unclass(values)))) > 0
+    nan <- has_nan(x, rows)
     if (any(nan)) {
       stop_input(
         variable_argument(name),
@@ -112,6 +127,17 @@ check_no_nan <- function(frame, missing) {
       )
     }
   }
+}
+
+has_nan <- function(x, rows) {
+  if (is_sparse(x)) {
+    return(rows %in% sparse_rows_where(x, is.nan))
+  }
+  if (!is.double(x) || inherits(x, "integer64")) {
+    return(FALSE)
+  }
+  values <- if (is.matrix(x)) x[rows, , drop = FALSE] else x[rows]
+  rowSums(as.matrix(is.nan(unclass(values)))) > 0
 }
 
 check_none_missing <- function(missing, rows) {

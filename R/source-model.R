@@ -8,8 +8,12 @@ source_model <- function(request, source, folds = NULL) {
   first <- first_columns(run, request)
   plan <- source_plan(request, first$columns, first$where)
   plan$folds <- as.integer(max(1, folds))
+  plan$surveyed <- surveyed_columns(request, plan)
   plan <- learn_whole_terms(plan, run)
   tally <- run_pass(run, plan, tally_chunk, merge_tallies)
+  for (note in tally$notes) {
+    warning(new_condition(c("sketchlm_warning_totals", "sketchlm_warning", "warning"), note))
+  }
   if (tally$used == 0) stop_none_left(tally, plan)
   blocks <- Filter(Negate(is.null), stats::setNames(tally$folds, seq_len(plan$folds)))
   if (length(blocks) == 0L) stop_input("weights", "are all zero, which leaves no rows to fit.")
@@ -21,6 +25,7 @@ source_model <- function(request, source, folds = NULL) {
   }
   count <- sum(vapply(blocks, `[[`, 0, "count"))
   design <- coded_design(triangle, count, coding)
+  design$survey <- source_survey(tally, coding$terms, request)
   # A triangle's first row is each column's part along the constant.
   plain <- tally$unweighted %||% triangle
   columns <- coded_design(plain, count, coding)$terms[[1L]][[1L]]
@@ -31,7 +36,7 @@ source_model <- function(request, source, folds = NULL) {
     )
   }
   list(
-    design = design, nobs = as_count(count),
+    design = design, nobs = as_count(count), weight = sum(vapply(blocks, `[[`, 0, "weight")),
     sd = function() centred_norms(columns) / sqrt(max(count - 1, 1)),
     fields = c(coding$layout[c("assign", "contrasts", "xlevels")], weighted, list(
       terms = coding$terms, time_units = coding$time_units, row_count = as_count(tally$used),

@@ -15,7 +15,8 @@
   cook.levels = c(0.5, 1),
   ask = NULL,
   parm = NULL,
-  level = 0.95
+  level = 0.95,
+  panel = NULL
 )
 }
 \arguments{
@@ -23,7 +24,8 @@
 
 \item{which}{Any of 1 (residuals against fitted values), 2 (normal Q-Q), 3 (scale-location),
 4 (Cook's distances), 5 (residuals against leverage) and 6 (Cook's distance against leverage).
-Or \code{"coefficients"}, or \code{"convergence"} for a fit made with \code{sketchlm_control(trace = TRUE)}.}
+Or \code{"coefficients"}; \code{"convergence"} for a fit made with \code{sketchlm_control(trace = TRUE)}; or
+\code{"shape"} for the curve of each \code{\link[=shape]{shape()}}, with the places where it is held.}
 
 \item{...}{Graphical parameters for \code{\link[=plot]{plot()}}, such as \code{main}, \code{col} or \code{xlim}. The other
 arguments of \code{plot.lm()} are accepted, and but for \code{sub.caption} ignored.}
@@ -39,6 +41,9 @@ arguments of \code{plot.lm()} are accepted, and but for \code{sub.caption} ignor
 \item{ask}{Whether to wait before each new page.}
 
 \item{parm, level}{The coefficients to show, and the level of their intervals, as in \code{\link[=confint]{confint()}}.}
+
+\item{panel}{A function of \code{x}, \code{y} and the graphical parameters that draws plots 1, 3, 5 and 6,
+in place of the points and the smooth line. It gets every row, however many there are.}
 }
 \value{
 \code{x}, invisibly.

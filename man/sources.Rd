@@ -15,7 +15,7 @@ from_query(con, sql)
 }
 \arguments{
 \item{paths}{Files of delimited text, plain or compressed by gzip, bzip2, xz or zip. A character
-vector given as \code{data} means \code{from_files(data)}. Reading them needs the package data.table.}
+vector given as \code{data} means \code{from_files(data)}.}
 
 \item{...}{Options for reading, by name. Each file is examined for those that are not given.
 \describe{
@@ -25,16 +25,25 @@ are found are comma, semicolon, tab, \code{|} and runs of spaces.}
 unless it is given.}
 \item{\code{header}, \code{skip}, \code{col.names}}{The header is the line that names the formula's
 variables, and a title above it is passed over. \code{skip} passes over so many lines first.
-With \code{header = FALSE} the columns are \code{V1}, \code{V2} and so on, or \code{col.names}.}
+With \code{header = FALSE} the columns are \code{V1}, \code{V2} and so on. \code{col.names} names them instead:
+the first line is then a header if it has words above numbers, and a row if it has numbers.
+Where that is unclear, \code{header} must be given.}
+\item{\code{drop_last}}{How many rows to leave out at the end of each file, such as totals or
+notes. Blank lines do not count.}
 \item{\code{na.strings}}{The default is an empty field, \code{NA}, \code{N/A}, \code{n/a}, \verb{#N/A}, \code{NULL},
-\code{null}, \code{NaN}, \code{nan} and \verb{\\N}; and among numbers also \code{.}, \code{-}, \verb{?}, \code{na}, \code{n.a.}, \verb{<NA>}
-and \code{None}.}
+\code{null}, \code{NaN}, \code{nan}, \verb{\\N}, and the spreadsheet errors \verb{#DIV/0!}, \verb{#NAME?}, \verb{#NULL!},
+\verb{#NUM!}, \verb{#REF!}, \verb{#VALUE!}, \verb{#SPILL!} and \verb{#CALC!}. Your own marks replace these in
+columns of text, where \code{NA} may be Namibia. Among numbers, dates and truth values the
+defaults are always missing, and so are \code{.}, \code{-}, \verb{?}, \code{na}, \code{n.a.}, \verb{<NA>}, \code{None}, \code{NAN}
+and \code{-nan}.}
 \item{\code{colClasses}}{\code{"character"} or \code{"numeric"}, named by column, as in
 \code{c(zip = "character")}. \code{"factor"} means the first, and \code{"integer"} the second.}
 \item{\code{encoding}}{A name that \code{\link[=iconv]{iconv()}} knows. UTF-8 and UTF-16 are recognized. Other text
 is read as Windows-1252, with a warning.}
-\item{\code{fill}, \code{strip.white}, \code{keepLeadingZeros}, \code{logical01}}{As in
-\code{\link[data.table:fread]{data.table::fread()}}.}
+\item{\code{fill}}{\code{TRUE} takes the fields that a short row lacks as empty.}
+\item{\code{strip.white}}{\code{FALSE} keeps the white space around text.}
+\item{\code{keepLeadingZeros}}{\code{TRUE} reads a column that has a value such as \code{007} as text.}
+\item{\code{logical01}}{\code{TRUE} reads a column of 0 and 1 as truth values.}
 }}
 
 \item{parts}{A vector or list with one element for each chunk.}
@@ -61,12 +70,29 @@ the coefficients and their standard errors are those of the row-bound data, unde
 \section{Files}{
 
 Only the columns that the model uses are parsed, under their names as written. Columns may come
-in any order, and those with no name are ignored, as are blank rows. ISO 8601 dates and times are
-read as such.
+in any order, and those with no name are ignored, as are blank rows, the row names of
+\code{\link[=write.table]{write.table()}}, and a header that is repeated where files were joined.
+
+A column holds numbers, truth values (\code{TRUE} and \code{FALSE} in any case, or \code{T} and \code{F}), dates,
+times or text. Dates start with a year of four digits, as in \code{2024-05-01} or \code{2024/05/01}. A time
+may follow, with or without seconds, a \code{T} and a zone; with no zone it is in UTC. For any other
+form, write \code{as.Date(day, "\%d-\%m-\%y")}, \code{\link[=as.POSIXct]{as.POSIXct()}} or \code{\link[=strptime]{strptime()}} in the formula, and the
+column reaches it as text. A column that is only used for labels, as in \code{factor(kids)}, may mix
+numbers and words. If its first word comes late, the reading starts again.
 
 Nothing doubtful is guessed. A row with too few or too many fields, an unclosed quote, a word in
-a column of numbers, a column that is numbers in one place and text in another, and numbers such
-as \verb{1,234} that can be read in two ways are errors that name the file and the place.
+a column of numbers, a column that is numbers in one place and text in another, numbers such as
+\verb{1,234} that can be read in two ways, and corrupt compressed data are errors that name the file
+and the place. A last row that looks like totals stays in the fit, with a warning of class
+\code{sketchlm_warning_totals}. A bzip2 file is checked on a copy in \code{\link[=tempdir]{tempdir()}}.
+}
+
+\section{Long integers}{
+
+Integers of 16 digits or more, from a file or as \code{integer64}, keep every digit as levels, in
+functions on text and in comparisons. In arithmetic they are doubles. Give them to \code{predict()} as
+text or as \code{integer64}. Some database drivers, such as RPostgreSQL, round them to doubles: to use
+them as labels is then an error, so cast them to text in the query.
 }
 
 \section{Terms}{
@@ -92,8 +118,10 @@ Any other term, such as \code{I(x - mean(x))}, is refused. If it does work row b
 \section{Workers}{
 
 Under a \code{\link[future:plan]{future::plan()}}, each file or chunk is read by a worker, which needs sketchlm installed,
-and returns only its factor. The fit is the same to the last bit under any plan. Files must have
-the same paths for this session and for the workers. A query is read in this session.
+and returns only its factor. It is sent its own parts alone, and takes this session's time zone,
+locale and options for writing numbers, so the fit is the same to the last bit under any plan.
+Files must have the same paths for this session and for the workers. A query is read in this
+session.
 
 Each worker gets an equal share of this machine's cores, or \code{threads} from \code{\link[=sketchlm_control]{sketchlm_control()}}.
 A worker that dies gives an error of class \code{sketchlm_error_worker} that names its part. Progress
@@ -103,10 +131,9 @@ is shown within \code{\link[progressr:with_progress]{progressr::with_progress()}
 \examples{
 by_gear <- from_chunks(3:5, function(gear) mtcars[mtcars$gear == gear, ])
 sketchlm(mpg ~ poly(wt, 2) + factor(cyl), by_gear)
-\dontshow{if (requireNamespace("data.table", quietly = TRUE)) (if (getRversion() >= "3.4") withAutoprint else force)(\{ # examplesIf}
+
 path <- tempfile(fileext = ".csv")
 write.csv2(mtcars, path)
 sketchlm(mpg ~ wt + hp, from_files(path), bounds(upper = 0))
 unlink(path)
-\dontshow{\}) # examplesIf}
 }

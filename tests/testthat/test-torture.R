@@ -15,7 +15,7 @@ package_with_call <- function(replacement) {
 
 test_that("each .Call entry gives the same under gctorture(), and leaves its input alone", {
   skip_on_cran()
-  for (package in c("Matrix", "data.table")) skip_if_not_installed(package)
+  skip_if_not_installed("Matrix")
   seen <- character()
   package <- package_with_call(function(routine, ...) {
     before <- serialize(rapply(list(...), function(f) NULL, "function", how = "replace"), NULL)
@@ -44,6 +44,11 @@ test_that("each .Call entry gives the same under gctorture(), and leaves its inp
     constraints <- list(linear("x + gb == 1"), l2_ball(9, standardize = TRUE))
     fit <- sketchlm(y ~ x + g, data, constraints, control = list(trace = TRUE))
     predict.sketchlm(fit, data, se.fit = TRUE)
+    signed <- sketchlm(y ~ x + g, data, nonneg())
+    confint.sketchlm(signed, inference = "exact")
+    vcov.sketchlm(signed, cluster = c(1, 1, 2, 2, 3))
+    vcov.sketchlm(signed)
+    cone_weights(diag(4), 100, test_task)
     sketchlm_path(y ~ x, file, radius = 0.1)
     sketch_rows(Matrix::Matrix(x, sparse = TRUE), 4)
     hadamard_transform(x)
