@@ -25,7 +25,6 @@ from_row <- function(label, rows) {
 
 # See column_value(). DuckDB and Spark give 64-bit integers as doubles.
 mark_rounded <- function(x) {
-  plain <- is.double(x) && !is.object(x)
-  if (plain && max(0, x, -min(0, x, na.rm = TRUE), na.rm = TRUE) >= 2^53) attr(x, "rounded") <- TRUE
+  if (is.double(x) && !is.object(x) && has_rounded_ids(x)) attr(x, "rounded") <- TRUE
   x
 }
