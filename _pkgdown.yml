@@ -3,7 +3,7 @@ template:
 
 reference:
   - title: Fitting
-    contents: [sketchlm, sketchlm_path, sketchlm_control, sketchlm-methods, sources, sketchlm-package]
+    contents: [sketchlm, sketchlm_path, sketchlm_control, sketchlm-methods, sources, from_table, sketchlm-package]
   - title: Constraints
     contents: [constraints, linear, shape, convex_set, penalties]
   - title: Using a fit

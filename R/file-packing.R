@@ -34,7 +34,10 @@ packed_connection <- function(path, packing, where) {
     }
     return(unz(path, members, "rb"))
   }
-  if (packing %in% c("Parquet", "zstd", "Excel")) {
+  if (packing == "Parquet") {
+    stop_input("data", "has %s, which is Parquet that is cut short or among files of text.", where)
+  }
+  if (packing %in% c("zstd", "Excel")) {
     stop_input("data", "has %s in the format %s. Read it through from_chunks().", where, packing)
   }
   if (nzchar(packing)) gzfile(path, "rb") else file(path, "rb", raw = TRUE)

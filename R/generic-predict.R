@@ -5,6 +5,8 @@
 #' @param object A fit from [sketchlm()] or [sketchlm_fit()].
 #' @param newdata A data frame, or a matrix for a fit from `sketchlm_fit()`. Without it, the
 #'   predictions are for the fit's own rows. A difftime term is put in the units of the fit.
+#'   The paths of files, or one of the [sources], are read a chunk at a time and predicted in the
+#'   order of their rows. The formula's terms must then be such as a source allows.
 #' @param se.fit Whether to return standard errors.
 #' @param scale,df A residual standard deviation to use in place of the fit's, and its degrees of
 #'   freedom.
@@ -52,8 +54,12 @@ predict.sketchlm <- function(object, newdata = NULL, se.fit = FALSE, scale = NUL
   check_positive(tol, "tol")
   interval <- check_option(interval, "interval", eval(formals()$interval))
   by_term <- check_option(type, "type", eval(formals()$type)) == "terms"
-  uncertain <- check_flag(se.fit, "se.fit") || interval != "none"
+  uncertain <- any(check_flag(se.fit, "se.fit"), interval != "none")
   check_prediction(object, is.null(newdata), by_term, uncertain)
+  if (is_source(newdata)) {
+    settings <- mget(setdiff(names(formals()), c("object", "newdata", "...")))
+    return(predict_source(object, newdata, settings))
+  }
   check_level(level)
   exact <- wants_exact_prediction(inference, interval, by_term, scale)
   if (is.null(newdata) && !by_term && !uncertain) {

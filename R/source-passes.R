@@ -5,14 +5,16 @@
 new_run <- function(source, request) {
   list2env(list(
     source = source, seed = draw_seed(), names = request_names(request),
-    workers = if (source$kind == "query") 0 else count_workers()
+    workers = if (source$kind == "query" || isTRUE(source$local)) 0 else count_workers()
   ))
 }
 
 # The `columns` of the first part that has any, and `where` that is.
 first_columns <- function(run, request) {
   source <- run$source
-  first <- if (source$kind == "files") {
+  first <- if (!is.null(source$columns)) {
+    list(columns = source$columns, where = source$labels[1L])
+  } else if (source$kind == "files") {
     first_file_columns(source, run$names)
   } else if (run$workers == 0) {
     hold_first_chunk(run)
@@ -52,7 +54,9 @@ read_all <- function(run, plan, summarize, merge) {
   job <- c(mget(c("source", "seed"), run), list(plan = plan, summarize = summarize, merge = merge))
   parts <- seq_along(run$source$parts)
   report <- new_reporter(length(parts))
-  result <- if (run$workers == 0) {
+  result <- if (!is.null(run$source$reduce)) {
+    run$source$reduce(job)
+  } else if (run$workers == 0) {
     reduce_parts(job, parts, report, run)
   } else {
     reduce_on_workers(job, run$workers, report)

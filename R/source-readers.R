@@ -6,11 +6,15 @@ open_part <- function(source, part, plan, seed) {
   switch(source$kind,
     files = file_reader(source, part, plan),
     chunks = chunk_reader(source, part, next_seed(seed, part)),
-    query = query_reader(source)
+    query = query_reader(source),
+    source$open(source, part, plan)
   )
 }
 
 part_label <- function(source, part) {
+  if (!is.null(source$open)) {
+    return(source$labels[part])
+  }
   if (source$kind != "chunks") {
     return(if (source$kind == "files") describe(source$labels[part]) else "the query")
   }

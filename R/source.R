@@ -3,7 +3,7 @@
 #' Pass one of these as `data` when the rows are not one data frame in memory. They are read a chunk
 #' at a time, and each chunk is reduced to a small triangular factor. The factors merge exactly, so
 #' the coefficients and their standard errors are those of the row-bound data, under any constraint.
-#' `vignette("big-data")` has examples and timings.
+#' `vignette("big-data")` has examples and timings. For Parquet, Arrow and Spark see [from_table()].
 #'
 #' @param paths Files of delimited text, plain or compressed by gzip, bzip2, xz or zip. A character
 #'   vector given as `data` means `from_files(data)`.
@@ -118,6 +118,9 @@ from_files <- function(paths, ...) {
 }
 
 file_source <- function(paths, options, argument) {
+  if (is_parquet(paths)) {
+    return(parquet_source(paths, options, argument))
+  }
   if (!is.character(paths) || length(paths) == 0L || anyNA(paths)) {
     stop_input(argument, "must name at least one file; it is %s.", describe(paths))
   }
@@ -168,7 +171,8 @@ print.sketchlm_source <- function(x, ...) {
   writeLines(switch(x$kind,
     files = paste("Data in", enumerate(x$labels, "\"", 3L)),
     chunks = sprintf("Data in %s %s", with_commas(count), ngettext(count, "chunk", "chunks")),
-    query = paste("Data from the query", x$parts[[1L]])
+    query = paste("Data from the query", x$parts[[1L]]),
+    paste("Data in", x$title)
   ))
   invisible(x)
 }
@@ -178,5 +182,5 @@ is_source <- function(data) {
 }
 
 as_source <- function(data) {
-  if (is.character(data)) file_source(data, list(), "data") else data
+  if (is.character(data)) file_source(data, list(), "data") else duckdb_source(data) %||% data
 }

@@ -71,7 +71,10 @@ with_commas <- function(count) {
 # `feature` completes "... needs the package".
 need_package <- function(package, feature) {
   if (!requireNamespace(package, quietly = TRUE)) {
-    message <- sprintf("%s needs the package %s: install it first.", feature, package)
+    message <- sprintf(
+      "%s needs the package %s: install it with install.packages(\"%s\").",
+      feature, package, package
+    )
     stop(new_condition(c("sketchlm_error_package", "sketchlm_error", "error"), message,
       package = package
     ))

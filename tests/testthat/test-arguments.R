@@ -50,7 +50,8 @@ test_that("every exported function has a valid call to start from", {
   skip_if_not_installed("RSQLite")
   calls <- valid_calls()
   on.exit(DBI::dbDisconnect(calls$from_query$con))
-  expect_setequal(names(calls), getNamespaceExports("sketchlm"))
+  # A valid call of from_table() needs an engine, so test-source-table.R has its wrong ones.
+  expect_setequal(c(names(calls), "from_table"), getNamespaceExports("sketchlm"))
 })
 
 # NULL if the call with that wrong value gets an error that names the argument.
