@@ -172,9 +172,11 @@ coded_variable <- function(category, name, layout, dummies) {
 dummy_variable <- function(category, name, layout, dummies) {
   if (dummies || identical(layout$contrasts[[name]], "contr.treatment")) {
     levels <- layout$xlevels[[name]] %||% category$used
-    if (!dummies) levels <- levels[-1L]
-    columns <- match(category$levels, levels, 0L)
-    list(codes = category$codes, columns = columns, width = length(levels))
+    same <- identical(levels, category$levels)
+    position <- if (same) seq_along(levels) else match(category$levels, levels, 0L)
+    skipped <- as.integer(!dummies)
+    columns <- pmax(position - skipped, 0L)
+    list(codes = category$codes, columns = columns, width = length(levels) - skipped)
   }
 }
 

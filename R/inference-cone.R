@@ -10,7 +10,7 @@ orthant <- function(count) {
 
 cone_multipliers <- function(normals, point, task) {
   part <- exact_factor(factor_design(normals, -point), cone_control)
-  result <- .Call(C_path, part, orthant(ncol(normals)), Inf, cone_control)
+  result <- .Call(C_path, part, orthant(ncol(normals)), NULL, cone_control)
   warn_unless_certified(result, task)
   c(result$coefficients)
 }

@@ -27,7 +27,9 @@
 \item{object}{A fit from \code{\link[=sketchlm]{sketchlm()}} or \code{\link[=sketchlm_fit]{sketchlm_fit()}}.}
 
 \item{newdata}{A data frame, or a matrix for a fit from \code{sketchlm_fit()}. Without it, the
-predictions are for the fit's own rows. A difftime term is put in the units of the fit.}
+predictions are for the fit's own rows. A difftime term is put in the units of the fit.
+The paths of files, or one of the \link{sources}, are read a chunk at a time and predicted in the
+order of their rows. The formula's terms must then be such as a source allows.}
 
 \item{se.fit}{Whether to return standard errors.}
 

@@ -65,7 +65,7 @@ and counts in \code{omitted_count} the rows that had missing values.
 Pass one of these as \code{data} when the rows are not one data frame in memory. They are read a chunk
 at a time, and each chunk is reduced to a small triangular factor. The factors merge exactly, so
 the coefficients and their standard errors are those of the row-bound data, under any constraint.
-\code{vignette("big-data")} has examples and timings.
+\code{vignette("big-data")} has examples and timings. For Parquet, Arrow and Spark see \code{\link[=from_table]{from_table()}}.
 }
 \section{Files}{
 

@@ -24,7 +24,7 @@ test_that("no column is copied or changed, even with NAs, a subset and weights",
     )
     expect_lt(sum(by_formula), 8 * length(x) / 2)
   }
-  expect_identical(serialize(list(x, data), NULL), before)
+  expect_true(identical(serialize(list(x, data), NULL), before))
 })
 
 test_that("more iterations take no more memory", {
