@@ -6,11 +6,14 @@
 #' triangular factor of a sketch of \eqn{s} rows ([preconditioner()]).
 #'
 #' @section Which to choose:
-#' Leave `method = "auto"`, which takes whichever of `"direct"` and `"pwGradient"` is usually faster
-#' at the shape of the data. With hundreds of nearly dependent columns, `"pwGradient"` can be twice
-#' as fast as that choice. For a rough answer, first try a larger `tol`: a stochastic method also
-#' has to sketch all the data and read it twice more, so it seldom saves time. The other methods are
-#' there to reproduce the paper and to compare with.
+#' Leave `method = "auto"`, which takes whichever of `"direct"` and `"pwGradient"` should be faster.
+#' It goes by the shape of the data, and by how nearly dependent the columns are in a fixed sample
+#' of its rows. With hundreds of such columns it may run `"pwGradient"` with the data as its own
+#' sketch, which takes two or three iterations; `sketch_size` is then the number of rows.
+#'
+#' For a rough answer, first try a larger `tol`: a stochastic method also has to sketch all the data
+#' and read it twice more, so it seldom saves time. The other methods are there to reproduce the
+#' paper and to compare with.
 #'
 #' Every method takes weights, offsets, factors, sparse matrices and several responses, and marks
 #' the same columns as aliased. Every method but `"LSQR"` takes every constraint.

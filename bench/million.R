@@ -17,5 +17,5 @@ stopifnot(max(abs(answers$default - answers$normal)) < 1e-12)
 print(signif(seconds, 3))
 for (name in names(solvers)[-1L]) {
   label <- sprintf("1e6 x 1000, %s: time over the normal equations'", name)
-  report(label, seconds[[name]] / seconds[["normal"]], at_most = 0.333)
+  report(label, seconds[[name]] / seconds[["normal"]], at_most = 1 / 3)
 }

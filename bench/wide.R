@@ -1,5 +1,5 @@
-# Wide, sparse and small problems against their peers, which should be on OpenBLAS. Arguments keep to
-# the groups that they name.
+# Wide, sparse and small problems against their peers, which should be on OpenBLAS. Arguments keep
+# to the groups that they name.
 library(sketchlm)
 for (file in c("measure", "problems", "solvers")) source(sprintf("bench/%s.R", file))
 
@@ -36,11 +36,14 @@ bench_factor <- function(n = 1e6, levels = 5000L) {
   gram <- diag(levels + 1L) + 1
   ours <- list(free = function() sketchlm(y ~ x + g, data))
   against_peer("5000 levels", c("chol()" = function() chol(gram), ours), 0.3, budget = 5)
-  against_peer("5000 levels", c(feols = function() fixest::feols(y ~ x | g, data), ours), 0)
+  if (requireNamespace("fixest", quietly = TRUE)) {
+    against_peer("5000 levels", c(feols = function() fixest::feols(y ~ x | g, data), ours), 1)
+  }
 }
 
 bench_sparse <- function(n = 1e6, d = 5000L) {
-  x <- Matrix::sparseMatrix(rep(seq_len(n), 10L), sample(d, 10 * n, TRUE), x = stats::rnorm(10 * n))
+  columns <- sample(d, 10 * n, TRUE)
+  x <- Matrix::sparseMatrix(rep(seq_len(n), 10L), columns, x = stats::rnorm(10 * n))
   p <- list(x = x, y = as.vector(x %*% stats::rnorm(d)) + stats::rnorm(n))
   peer <- function() chol(Matrix::as.matrix(Matrix::crossprod(x)))
   against_peer("sparse", c("crossprod() and chol()" = peer, free_and_nonneg(p)), 2:1, budget = 6)
