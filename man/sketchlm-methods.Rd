@@ -11,11 +11,14 @@ triangular factor of a sketch of \eqn{s} rows (\code{\link[=preconditioner]{prec
 }
 \section{Which to choose}{
 
-Leave \code{method = "auto"}, which takes whichever of \code{"direct"} and \code{"pwGradient"} is usually faster
-at the shape of the data. With hundreds of nearly dependent columns, \code{"pwGradient"} can be twice
-as fast as that choice. For a rough answer, first try a larger \code{tol}: a stochastic method also
-has to sketch all the data and read it twice more, so it seldom saves time. The other methods are
-there to reproduce the paper and to compare with.
+Leave \code{method = "auto"}, which takes whichever of \code{"direct"} and \code{"pwGradient"} should be faster.
+It goes by the shape of the data, and by how nearly dependent the columns are in a fixed sample
+of its rows. With hundreds of such columns it may run \code{"pwGradient"} with the data as its own
+sketch, which takes two or three iterations; \code{sketch_size} is then the number of rows.
+
+For a rough answer, first try a larger \code{tol}: a stochastic method also has to sketch all the data
+and read it twice more, so it seldom saves time. The other methods are there to reproduce the
+paper and to compare with.
 
 Every method takes weights, offsets, factors, sparse matrices and several responses, and marks
 the same columns as aliased. Every method but \code{"LSQR"} takes every constraint.
