@@ -1,4 +1,4 @@
-# The types of a block's columns. The C code reads those that are plain numbers, dates or times. The
+# The types of a block's columns. fread() reads those that are plain numbers, dates or times. The
 # others come as text, which is cleaned, and kept as text only if that is what it is.
 
 # How to read a column that has these `uses` (see rowwise-uses.R):
@@ -6,7 +6,7 @@
 #   text      as text, whatever it holds; `numeric`, as numbers or not at all
 #   labels    it only names things, so words may stand among its numbers
 #   settled   another block showed that what may be read as text is text
-#   refused   the kinds of cell that the C code leaves to type_text()
+#   refused   the kinds of cell that fread() must leave to type_text()
 column_rule <- function(name, uses, source) {
   class <- unname(source$options$colClasses[name] %||% NA)
   labels <- !isFALSE(class) && !any(uses %in% c("value", "compared")) && any(uses != "presence")
@@ -77,7 +77,7 @@ type_text <- function(text, rule, file) {
   if (doubtful && (rule$settled || !all(absent) && any(rule$uses %in% c("text", "label")))) {
     return(NULL)
   }
-  if (all(toupper(text[!absent]) %in% c("TRUE", "FALSE") | text[!absent] %in% c("T", "F"))) {
+  if (all(grepl("^(T|F|(?i:true|false))$", text[!absent], perl = TRUE))) {
     return(list(values = as.logical(toupper(text)), doubtful = doubtful))
   }
   type_cells(text, rule, file)

@@ -1,5 +1,5 @@
 # The reader (see source-readers.R) of a file of delimited text. The stream is cut into blocks of
-# whole records. Every record's fields are counted, and then those that the model uses are read.
+# whole records. Every record's fields are counted, and fread() reads those that the model uses.
 
 # A record longer than this is taken for an unclosed quote.
 longest_record <- 2^26
@@ -47,15 +47,21 @@ first_file_columns <- function(source, names) {
 }
 
 file_reader <- function(source, part, plan) {
+  need_package("data.table", "Reading files")
   uses <- column_uses(plan)
   rules <- Map(column_rule, names(uses), uses, MoreArgs = list(source = source))
   file <- open_file(source, part, plan$names)
+  file$scratch <- tempfile("sketchlm", fileext = ".txt")
   next_block <- new_cutter(file, source$block_bytes)
   read <- function() {
     block <- if (!is.null(file$columns)) next_block()
     if (!is.null(block)) parse_block(block, rules, file, plan)
   }
-  list(read = read, close = file$close)
+  close <- function() {
+    unlink(file$scratch)
+    file$close()
+  }
+  list(read = read, close = close)
 }
 
 # A function that gives the next block of records, as take_records() does, with the file's own line
@@ -119,10 +125,7 @@ parse_block <- function(block, rules, file, plan) {
   where <- file$where
   if (!is.null(file$state$rows)) where <- sprintf("%s from line %.0f", where, lines[1L])
   rules <- rules[order(match(names(rules), file$columns))]
-  # A few rows usually show the decimal mark, without which the block would be read as text.
-  few <- min(length(lines), head_records)
-  if (is.null(file$state$dec) && few < length(lines)) read_fields(block, few, rules, file, plan)
-  fields <- read_fields(block, length(lines), rules, file, plan)
+  fields <- read_fields(block, rules, file, plan$control)
   check_decimal_known(fields$numerals, lines, file)
   columns <- Map(function(x, kinds, rule) {
     if (is.list(x)) {
@@ -134,28 +137,10 @@ parse_block <- function(block, rules, file, plan) {
     lapply(columns, `[[`, "values"),
     names = names(rules), class = "data.frame", row.names = .set_row_names(length(lines))
   )
-  note_sums(data, fields, block$is_last, file)
+  note_sums(data, block$is_last, file)
   if (block$is_last) attr(data, "last_row_note") <- totals_note(data, block, file)
   list(
     data = data, where = where, columns = file$columns,
     guesses = unlist(lapply(columns, `[[`, "guess"))
   )
-}
-
-# The first `count` records as list(values, kinds, sums), with text as spellings_of() gives it.
-# `numerals` is the text that may yet be numbers, from which the decimal mark is learned.
-read_fields <- function(block, count, rules, file, plan) {
-  spec <- list(
-    text = block$text, start = block$start[seq_len(count)], dec = file$state$dec %||% "",
-    marks = dialect_bytes(file$sep, file$quote), missing_words = missing_among_numbers,
-    missing = file$options$na.strings %||% character()
-  )
-  refused <- vapply(rules, `[[`, 0L, "refused")
-  fields <- .Call(C_read_columns, spec, match(names(rules), file$columns), refused, plan$control)
-  names(fields$values) <- names(rules)
-  text <- has_kind(fields$kinds, "text")
-  fields$values[text] <- lapply(fields$values[text], spellings_of, file)
-  fields$numerals <- fields$values[text & !vapply(rules, function(r) r$text || r$labels, NA)]
-  learn_decimal(fields$numerals, file)
-  fields
 }

@@ -26,7 +26,8 @@ numeral_pattern <- paste0(
 )
 
 trim_text <- function(x) {
-  gsub("^[\\h\\v]+|[\\h\\v]+$", "", x, perl = TRUE)
+  padded <- grepl("^[^!-~]|[^!-~]$", x, perl = TRUE, useBytes = TRUE)
+  replace(x, padded, gsub("^[\\h\\v]+|[\\h\\v]+$", "", x[padded], perl = TRUE))
 }
 
 # Text as UTF-8. With `quiet`, bytes that mean nothing become question marks.
@@ -65,7 +66,11 @@ clean_text <- function(x, file) {
   x <- gsub("\r\n", "\n", decode_text(x, file), fixed = TRUE)
   if (nzchar(file$quote)) x <- gsub(strrep(file$quote, 2L), file$quote, x, fixed = TRUE)
   if (file$options$strip.white %||% TRUE) x <- trim_text(x)
-  replace(x, x %in% (file$options$na.strings %||% c(missing_marks, spreadsheet_errors)), NA)
+  replace(x, x %in% missing_in_text(file), NA)
+}
+
+missing_in_text <- function(file) {
+  file$options$na.strings %||% c(missing_marks, spreadsheet_errors)
 }
 
 # Takes the mark out of numbers whose digits it groups in threes.
@@ -79,24 +84,8 @@ without_thousands <- function(x, mark) {
   replace(x, grouped, gsub(mark, "", x[grouped], perl = TRUE))
 }
 
-# As in src/text/cells.h.
-cell_kinds <- c(integer = 1L, real = 2L, long = 4L, padded = 8L, date = 16L, time = 32L, text = 64L)
-
-has_kind <- function(kinds, ...) {
-  bitwAnd(kinds, sum(cell_kinds[c(...)])) > 0L
-}
-
 plain_numerals <- function(text, file) {
-  without_thousands(chartr("\u2212", "-", text), file$options$thousands)
-}
-
-# list(kind, value) of strings. With no decimal mark, only whole numbers are numbers.
-read_cells <- function(text, dec) {
-  cells <- .Call(C_read_cells, text, dec %||% "")
-  hexadecimal <- grepl("^[-+]?0[xX][01][.]?[[:xdigit:]]*[pP][-+]?[0-9]+$", text, perl = TRUE)
-  cells$kind[hexadecimal] <- cell_kinds[["real"]]
-  cells$value[hexadecimal] <- as.double(text[hexadecimal])
-  cells
+  without_thousands(gsub("\u2212", "-", text, fixed = TRUE), file$options$thousands)
 }
 
 # Whether each string looks like a number, a date or a truth value, readable or not.

@@ -9,8 +9,8 @@ total_pattern <- paste0(
 summary_words <- c("all", "overall", "together", "ensemble", "whole")
 
 # Adds a block's numbers to the file's `sums`, and a sample of them to the `largest`. The file's
-# very last row is left out. `fields` is from read_fields(), which has summed the plain numbers.
-note_sums <- function(data, fields, is_last, file) {
+# very last row is left out.
+note_sums <- function(data, is_last, file) {
   state <- file$state
   n <- nrow(data) - is_last
   sample <- seq.int(to = n, length.out = min(n, 1000L))
@@ -18,8 +18,7 @@ note_sums <- function(data, fields, is_last, file) {
   sums <- largest <- numeric(length(data))
   for (j in which(vapply(data, is.numeric, NA))) {
     x <- .subset2(data, j)
-    summed <- !is_last && !has_kind(fields$kinds[j], "text")
-    sums[j] <- if (summed) fields$sums[j] else sum(as.double(x[seq_len(n)]), na.rm = TRUE)
+    sums[j] <- sum(if (is_last) x[seq_len(n)] else x, 0, na.rm = TRUE)
     largest[j] <- max(0, abs(x[sample]), na.rm = TRUE)
   }
   state$sums <- (state$sums %||% 0) + sums

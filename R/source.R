@@ -6,7 +6,7 @@
 #' `vignette("big-data")` has examples and timings.
 #'
 #' @param paths Files of delimited text, plain or compressed by gzip, bzip2, xz or zip. A character
-#'   vector given as `data` means `from_files(data)`.
+#'   vector given as `data` means `from_files(data)`. Reading them needs the package data.table.
 #' @param ... Options for reading, by name. Each file is examined for those that are not given.
 #'   \describe{
 #'     \item{`sep`, `dec`, `quote`}{One character each; `quote = ""` for none. The separators that
@@ -43,6 +43,7 @@
 #' @param sql One query. Its result is always cleared, and the connection stays open.
 #'
 #' @section Files:
+#' [data.table::fread()] parses a file in blocks of 16 MB, each of which is copied to [tempdir()].
 #' Only the columns that the model uses are parsed, under their names as written. Columns may come
 #' in any order, and those with no name are ignored, as are blank rows, the row names of
 #' [write.table()], and a header that is repeated where files were joined.
@@ -96,7 +97,7 @@
 #' @return A description of the data, of class `"sketchlm_source"`. Nothing is read until a fit.
 #'   That fit uses the method `"direct"`. It keeps nothing for each row, as with `model = FALSE`,
 #'   and counts in `omitted_count` the rows that had missing values.
-#' @examples
+#' @examplesIf requireNamespace("data.table", quietly = TRUE)
 #' by_gear <- from_chunks(3:5, function(gear) mtcars[mtcars$gear == gear, ])
 #' sketchlm(mpg ~ poly(wt, 2) + factor(cyl), by_gear)
 #'

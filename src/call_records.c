@@ -1,11 +1,13 @@
-/* The .Call entries that cut a stream of delimited text between records, and read their cells. */
+/* The .Call entries that cut a stream of delimited text between records, and write them out. */
 #include <limits.h>
+#include <stdio.h>
 #include <string.h>
+#include <unistd.h>
 
 #include "calls.h"
 #include "kernel/runtime.h"
 #include "kernel/threads.h"
-#include "text/columns.h"
+#include "text/records.h"
 
 /* The raw vectors of a list, joined. One that stands alone is not copied. */
 static SEXP join(SEXP pieces) {
@@ -42,11 +44,12 @@ static dialect dialect_of(SEXP marks) {
 
 /* Joins `pieces` into `text`, and finds its whole records, but for those that are blank or repeat
  * `header`. For each there are the `fields` (see records.h), the `line` it starts on, and the bytes
- * before its `start` and up to its `end`. `lines` and `bytes` count up to the end of the last. */
+ * before its `start` and up to its `end`. `lines` and `bytes` count up to the end of the last.
+ * `padded` says whether any of them is. */
 SEXP call_take_records(SEXP pieces, SEXP marks, SEXP header) {
   const dialect d = dialect_of(marks);
   const span repeated = trimmed(bytes_of(header));
-  const char *names[] = {"fields", "line", "start", "end", "text", "lines", "bytes", ""};
+  const char *names[] = {"fields", "line", "start", "end", "text", "lines", "bytes", "padded", ""};
   SEXP value = PROTECT(Rf_mkNamed(VECSXP, names));
   const span all = bytes_of(set_field(value, "text", join(pieces)));
   const char *const text = all.begin;
@@ -61,11 +64,13 @@ SEXP call_take_records(SEXP pieces, SEXP marks, SEXP header) {
   int *const end = new_integers(value, "end", INTSXP, most);
   size_t from = 0, count = 0;
   int lines = 0;
+  bool padded = false;
   while (from < whole) {
     const record r = next_record(text + from, whole - from, d);
     if (r.length == 0) break;
     const span bytes = {text + from, text + from + r.length};
     if (r.fields != RECORD_BLANK && !repeats_header(bytes, repeated)) {
+      padded |= r.padded;
       fields[count] = r.fields;
       line[count] = lines;
       start[count] = (int)from;
@@ -79,103 +84,71 @@ SEXP call_take_records(SEXP pieces, SEXP marks, SEXP header) {
     set_field(value, names[i], Rf_xlengthgets(field(value, names[i]), (R_xlen_t)count));
   *new_doubles(value, "lines", 1) = lines;
   *new_doubles(value, "bytes", 1) = (double)from;
+  *new_integers(value, "padded", LGLSXP, 1) = padded;
   UNPROTECT(1);
   return value;
 }
 
-static span string_at(SEXP strings, size_t i) {
-  SEXP string = STRING_ELT(strings, (R_xlen_t)i);
-  return (span){CHAR(string), CHAR(string) + length_of(string)};
+typedef struct {
+  const char *text;
+  const int *start, *end;
+  size_t count;
+} record_list;
+
+/* Of a block from call_take_records(). */
+static record_list records_of(SEXP block) {
+  SEXP start = field(block, "start"), end = field(block, "end");
+  require(TYPEOF(start) == INTSXP && TYPEOF(end) == INTSXP && length_of(start) == length_of(end),
+          "records");
+  return (record_list){bytes_of(field(block, "text")).begin, INTEGER_RO(start), INTEGER_RO(end),
+                       length_of(start)};
 }
 
-static mark_list marks_of(SEXP strings) {
-  require(TYPEOF(strings) == STRSXP, "marks");
-  span *const marks = scratch(length_of(strings) + 1, sizeof(span));
-  for (size_t i = 0; i < length_of(strings); i++)
-    marks[i] = string_at(strings, i);
-  return (mark_list){marks, length_of(strings)};
+static size_t longest_of(record_list records) {
+  int longest = 0;
+  for (size_t i = 0; i < records.count; i++)
+    if (records.end[i] - records.start[i] > longest) longest = records.end[i] - records.start[i];
+  return (size_t)longest;
 }
 
-/* "" stands for no mark. */
-static char decimal_of(SEXP decimal) {
-  require(TYPEOF(decimal) == STRSXP && length_of(decimal) == 1, "decimal mark");
-  return *string_at(decimal, 0).begin;
-}
-
-static const int *integers_of(SEXP x, size_t length) {
-  require(TYPEOF(x) == INTSXP && length_of(x) == length, "integer vector");
-  return INTEGER_RO(x);
-}
-
-/* Labels repeat, so a small table of recent ones spares most searches of R's own. */
-static SEXP strings_from(const text_block *block, const slot *slots) {
-  enum { RECENT = 1024 };
-  SEXP recent[RECENT] = {0};
-  SEXP strings = PROTECT(Rf_allocVector(STRSXP, (R_xlen_t)block->records));
-  for (size_t i = 0; i < block->records; i++) {
-    const char *const text = block->text.begin + slots[i].text.offset;
-    const size_t length = slots[i].text.length;
-    size_t hash = 0;
-    for (size_t j = 0; j < length; j++)
-      hash = 31 * hash + (unsigned char)text[j];
-    SEXP *const known = &recent[hash % RECENT];
-    if (!*known || (size_t)LENGTH(*known) != length || memcmp(CHAR(*known), text, length) != 0)
-      *known = Rf_mkCharLen(text, (int)length);
-    SET_STRING_ELT(strings, (R_xlen_t)i, *known);
+/* Records that adjoin go out in one write. */
+static void write_runs(record_list records, FILE *file) {
+  for (size_t first = 0, i = 0; i < records.count; i++) {
+    if (i + 1 < records.count && records.end[i] == records.start[i + 1]) continue;
+    const size_t length = (size_t)(records.end[i] - records.start[first]);
+    if (fwrite(records.text + records.start[first], 1, length, file) < length) return;
+    first = i + 1;
   }
-  UNPROTECT(1);
-  return strings;
 }
 
-/* The `values` of the `fields`, from 1, of the records of `spec$text` at `spec$start`: doubles or
- * strings, as their `kinds` say, and their `sums`. `refused` is CELL_TEXT for a column that is text
- * whatever it has. See columns.h. */
-SEXP call_read_columns(SEXP spec, SEXP fields, SEXP refused, SEXP control) {
-  const size_t count = length_of(fields), records = length_of(field(spec, "start"));
-  const text_block block = {.text = bytes_of(field(spec, "text")),
-                            .start = integers_of(field(spec, "start"), records),
-                            .records = records,
-                            .marks = dialect_of(field(spec, "marks")),
-                            .decimal = decimal_of(field(spec, "dec")),
-                            .missing = marks_of(field(spec, "missing")),
-                            .missing_words = marks_of(field(spec, "missing_words")),
-                            .missing_value = NA_REAL};
-  const char *names[] = {"values", "kinds", "sums", ""};
-  SEXP value = PROTECT(Rf_mkNamed(VECSXP, names));
-  SEXP values = set_field(value, "values", Rf_allocVector(VECSXP, (R_xlen_t)count));
-  int *const kinds = new_integers(value, "kinds", INTSXP, count);
-  double *const sums = new_doubles(value, "sums", count);
-  text_column *const columns = scratch(count + 1, sizeof(text_column));
-  for (size_t j = 0; j < count; j++) {
-    const unsigned mask = (unsigned)integers_of(refused, count)[j];
-    SEXP column = SET_VECTOR_ELT(values, (R_xlen_t)j, Rf_allocVector(REALSXP, (R_xlen_t)records));
-    columns[j] = (text_column){(size_t)integers_of(fields, count)[j] - 1, mask, mask & CELL_TEXT,
-                               (slot *)REAL(column), 0};
+/* Replaces the contents of the file `spec$path` by `spec$header` and the sound records of `block`.
+ * If `spec$separator` has a byte, they are tidied to `spec$width` fields (see records.h). Returns
+ * whether all was written. */
+SEXP call_write_records(SEXP block, SEXP spec) {
+  const record_list records = records_of(block);
+  const dialect d = dialect_of(field(spec, "marks"));
+  const span header = bytes_of(field(spec, "header"));
+  const span separator = bytes_of(field(spec, "separator"));
+  const size_t width = field_size(spec, "width");
+  char *const copy = span_length(separator) > 0 ? scratch(longest_of(records) + width, 1) : NULL;
+  SEXP path = field(spec, "path");
+  require(TYPEOF(path) == STRSXP && length_of(path) == 1, "path");
+
+  /* Cut to length afterwards, and not emptied first, the file keeps its pages in memory. */
+  FILE *const file = fopen(Rf_translateChar(STRING_ELT(path, 0)), "r+b");
+  if (!file) return Rf_ScalarLogical(false);
+  bool sound = fwrite(header.begin, 1, span_length(header), file) == span_length(header);
+  if (!copy) write_runs(records, file);
+  for (size_t i = 0; copy && sound && i < records.count; i++) {
+    const char *const text = records.text + records.start[i];
+    const size_t length = tidy_record(text, d, width, *separator.begin, copy);
+    sound = fwrite(copy, 1, length, file) == length;
   }
-  read_columns(&block, columns, count, threads_allowed(field_size(control, "threads")));
-  for (size_t j = 0; j < count; j++) {
-    kinds[j] = (int)columns[j].kinds;
-    sums[j] = columns[j].sum;
-    if (kinds[j] == CELL_TEXT)
-      SET_VECTOR_ELT(values, (R_xlen_t)j, strings_from(&block, columns[j].slots));
-  }
-  UNPROTECT(1);
-  return value;
+  sound = sound && !ferror(file) && !fflush(file) && !ftruncate(fileno(file), ftell(file));
+  return Rf_ScalarLogical(!fclose(file) && sound);
 }
 
-/* The `kind` and the `value` of each string, as a cell. */
-SEXP call_read_cells(SEXP strings, SEXP decimal) {
-  require(TYPEOF(strings) == STRSXP, "character vector");
-  const char mark = decimal_of(decimal);
-  const char *names[] = {"kind", "value", ""};
-  SEXP value = PROTECT(Rf_mkNamed(VECSXP, names));
-  int *const kinds = new_integers(value, "kind", INTSXP, length_of(strings));
-  double *const values = new_doubles(value, "value", length_of(strings));
-  for (size_t i = 0; i < length_of(strings); i++) {
-    const cell found = read_cell(string_at(strings, i), mark);
-    kinds[i] = (int)found.kind;
-    values[i] = found.kind == CELL_TEXT ? NA_REAL : found.value;
-  }
-  UNPROTECT(1);
-  return value;
+/* The threads that fread() may use: it too would hang on several in a fork. */
+SEXP call_reading_threads(SEXP control) {
+  return Rf_ScalarInteger((int)threads_allowed(field_size(control, "threads")));
 }

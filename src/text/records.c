@@ -37,7 +37,7 @@ static const char *skip_spaces(const char *at) {
   return at;
 }
 
-const char *first_field(const char *text, dialect d) {
+static const char *first_field(const char *text, dialect d) {
   return d.separator == ' ' ? skip_spaces(text) : text;
 }
 
@@ -62,11 +62,13 @@ static record walk_fields(const char *text, const char *end, dialect d) {
   const char *at = first_field(text, d);
   for (;;) {
     r.fields++;
+    const char *const start = at;
     at = skip_padding(at, d);
     if (*at == d.quote && *at != '\n') {
-      at = skip_quoted(at, end, d.quote, &r.lines);
-      if (!at) return (record){0};
-      at = skip_padding(at, d);
+      const char *const closed = skip_quoted(at, end, d.quote, &r.lines);
+      if (!closed) return (record){0};
+      r.padded |= at != start || (is_padding(*closed, d) && memcmp(closed, "\r\n", 2) != 0);
+      at = skip_padding(closed, d);
       if (*at != d.separator && *at != '\n') {
         r.fields = RECORD_BAD_QUOTE;
         at = memchr(at, '\n', (size_t)(end - at));
@@ -84,7 +86,7 @@ static record walk_fields(const char *text, const char *end, dialect d) {
 
 record next_record(const char *text, size_t length, dialect d) {
   const size_t line = (size_t)((const char *)memchr(text, '\n', length) - text);
-  record r = {line + 1, RECORD_BLANK, 1};
+  record r = {line + 1, RECORD_BLANK, 1, false};
   if (is_blank(text, d)) return r;
   if (d.separator == ' ' || memchr(text, d.quote, line))
     r = walk_fields(text, text + length, d);
@@ -114,18 +116,33 @@ bool repeats_header(span text, span header) {
   return length > 0 && span_length(text) == length && !memcmp(text.begin, header.begin, length);
 }
 
-const char *next_field(const char *at, dialect d, span *content) {
+/* Finds the field at `at`, with its quotes, and returns where the next starts. At the end of a
+ * record it stays there, and finds empty fields. */
+static const char *next_field(const char *at, dialect d, span *found) {
   const char *const first = skip_padding(at, d);
   const bool quoted = *first == d.quote && *first != '\n';
-  content->begin = quoted ? first + 1 : at;
-  at = content->begin;
+  found->begin = quoted ? first : at;
   if (quoted) {
+    at = first + 1;
     while (*at != d.quote || at[1] == d.quote)
       at += 1 + (*at == d.quote);
-    content->end = at;
+    found->end = ++at;
   }
   while (*at != d.separator && *at != '\n')
     at++;
-  if (!quoted) content->end = at - (*at == '\n' && at > content->begin && at[-1] == '\r');
+  if (!quoted) found->end = at - (*at == '\n' && at > found->begin && at[-1] == '\r');
   return d.separator == ' ' ? skip_spaces(at) : at + (*at != '\n');
+}
+
+size_t tidy_record(const char *text, dialect d, size_t width, char separator, char *copy) {
+  const char *at = first_field(text, d);
+  size_t length = 0;
+  for (size_t j = 0; j < width; j++) {
+    span found;
+    at = next_field(at, d, &found);
+    memcpy(copy + length, found.begin, span_length(found));
+    length += span_length(found);
+    copy[length++] = (char)(j + 1 < width ? separator : '\n');
+  }
+  return length;
 }

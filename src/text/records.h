@@ -1,5 +1,5 @@
-/* Where the records of delimited text end, and where their fields lie. This lets a stream be cut
- * between records, and every record be accounted for. cells.h reads the values. */
+/* Where the records of delimited text end, and how many fields they have. This lets a stream be cut
+ * between records, and every record be accounted for. data.table's fread() reads the values. */
 #ifndef SKETCHLM_RECORDS_H
 #define SKETCHLM_RECORDS_H
 
@@ -28,6 +28,7 @@ enum { RECORD_BLANK = 0, RECORD_BAD_QUOTE = -1, RECORD_HAS_NUL = -2 };
 typedef struct {
   size_t length; /* with its line feed; 0 if the text ends first */
   int fields, lines;
+  bool padded; /* whether white space stands outside the quotes of a field */
 } record;
 
 /* The record at the start of `text`, whose last byte is a line feed. */
@@ -36,12 +37,9 @@ record next_record(const char *text, size_t length, dialect d);
 /* Whether a record is `header` again, as where files were joined. */
 bool repeats_header(span text, span header);
 
-/* Where the first field of the record at `text` starts. */
-const char *first_field(const char *text, dialect d);
-
-/* Finds the `content` of the field at `at`, within any quotes, and returns where the next starts.
- * At the end of a record it stays there, and finds empty fields. The record must be sound. */
-const char *next_field(const char *at, dialect d, span *content);
+/* Copies the sound record at `text` as `width` fields with a new `separator`, and no white space
+ * outside quotes. Returns the length of the copy, which is at most the record's plus `width`. */
+size_t tidy_record(const char *text, dialect d, size_t width, char separator, char *copy);
 
 size_t count_byte(const char *text, size_t length, char byte);
 

@@ -15,7 +15,7 @@ package_with_call <- function(replacement) {
 
 test_that("each .Call entry gives the same under gctorture(), and leaves its input alone", {
   skip_on_cran()
-  skip_if_not_installed("Matrix")
+  for (package in c("Matrix", "data.table")) skip_if_not_installed(package)
   seen <- character()
   package <- package_with_call(function(routine, ...) {
     before <- serialize(rapply(list(...), function(f) NULL, "function", how = "replace"), NULL)
