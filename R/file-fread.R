@@ -51,11 +51,12 @@ fread_checked <- function(block, rules, file, control) {
   if (inherits(values, "condition")) {
     return(fread_text(block, names(rules), file, control))
   }
-  marks <- read_cells(file$options$na.strings %||% character(), state$dec)$value
+  marks <- if (!is.null(file$options$na.strings)) read_cells(missing_in_text(file), state$dec)$value
   doubts <- list(
     marks = marks[!is.na(marks)],
-    zeros = isTRUE(file$options$keepLeadingZeros) && staged_has(signed_zeros, file),
-    zones = any(vapply(values, inherits, NA, "POSIXct")) && staged_has(odd_times(file), file)
+    zeros = isTRUE(file$options$keepLeadingZeros) && .Call(C_has_signed_zeros, block$text),
+    zones = any(vapply(values, inherits, NA, "POSIXct")) &&
+      .Call(C_has_odd_times, block$text, identical(state$dec, ","))
   )
   empty <- vapply(values, function(x) !is.character(x) && is.na(x[1L]) && all(is.na(x)), NA)
   again <- empty
@@ -162,7 +163,7 @@ kind_of_column <- function(x) {
 # As read_cells() would give them.
 plain_values <- function(x) {
   if (is.object(x)) {
-    return(as.double(x) * if (inherits(x, "IDate")) 86400 else 1)
+    return(if (inherits(x, "IDate")) 86400 * as.double(x) else as.double(x))
   }
   if (is.double(x) && anyNA(x)) x[is.nan(x)] <- NA
   x
@@ -183,7 +184,7 @@ is_doubtful <- function(x, rule, doubts) {
   }
   if (is.object(x)) {
     # It takes 05-01-21 for a day of the year 5. These are the starts of 1000 and of 10000.
-    seconds <- range(plain_values(x), na.rm = TRUE)
+    seconds <- vapply(c(min, max), function(end) plain_values(end(x, na.rm = TRUE)), 0)
     return(any(seconds < -30610224000, seconds >= 253402300800, doubts$zones & is.double(x)))
   }
   rule$zeros && doubts$zeros || is.double(x) && may_lose_digits(x, rule)
@@ -193,18 +194,3 @@ is_doubtful <- function(x, rule, doubts) {
 may_lose_digits <- function(x, rule) {
   rule$labels || has_kind(rule$refused, "long") && any(abs(x) >= 1e15, na.rm = TRUE)
 }
-
-staged_has <- function(pattern, file) {
-  text <- readChar(file$scratch, file.size(file$scratch), useBytes = TRUE)
-  grepl(pattern, text, perl = TRUE, useBytes = TRUE)
-}
-
-# fread() gives the minutes of the zone -03:30 the wrong sign, takes +530 for so many hours, and
-# takes a time that ends in a colon for a missing one.
-odd_times <- function(file) {
-  zone <- "[+](?!\\d\\d(:?\\d\\d)?(?![\\d:]))|-(?!\\d\\d(:?00)?(?![\\d:]))"
-  sprintf(":[\\d%s]++(:(?!\\d)| ?(%s))", file$state$dec %||% "", zone)
-}
-
-# fread() keeps the zeros of 007, but not of +007 or -007.
-signed_zeros <- "(?<![\\deE])[-+]0\\d"

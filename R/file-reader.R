@@ -74,21 +74,20 @@ new_cutter <- function(file, size) {
   done <- FALSE
   function() {
     while (!done) {
-      # Collected while they are young, the last block's vectors do not make R's heap grow.
-      if (size > 2^22 && line > file$line) gc(FALSE, full = FALSE)
+      if (size > 2^22 && line > file$line) collect_blocks(file$state, size)
       pieces <- list(rest, file$read(size) %||% raw())
       block <- take_records(pieces, file$sep, file$quote, file$header)
       done <<- file$ended()
       block$line <- line + block$line
       left <- length(block$text) - block$bytes
       count <- max(0, length(block$line) - dropped - !done)
-      from <- c(block$start, block$bytes)[count + 1L]
+      from <- element_or(block$start, count + 1L, block$bytes)
       rest <<- block$text[seq.int(from + 1, length.out = length(block$text) - from)]
       if (count > 0 && file$unread(length(rest))) rest <<- raw()
       ends_on <- line + block$lines
-      line <<- c(block$line, ends_on)[count + 1L]
+      line <<- element_or(block$line, count + 1L, ends_on)
       each <- c("fields", "line", "start", "end")
-      block[each] <- lapply(block[each], `length<-`, count)
+      block[each] <- lapply(block[each], `[`, seq_len(count))
       if (done) file$state$last_lines <- utils::tail(block$line, min(5L, count - 1L))
       check_records(block$fields, block$line, file)
       if (left > (if (done) 0 else longest_record)) stop_quote(file, ends_on)
@@ -96,6 +95,19 @@ new_cutter <- function(file, size) {
         return(c(block, is_last = done))
       }
     }
+  }
+}
+
+element_or <- function(x, i, beyond) {
+  if (i <= length(x)) x[i] else beyond
+}
+
+# Collected while they are young, the last block's vectors do not make R's heap grow. Those that
+# have aged leave too little room for the next block, which then ages too, unless they are cleared.
+collect_blocks <- function(state, size) {
+  heap <- 8 * gc(FALSE, full = FALSE)["Vcells", c("used", "gc trigger")]
+  if (heap[[1L]] > sum(state$heap, size / 2) && diff(heap) < 3 * size) {
+    state$heap <- 8 * gc(FALSE)["Vcells", "used"]
   }
 }
 

@@ -7,7 +7,7 @@
 #include "calls.h"
 #include "kernel/runtime.h"
 #include "kernel/threads.h"
-#include "text/records.h"
+#include "text/doubts.h"
 
 /* The raw vectors of a list, joined. One that stands alone is not copied. */
 static SEXP join(SEXP pieces) {
@@ -80,7 +80,7 @@ SEXP call_take_records(SEXP pieces, SEXP marks, SEXP header) {
     lines += r.lines;
   }
 
-  for (size_t i = 0; i < 4; i++)
+  for (size_t i = 0; i < 4 && count < most; i++)
     set_field(value, names[i], Rf_xlengthgets(field(value, names[i]), (R_xlen_t)count));
   *new_doubles(value, "lines", 1) = lines;
   *new_doubles(value, "bytes", 1) = (double)from;
@@ -151,4 +151,12 @@ SEXP call_write_records(SEXP block, SEXP spec) {
 /* The threads that fread() may use: it too would hang on several in a fork. */
 SEXP call_reading_threads(SEXP control) {
   return Rf_ScalarInteger((int)threads_allowed(field_size(control, "threads")));
+}
+
+SEXP call_has_odd_times(SEXP bytes, SEXP decimal_comma) {
+  return Rf_ScalarLogical(has_odd_times(bytes_of(bytes), Rf_asLogical(decimal_comma) ? ',' : '.'));
+}
+
+SEXP call_has_signed_zeros(SEXP bytes) {
+  return Rf_ScalarLogical(has_signed_zeros(bytes_of(bytes)));
 }

@@ -37,8 +37,9 @@ test_that("each .Call entry gives the same under gctorture(), and leaves its inp
   data <- data.frame(y = c(1, 3, 2, 5, 4, 7), x = c(1, 2, NA, 4, 6, 9), g = c("a", "b"))
   file <- withr::local_tempfile(fileext = ".csv")
   write.csv(data, file, row.names = FALSE)
+  timed <- local_file(c("y,t", paste0(1:3, ",2024-05-01 08:00:0", c(1, 2, 4))))
   x <- cbind(1, data$y)
-  user <- list2env(list(data = data, file = file, x = x), parent = package)
+  user <- list2env(list(data = data, file = file, timed = timed, x = x), parent = package)
   with(user, {
     use_kernel(tables()$kernel)
     constraints <- list(linear("x + gb == 1"), l2_ball(9, standardize = TRUE))
@@ -50,6 +51,7 @@ test_that("each .Call entry gives the same under gctorture(), and leaves its inp
     vcov.sketchlm(signed)
     cone_weights(diag(4), 100, test_task)
     sketchlm_path(y ~ x, file, radius = 0.1)
+    sketchlm(y ~ t, from_files(timed, keepLeadingZeros = TRUE))
     sketch_rows(Matrix::Matrix(x, sparse = TRUE), 4)
     hadamard_transform(x)
     preconditioner(x)
