@@ -71,13 +71,13 @@ other_guess <- function(rule, doubtful = FALSE) {
 # Distinct values in the type that they share: list(values, digits, doubtful), or NULL if there is
 # none. They are `doubtful` if they could as well be some rows of a column of text.
 type_text <- function(text, rule, file) {
-  absent <- is.na(text) | text %in% missing_among_numbers
+  absent <- is.na(text) | bare_text(text, file) %in% c(missing_among_numbers, missing_in_text(file))
   text[absent] <- NA
   doubtful <- !rule$numeric && all(text[!absent] %in% c("T", "F"))
   if (doubtful && (rule$settled || !all(absent) && any(rule$uses %in% c("text", "label")))) {
     return(NULL)
   }
-  if (all(grepl("^(T|F|(?i:true|false))$", text[!absent], perl = TRUE))) {
+  if (all(spells(text[!absent], "T|F|(?i:true|false)"))) {
     return(list(values = as.logical(toupper(text)), doubtful = doubtful))
   }
   type_cells(text, rule, file)

@@ -36,7 +36,7 @@ starts_as_text <- function(block, rules, file, control) {
       if (is.null(file$state$dec)) learn_decimal(list(spellings_of(x, file)), file)
     }
   }
-  text <- unlist(cells, use.names = FALSE)
+  text <- gsub("^ +| +$", "", unlist(cells, use.names = FALSE), perl = TRUE, useBytes = TRUE)
   kinds <- read_cells(text, file$state$dec %||% ".")$kind
   kinds[is.na(text) | text %in% c(missing_among_numbers, file$options$na.strings)] <- 0L
   refused <- bitwOr(vapply(rules, `[[`, 0L, "refused"), cell_kinds[["text"]])
@@ -182,15 +182,17 @@ is_doubtful <- function(x, rule, doubts) {
   if (length(doubts$marks) > 0L && any(plain_values(x) %in% doubts$marks)) {
     return(TRUE)
   }
-  if (is.object(x)) {
-    # It takes 05-01-21 for a day of the year 5. These are the starts of 1000 and of 10000.
-    seconds <- vapply(c(min, max), function(end) plain_values(end(x, na.rm = TRUE)), 0)
-    return(any(seconds < -30610224000, seconds >= 253402300800, doubts$zones & is.double(x)))
-  }
-  rule$zeros && doubts$zeros || is.double(x) && may_lose_digits(x, rule)
+  if (is.object(x)) may_be_misdated(x, doubts) else may_lose_digits(x, rule, doubts)
+}
+
+# fread() takes 05-01-21 for a day of the year 5. The limits are the starts of 1000 and of 10000.
+may_be_misdated <- function(x, doubts) {
+  seconds <- vapply(c(min, max), function(end) plain_values(end(x, na.rm = TRUE)), 0)
+  any(seconds < -30610224000, seconds >= 253402300800, doubts$zones && inherits(x, "POSIXct"))
 }
 
 # Among labels, 1D3 is no number. Others may be long integers.
-may_lose_digits <- function(x, rule) {
-  rule$labels || has_kind(rule$refused, "long") && any(abs(x) >= 1e15, na.rm = TRUE)
+may_lose_digits <- function(x, rule, doubts) {
+  long <- is.double(x) && has_kind(rule$refused, "long") && any(abs(x) >= 1e15, na.rm = TRUE)
+  long || is.double(x) && rule$labels || rule$zeros && doubts$zeros
 }

@@ -104,11 +104,15 @@ element_or <- function(x, i, beyond) {
 
 # Collected while they are young, the last block's vectors do not make R's heap grow. Those that
 # have aged leave too little room for the next block, which then ages too, unless they are cleared.
+# Where that does not help, because every block ages, it is given up.
 collect_blocks <- function(state, size) {
-  heap <- 8 * gc(FALSE, full = FALSE)["Vcells", c("used", "gc trigger")]
-  if (heap[[1L]] > sum(state$heap, size / 2) && diff(heap) < 3 * size) {
-    state$heap <- 8 * gc(FALSE)["Vcells", "used"]
+  if (isTRUE(state$clearings >= 2)) {
+    return()
   }
+  heap <- 8 * gc(FALSE, full = FALSE)["Vcells", c("used", "gc trigger")]
+  aged <- heap[[1L]] > sum(state$heap, size / 2) && diff(heap) < 3 * size
+  if (aged) state$heap <- 8 * gc(FALSE)["Vcells", "used"]
+  state$clearings <- if (aged) sum(state$clearings, 1) else 0
 }
 
 check_records <- function(fields, lines, file) {

@@ -84,7 +84,13 @@ without_thousands <- function(x, mark) {
   replace(x, grouped, gsub(mark, "", x[grouped], perl = TRUE))
 }
 
+# Only text keeps its white space under `strip.white = FALSE`.
+bare_text <- function(text, file) {
+  if (isFALSE(file$options$strip.white)) trim_text(text) else text
+}
+
 plain_numerals <- function(text, file) {
+  text <- bare_text(text, file)
   without_thousands(gsub("\u2212", "-", text, fixed = TRUE), file$options$thousands)
 }
 

@@ -74,3 +74,10 @@ in_fetches <- function(con, sql = "SELECT * FROM trips") {
   source$chunk_cells <- 200
   source
 }
+
+# A file whose `x` is the `usual` cells but in one `row`, where alone `y` is 1.
+with_late_cell <- function(usual, cell, row, ...) {
+  cells <- replace(rep_len(usual, if (row < 1000) 400 else 50000), row, cell)
+  lines <- c("y,x", paste0(as.integer(seq_along(cells) == row), ",", cells))
+  from_files(local_file(lines, envir = parent.frame()), ...)
+}

@@ -1,12 +1,6 @@
 # Beyond the first rows, which we examine, and either within fread()'s own sample or outside it.
 late_rows <- c(301, 30150)
 
-with_late_cell <- function(usual, cell, row, ...) {
-  cells <- replace(rep_len(usual, if (row < 1000) 400 else 50000), row, cell)
-  lines <- c("y,x", paste0(as.integer(seq_along(cells) == row), ",", cells))
-  from_files(local_file(lines, envir = parent.frame()), ...)
-}
-
 test_that("a late time that fread() would misread is read right, or refused", {
   usual <- "2024-05-01 08:00:00"
   for (row in late_rows) {
@@ -59,6 +53,8 @@ test_that("fread() finds the fields that were counted", {
       expect_pooled_fit(sketchlm(y ~ g, source), lm(y ~ g, data))
     }
   }
+  kept <- list(strip.white = FALSE)
+  expect_identical(fit_text(y ~ x, "y,x / 1, 1.5 / 2, . / 3, 2 / 5, 4", kept)$nobs, 3L)
   alone <- local_file(c("y", rbind(data$y, c("", "NA"))))
   expect_pooled_fit(sketchlm(y ~ 1, alone), lm(y ~ 1, data.frame(y = c(data$y, rep(NA, 300)))))
   dashes <- from_files(local_file(c("x-y", paste0(1:600, "-2"), "-5")), sep = "-")
