@@ -15,7 +15,7 @@ from_query(con, sql)
 }
 \arguments{
 \item{paths}{Files of delimited text, plain or compressed by gzip, bzip2, xz or zip. A character
-vector given as \code{data} means \code{from_files(data)}.}
+vector given as \code{data} means \code{from_files(data)}. Reading them needs the package data.table.}
 
 \item{...}{Options for reading, by name. Each file is examined for those that are not given.
 \describe{
@@ -69,6 +69,7 @@ the coefficients and their standard errors are those of the row-bound data, unde
 }
 \section{Files}{
 
+\code{\link[data.table:fread]{data.table::fread()}} parses a file in blocks of 16 MB, each of which is copied to \code{\link[=tempdir]{tempdir()}}.
 Only the columns that the model uses are parsed, under their names as written. Columns may come
 in any order, and those with no name are ignored, as are blank rows, the row names of
 \code{\link[=write.table]{write.table()}}, and a header that is repeated where files were joined.
@@ -129,6 +130,7 @@ is shown within \code{\link[progressr:with_progress]{progressr::with_progress()}
 }
 
 \examples{
+\dontshow{if (requireNamespace("data.table", quietly = TRUE)) (if (getRversion() >= "3.4") withAutoprint else force)(\{ # examplesIf}
 by_gear <- from_chunks(3:5, function(gear) mtcars[mtcars$gear == gear, ])
 sketchlm(mpg ~ poly(wt, 2) + factor(cyl), by_gear)
 
@@ -136,4 +138,5 @@ path <- tempfile(fileext = ".csv")
 write.csv2(mtcars, path)
 sketchlm(mpg ~ wt + hp, from_files(path), bounds(upper = 0))
 unlink(path)
+\dontshow{\}) # examplesIf}
 }

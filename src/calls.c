@@ -131,20 +131,36 @@ static SEXP enter_take_records(SEXP x0, SEXP x1, SEXP x2) {
   return run_entry(unpack_take_records, (SEXP[]){x0, x1, x2});
 }
 
-static SEXP unpack_read_columns(void *arguments) {
+static SEXP unpack_write_records(void *arguments) {
   const SEXP *const x = arguments;
-  return call_read_columns(x[0], x[1], x[2], x[3]);
+  return call_write_records(x[0], x[1]);
 }
-static SEXP enter_read_columns(SEXP x0, SEXP x1, SEXP x2, SEXP x3) {
-  return run_entry(unpack_read_columns, (SEXP[]){x0, x1, x2, x3});
+static SEXP enter_write_records(SEXP x0, SEXP x1) {
+  return run_entry(unpack_write_records, (SEXP[]){x0, x1});
 }
 
-static SEXP unpack_read_cells(void *arguments) {
+static SEXP unpack_reading_threads(void *arguments) {
   const SEXP *const x = arguments;
-  return call_read_cells(x[0], x[1]);
+  return call_reading_threads(x[0]);
 }
-static SEXP enter_read_cells(SEXP x0, SEXP x1) {
-  return run_entry(unpack_read_cells, (SEXP[]){x0, x1});
+static SEXP enter_reading_threads(SEXP x0) {
+  return run_entry(unpack_reading_threads, (SEXP[]){x0});
+}
+
+static SEXP unpack_has_odd_times(void *arguments) {
+  const SEXP *const x = arguments;
+  return call_has_odd_times(x[0], x[1]);
+}
+static SEXP enter_has_odd_times(SEXP x0, SEXP x1) {
+  return run_entry(unpack_has_odd_times, (SEXP[]){x0, x1});
+}
+
+static SEXP unpack_has_signed_zeros(void *arguments) {
+  const SEXP *const x = arguments;
+  return call_has_signed_zeros(x[0]);
+}
+static SEXP enter_has_signed_zeros(SEXP x0) {
+  return run_entry(unpack_has_signed_zeros, (SEXP[]){x0});
 }
 
 static SEXP unpack_region_is_empty(void *arguments) {
@@ -237,8 +253,10 @@ const R_CallMethodDef ENTRIES[] = {
   {"row_products", (DL_FUNC)(void (*)(void))enter_row_products, 2},
   {"path", (DL_FUNC)(void (*)(void))enter_path, 4},
   {"take_records", (DL_FUNC)(void (*)(void))enter_take_records, 3},
-  {"read_columns", (DL_FUNC)(void (*)(void))enter_read_columns, 4},
-  {"read_cells", (DL_FUNC)(void (*)(void))enter_read_cells, 2},
+  {"write_records", (DL_FUNC)(void (*)(void))enter_write_records, 2},
+  {"reading_threads", (DL_FUNC)(void (*)(void))enter_reading_threads, 1},
+  {"has_odd_times", (DL_FUNC)(void (*)(void))enter_has_odd_times, 2},
+  {"has_signed_zeros", (DL_FUNC)(void (*)(void))enter_has_signed_zeros, 1},
   {"region_is_empty", (DL_FUNC)(void (*)(void))enter_region_is_empty, 1},
   {"certify", (DL_FUNC)(void (*)(void))enter_certify, 4},
   {"squared_row_norms", (DL_FUNC)(void (*)(void))enter_squared_row_norms, 4},
