@@ -1,5 +1,5 @@
 # The reader (see source-readers.R) of a file of delimited text. The stream is cut into blocks of
-# whole records. Every record's fields are counted, and then those that the model uses are read.
+# whole records. Every record's fields are counted, and fread() reads those that the model uses.
 
 # A record longer than this is taken for an unclosed quote.
 longest_record <- 2^26
@@ -47,15 +47,21 @@ first_file_columns <- function(source, names) {
 }
 
 file_reader <- function(source, part, plan) {
+  need_package("data.table", "Reading files")
   uses <- column_uses(plan)
   rules <- Map(column_rule, names(uses), uses, MoreArgs = list(source = source))
   file <- open_file(source, part, plan$names)
+  file$scratch <- tempfile("sketchlm", fileext = ".txt")
   next_block <- new_cutter(file, source$block_bytes)
   read <- function() {
     block <- if (!is.null(file$columns)) next_block()
     if (!is.null(block)) parse_block(block, rules, file, plan)
   }
-  list(read = read, close = file$close)
+  close <- function() {
+    unlink(file$scratch)
+    file$close()
+  }
+  list(read = read, close = close)
 }
 
 # A function that gives the next block of records, as take_records() does, with the file's own line
@@ -68,21 +74,20 @@ new_cutter <- function(file, size) {
   done <- FALSE
   function() {
     while (!done) {
-      # Collected while they are young, the last block's vectors do not make R's heap grow.
-      if (size > 2^22 && line > file$line) gc(FALSE, full = FALSE)
+      if (size > 2^22 && line > file$line) collect_blocks(file$state, size)
       pieces <- list(rest, file$read(size) %||% raw())
       block <- take_records(pieces, file$sep, file$quote, file$header)
       done <<- file$ended()
       block$line <- line + block$line
       left <- length(block$text) - block$bytes
       count <- max(0, length(block$line) - dropped - !done)
-      from <- c(block$start, block$bytes)[count + 1L]
+      from <- element_or(block$start, count + 1L, block$bytes)
       rest <<- block$text[seq.int(from + 1, length.out = length(block$text) - from)]
       if (count > 0 && file$unread(length(rest))) rest <<- raw()
       ends_on <- line + block$lines
-      line <<- c(block$line, ends_on)[count + 1L]
+      line <<- element_or(block$line, count + 1L, ends_on)
       each <- c("fields", "line", "start", "end")
-      block[each] <- lapply(block[each], `length<-`, count)
+      block[each] <- lapply(block[each], `[`, seq_len(count))
       if (done) file$state$last_lines <- utils::tail(block$line, min(5L, count - 1L))
       check_records(block$fields, block$line, file)
       if (left > (if (done) 0 else longest_record)) stop_quote(file, ends_on)
@@ -91,6 +96,23 @@ new_cutter <- function(file, size) {
       }
     }
   }
+}
+
+element_or <- function(x, i, beyond) {
+  if (i <= length(x)) x[i] else beyond
+}
+
+# Collected while they are young, the last block's vectors do not make R's heap grow. Those that
+# have aged leave too little room for the next block, which then ages too, unless they are cleared.
+# Where that does not help, because every block ages, it is given up.
+collect_blocks <- function(state, size) {
+  if (isTRUE(state$clearings >= 2)) {
+    return()
+  }
+  heap <- 8 * gc(FALSE, full = FALSE)["Vcells", c("used", "gc trigger")]
+  aged <- heap[[1L]] > sum(state$heap, size / 2) && diff(heap) < 3 * size
+  if (aged) state$heap <- 8 * gc(FALSE)["Vcells", "used"]
+  state$clearings <- if (aged) sum(state$clearings, 1) else 0
 }
 
 check_records <- function(fields, lines, file) {
@@ -119,10 +141,7 @@ parse_block <- function(block, rules, file, plan) {
   where <- file$where
   if (!is.null(file$state$rows)) where <- sprintf("%s from line %.0f", where, lines[1L])
   rules <- rules[order(match(names(rules), file$columns))]
-  # A few rows usually show the decimal mark, without which the block would be read as text.
-  few <- min(length(lines), head_records)
-  if (is.null(file$state$dec) && few < length(lines)) read_fields(block, few, rules, file, plan)
-  fields <- read_fields(block, length(lines), rules, file, plan)
+  fields <- read_fields(block, rules, file, plan$control)
   check_decimal_known(fields$numerals, lines, file)
   columns <- Map(function(x, kinds, rule) {
     if (is.list(x)) {
@@ -134,28 +153,10 @@ parse_block <- function(block, rules, file, plan) {
     lapply(columns, `[[`, "values"),
     names = names(rules), class = "data.frame", row.names = .set_row_names(length(lines))
   )
-  note_sums(data, fields, block$is_last, file)
+  note_sums(data, block$is_last, file)
   if (block$is_last) attr(data, "last_row_note") <- totals_note(data, block, file)
   list(
     data = data, where = where, columns = file$columns,
     guesses = unlist(lapply(columns, `[[`, "guess"))
   )
-}
-
-# The first `count` records as list(values, kinds, sums), with text as spellings_of() gives it.
-# `numerals` is the text that may yet be numbers, from which the decimal mark is learned.
-read_fields <- function(block, count, rules, file, plan) {
-  spec <- list(
-    text = block$text, start = block$start[seq_len(count)], dec = file$state$dec %||% "",
-    marks = dialect_bytes(file$sep, file$quote), missing_words = missing_among_numbers,
-    missing = file$options$na.strings %||% character()
-  )
-  refused <- vapply(rules, `[[`, 0L, "refused")
-  fields <- .Call(C_read_columns, spec, match(names(rules), file$columns), refused, plan$control)
-  names(fields$values) <- names(rules)
-  text <- has_kind(fields$kinds, "text")
-  fields$values[text] <- lapply(fields$values[text], spellings_of, file)
-  fields$numerals <- fields$values[text & !vapply(rules, function(r) r$text || r$labels, NA)]
-  learn_decimal(fields$numerals, file)
-  fields
 }

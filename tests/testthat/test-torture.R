@@ -15,7 +15,7 @@ package_with_call <- function(replacement) {
 
 test_that("each .Call entry gives the same under gctorture(), and leaves its input alone", {
   skip_on_cran()
-  skip_if_not_installed("Matrix")
+  for (package in c("Matrix", "data.table")) skip_if_not_installed(package)
   seen <- character()
   package <- package_with_call(function(routine, ...) {
     before <- serialize(rapply(list(...), function(f) NULL, "function", how = "replace"), NULL)
@@ -37,8 +37,9 @@ test_that("each .Call entry gives the same under gctorture(), and leaves its inp
   data <- data.frame(y = c(1, 3, 2, 5, 4, 7), x = c(1, 2, NA, 4, 6, 9), g = c("a", "b"))
   file <- withr::local_tempfile(fileext = ".csv")
   write.csv(data, file, row.names = FALSE)
+  timed <- local_file(c("y,t", paste0(1:3, ",2024-05-01 08:00:0", c(1, 2, 4))))
   x <- cbind(1, data$y)
-  user <- list2env(list(data = data, file = file, x = x), parent = package)
+  user <- list2env(list(data = data, file = file, timed = timed, x = x), parent = package)
   with(user, {
     use_kernel(tables()$kernel)
     constraints <- list(linear("x + gb == 1"), l2_ball(9, standardize = TRUE))
@@ -50,6 +51,8 @@ test_that("each .Call entry gives the same under gctorture(), and leaves its inp
     vcov.sketchlm(signed)
     cone_weights(diag(4), 100, test_task)
     sketchlm_path(y ~ x, file, radius = 0.1)
+    sketchlm(y ~ t, timed)
+    sketchlm(y ~ x, from_files(file, keepLeadingZeros = TRUE))
     sketch_rows(Matrix::Matrix(x, sparse = TRUE), 4)
     hadamard_transform(x)
     preconditioner(x)
