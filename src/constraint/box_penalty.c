@@ -13,7 +13,7 @@
 #include <string.h>
 
 #include "constraint/normal_equations.h"
-#include "constraint/projector.h"
+#include "constraint/set_kind.h"
 #include "kernel/kernel.h"
 #include "kernel/runtime.h"
 
@@ -38,7 +38,8 @@ typedef struct {
   double *residual;
   double *descent, *step; /* by position among the free */
   candidate *candidates;
-  projector polyhedral; /* it has a kind once it has taken over */
+  const set_kind *fallback; /* set once a polyhedral method has taken over */
+  void *fallback_state;
 } active_set;
 
 static bool accepts(const region *w) {
@@ -233,13 +234,12 @@ static void start(active_set *s, bool cold) {
 
 static bool project_box_penalty(void *state, const double *z, bool cold, double *x) {
   active_set *const s = state;
-  projector *const other = &s->polyhedral;
-  if (other->kind) return other->kind->project(other->state, z, cold, x);
+  if (s->fallback) return s->fallback->project(s->fallback_state, z, cold, x);
   start(s, cold);
   if (!minimize(s, z)) {
-    const bool sparse = set_working_set.accepts(s->w);
-    *other = projector_of_kind(sparse ? &set_working_set : &set_intersection, s->w, s->r);
-    return other->kind->project(other->state, z, true, x);
+    s->fallback = set_working_set.accepts(s->w) ? &set_working_set : &set_intersection;
+    s->fallback_state = s->fallback->create(s->w, s->r);
+    return s->fallback->project(s->fallback_state, z, true, x);
   }
   for (size_t j = 0; j < s->r->d; j++)
     x[j] = s->x[j] + 0.0; /* -0 becomes 0 */
@@ -248,8 +248,8 @@ static bool project_box_penalty(void *state, const double *z, bool cold, double 
 
 static void testify(void *state, const double *z, evidence *e) {
   const active_set *const s = state;
-  if (s->polyhedral.kind)
-    s->polyhedral.kind->testify(s->polyhedral.state, z, e);
+  if (s->fallback)
+    s->fallback->testify(s->fallback_state, z, e);
   else
     memcpy(e->residual.hi, s->residual, s->r->rank * sizeof(double));
 }
