@@ -1,7 +1,7 @@
-# The constraints that hold with equality at `x` (d x k, with NA for an aliased coefficient): the columns
-# of a table with one row for each, giving the `response`, the `set` (its position among the fit's
-# constraints) and its label `constraint`, and the `kind` of equality. That concerns a `coefficient`
-# at a `position`, or a `row` of the set with its `condition` as text, or the set as a whole.
+# The constraints that hold with equality at `x` (d x k, with NA for an aliased coefficient): the
+# columns of a table with a row for each. They give the `response`, the `set` (its position among
+# the fit's constraints) and its label `constraint`, and the `kind` of equality. That concerns a
+# `coefficient` at a `position`, or a `row` of the set with its `condition` as text, or the set.
 # `prices` has multipliers, each divided by its response's RSS: a matrix for all the sets' `rows`,
 # and for each set that is a ball an entry in the list `balls`.
 find_active <- function(sets, x, prices) {

@@ -23,7 +23,7 @@
 #' update(fit, . ~ . - qsec)
 #' @export
 #' @importFrom stats update
-update.sketchlm <- function(object, formula., ..., evaluate = TRUE) {
+update.sketchlm <- function(object, formula., ..., evaluate = TRUE) { # nolint: object_name_linter.
   check_format_version(object)
   caller <- parent.frame()
   env <- environment(object$terms)

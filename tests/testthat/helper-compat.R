@@ -16,7 +16,7 @@ free_and_held <- function(check, weighted = TRUE) {
   rows <- gappy_frame(150)
   rows$m <- NULL
   fit <- function(fitter, formula, ...) {
-    arguments <- alist(data = rows, subset = count > 1, weights = w)
+    arguments <- list(data = quote(rows), subset = quote(count > 1), weights = quote(w))
     do.call(fitter, c(formula, arguments[c(TRUE, TRUE, weighted)], ...))
   }
   reference <- fit("lm", y ~ x + gappy + f)
