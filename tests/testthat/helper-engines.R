@@ -54,7 +54,8 @@ tall_columns <- paste(
 # Runs `code`, which makes `data` of those rows, and fits that in a new R with a heap of 200 MB.
 expect_fit_in_small_heap <- function(code) {
   found <- run_in_new_r(c(
-    "stopifnot(mem.maxVSize(200) == 200)", code, "fit <- sketchlm(y ~ a + b + c, data)",
+    "stopifnot(mem.maxVSize(200) == 200)", "fit <- (function() {", code,
+    "sketchlm(y ~ a + b + c, data)", "})()",
     "writeLines(toString(c(nobs(fit), round(coef(fit), 8))))"
   ))
   testthat::expect_identical(found, toString(c(1e7, 1, 2, -3, 0.5)))

@@ -122,10 +122,12 @@ test_that("a bounded lasso path and its cross-validation are glmnet's", {
     y ~ x, data, standardize = FALSE, folds = ids, weights = w, constraint = bounds(-0.5, 1.5),
     alpha = 1
   )
-  peer <- glmnet::cv.glmnet(
+  tight <- list(thresh = 1e-22)
+  if (utils::packageVersion("glmnet") >= "5.0") tight <- list(control = tight)
+  peer <- do.call(glmnet::cv.glmnet, c(tight, list(
     data$x, data$y, data$w, lambda = path$lambda, foldid = ids, standardize = FALSE,
-    lower.limits = -0.5, upper.limits = 1.5, thresh = 1e-22
-  )
+    lower.limits = -0.5, upper.limits = 1.5
+  )))
   expect_lt(max(abs(coef(path) - as.matrix(coef(peer$glmnet.fit)))), 1e-6)
   expect_lt(max(abs(path$cv$error - peer$cvm), abs(path$cv$se - peer$cvsd)), 1e-6)
   expect_equal(c(path$lambda_best, path$lambda_1se), c(peer$lambda.min, peer$lambda.1se))

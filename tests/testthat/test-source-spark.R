@@ -68,14 +68,12 @@ test_that("Spark takes weights, terms of the whole data, constraints and paths",
 })
 
 test_that("1e7 rows on Spark fit in a heap smaller than they are", {
-  tall <- spark_sql(sprintf("SELECT %s FROM range(0, 10000000, 1, 2) t(i)", tall_columns))
-  # R takes no limit below the size that its heap has grown to.
-  for (i in 1:50) if (gc()[2L, 4L] < 200) break
-  withr::defer(mem.maxVSize(Inf))
-  expect_identical(mem.maxVSize(200), 200)
-  fit <- sketchlm(y ~ a + b + c, from_table(tall))
-  expect_equal(nobs(fit), 1e7)
-  expect_equal(unname(coef(fit)), c(1, 2, -3, 0.5))
+  define <- function(name) c(paste(name, "<-"), deparse(get(name)))
+  sql <- sprintf("SELECT %s FROM range(0, 10000000, 1, 2) t(i)", tall_columns)
+  expect_fit_in_small_heap(c(
+    define("free_port"), define("local_spark"), "sc <- local_spark(environment())",
+    sprintf("data <- from_table(dplyr::tbl(sc, dbplyr::sql(%s)))", deparse1(sql))
+  ))
 })
 
 test_that("bad rows and failed jobs on Spark are classed errors", {
