@@ -32,6 +32,11 @@
 #' Spark setting `spark.r.libpaths` says where its packages are. If one is missing, or the job
 #' fails, the error has the class `sketchlm_error_worker`. Spark Connect is not supported.
 #'
+#' sparklyr copies a partition several times in Java's heap, and if that runs out the job hangs,
+#' with an `OutOfMemoryError` in its log. A local Spark's default of 2 GB is too little for two
+#' partitions of 160 MB. Raise `sparklyr.shell.driver-memory`, or on a cluster
+#' `spark.executor.memory`.
+#'
 #' Each reading is one Spark job, so cache a table that is costly to compute.
 #'
 #' @return A source, as from [from_files()]. Pass it as `data`, or as `newdata` to

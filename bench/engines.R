@@ -1,4 +1,4 @@
-# Parquet, DuckDB and Spark, on 1e7 rows of 20 numbers. It needs arrow, duckdb, 6 GB of memory, and
+# Parquet, DuckDB and Spark, on 1e7 rows of 20 numbers. It needs arrow, duckdb, 12 GB of memory, and
 # 2 GB of space in tempdir() or in SKETCHLM_BENCH_FOLDER, where the file is kept for the next run.
 # Spark is timed if SPARK_HOME is set (see tools/spark). Name sections to run only those:
 # Rscript bench/engines.R parquet
@@ -69,7 +69,8 @@ sections <- list(
     # A port of its own, so that it does not join another Spark on this machine.
     config <- utils::modifyList(sparklyr::spark_config(), list(
       sparklyr.gateway.port = parallelly::freePort(), sparklyr.gateway.routing = FALSE,
-      sparklyr.gateway.interval = 30, sparklyr.connect.enablehivesupport = FALSE
+      sparklyr.gateway.interval = 30, sparklyr.connect.enablehivesupport = FALSE,
+      `sparklyr.shell.driver-memory` = "8g"
     ))
     sc <- sparklyr::spark_connect("local[2]", config = config)
     withr::defer(sparklyr::spark_disconnect(sc))

@@ -51,6 +51,11 @@ package arrow, this version of sketchlm, and memory for the used columns of a pa
 Spark setting \code{spark.r.libpaths} says where its packages are. If one is missing, or the job
 fails, the error has the class \code{sketchlm_error_worker}. Spark Connect is not supported.
 
+sparklyr copies a partition several times in Java's heap, and if that runs out the job hangs,
+with an \code{OutOfMemoryError} in its log. A local Spark's default of 2 GB is too little for two
+partitions of 160 MB. Raise \code{sparklyr.shell.driver-memory}, or on a cluster
+\code{spark.executor.memory}.
+
 Each reading is one Spark job, so cache a table that is costly to compute.
 }
 
