@@ -4,7 +4,7 @@
 
 # Why the fit's set is not one of bounds and linear rows, to follow "`object`"; or NULL.
 polyhedron_obstacle <- function(fit) {
-  if (!is.null(fit$penalty)) {
+  if (is_penalized(fit)) {
     return("has a penalty, which biases its coefficients")
   }
   curved <- Filter(function(set) {

@@ -5,7 +5,7 @@
 
 robust_covariance <- function(fit, type, cluster, data) {
   check_fit(fit, "a robust covariance", "one response")
-  if (!is.null(fit$penalty)) {
+  if (is_penalized(fit)) {
     stop_input("object", paste(
       "has a penalty, which biases its coefficients, and a robust covariance does not allow for",
       "that. Fit it without the penalty."

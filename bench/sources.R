@@ -40,24 +40,24 @@ show_rate <- function(label, rows, seconds) {
   cat(sprintf("  %s: %.2f s, %.2f million rows a second\n", label, seconds, rows / seconds / 1e6))
 }
 
+race_fread <- function(path, threads, ...) {
+  force(path)
+  race(list(
+    fread = function() data.table::fread(path, nThread = threads, showProgress = FALSE),
+    sketchlm = function() sketchlm(formula, path, control = sketchlm_control(threads = threads))
+  ), ...)
+}
+
 sections <- list(
   inputs = function() invisible(lapply(c(10L, 20L, 100L), csv_file)),
   file = function() {
-    path <- csv_file(100L)
-    seconds <- race(list(
-      fread = function() data.table::fread(path, nThread = 1L, showProgress = FALSE),
-      sketchlm = function() sketchlm(formula, path, control = sketchlm_control(threads = 1))
-    ), rounds = 2L, budget = 10)
+    seconds <- race_fread(csv_file(100L), 1L, rounds = 2L, budget = 10)
     ratio <- seconds[["sketchlm"]] / seconds[["fread"]]
     report("2 GB of CSV, one thread: time over fread's", ratio, at_most = 2)
     for (name in names(seconds)) show_rate(name, 1e7, seconds[[name]])
   },
   threads = function() {
-    path <- csv_file(20L)
-    seconds <- race(list(
-      fread = function() data.table::fread(path, nThread = 2L, showProgress = FALSE),
-      sketchlm = function() sketchlm(formula, path, control = sketchlm_control(threads = 2))
-    ), rounds = 3L, budget = 8)
+    seconds <- race_fread(csv_file(20L), 2L, rounds = 3L, budget = 8)
     ratio <- seconds[["fread"]] / seconds[["sketchlm"]]
     report("CSV of 2e6 x 21, two threads: a fit's speed over fread's reading", ratio, 0.67)
     for (name in names(seconds)) show_rate(name, 2e6, seconds[[name]])
