@@ -7,20 +7,13 @@ design_factor <- function(design, control) {
   .Call(C_factor, design, control)[c("r", "z", "rho", "aliased")]
 }
 
-exact_factor <- function(design, control) {
-  design_factor(design, control)[c("r", "z", "rho")]
-}
-
 # Of a part with one response.
 as_triangle <- function(part) {
   rbind(cbind(part$r, part$z), c(numeric(ncol(part$r)), part$rho))
 }
 
 factor_design <- function(x, y) {
-  list(
-    length = nrow(x), terms = list(list(x)), response = y, names = character(ncol(x)),
-    reject = function(column, row) stop_input("data", "has values too large to add; rescale them.")
-  )
+  dense_design(x, y)
 }
 
 # The part for the rows of all the matrices in `blocks`, whose last column is the response.

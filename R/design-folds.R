@@ -6,8 +6,7 @@ fold_factors <- function(design, folds, weights, control) {
   rows <- used_rows(design)
   lapply(fold_members(design, folds, rows), function(members) {
     design$rows <- rows[members]
-    w <- weights[members] %||% rep(1, length(members))
-    c(design_factor(design, control), list(count = sum(w > 0), weight = sum(w)))
+    reduce_design(design, control)
   })
 }
 

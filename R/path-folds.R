@@ -1,4 +1,4 @@
-# Cross-validation from the factors of the folds. design-factor.R says what a part is.
+# Cross-validation from the reduced problems of the folds.
 
 # NULL for no folds, their number, or the user's ids.
 check_folds <- function(folds) {
@@ -15,16 +15,13 @@ check_folds <- function(folds) {
   folds
 }
 
-# list(whole, training): the part for all the folds, and for all but each. Running merges from both
-# ends take three for each fold, however many there are.
+# list(whole, training): the reduced problem of all the folds, and those of all but each one.
+# Running merges from both ends take three merges for each fold, however many folds there are.
 merge_folds <- function(folds, control) {
   count <- length(folds)
   training <- vector("list", count)
   before <- after <- NULL
-  join <- function(a, b) {
-    parts <- Filter(length, list(a, b))
-    if (length(parts) < 2L) a %||% b else stacked_factor(lapply(parts, as_triangle), control)
-  }
+  join <- function(a, b) merge_reduced(list(a, b), control)
   for (i in seq_len(count)) {
     training[i] <- list(before)
     before <- join(before, folds[[i]])
@@ -34,12 +31,6 @@ merge_folds <- function(folds, control) {
     if (i > 1L) after <- join(folds[[i]], after)
   }
   list(whole = before, training = training)
-}
-
-# The weighted mean squared error of each column of `x` on a fold.
-fold_error <- function(fold, x) {
-  root <- sqrt(fold$weight)
-  colSums(((fold$r %*% x - c(fold$z)) / root)^2) + (fold$rho / root)^2
 }
 
 # `errors` has a row for each of `values`, which are named `by`, and a column for each fold.

@@ -7,14 +7,11 @@ solve_model_path <- function(model, sweep, values) {
   }
   weights <- vapply(folds, `[[`, 0, "weight")
   merged <- merge_folds(folds, sweep$control)
-  whole <- merged$whole %||% design_factor(model$design, sweep$control)
+  whole <- merged$whole %||% reduce_design(model$design, sweep$control)
   whole$weight <- total_weight(model)
   whole$count <- model$nobs %||% length(used_rows(model$design))
   values <- values %||% default_values(whole, sweep)
-  training <- lapply(seq_along(folds), function(i) {
-    c(merged$training[[i]][c("r", "z", "rho")], weight = sum(weights[-i]))
-  })
-  paths <- lapply(c(list(whole), training), solve_path, sweep, values)
+  paths <- lapply(c(list(whole), merged$training), solve_path, sweep, values)
   verdict <- worst_verdict(paths)
   if (!verdict$holds) {
     warn_convergence(paste0(
@@ -28,14 +25,14 @@ solve_model_path <- function(model, sweep, values) {
   penalized <- sweep$by == "lambda" & outer(sweep$ball$weight > 0, values > 0)
   fields <- list(
     coefficients = mark_aliased(x, whole, c(list(sweep$ball), sweep$sets), penalized),
-    values = values, deviance = unname(fold_error(replace(whole, "weight", 1), x)),
+    values = values, deviance = unname(reduced_squares(whole, x)),
     converged = verdict$holds, gap = verdict$gap
   )
   names(fields)[2L] <- sweep$by
   if (length(folds) == 0L) {
     return(fields)
   }
-  errors <- Map(function(fold, path) fold_error(fold, path$coefficients), folds, paths[-1L])
+  errors <- Map(reduced_squares, folds, lapply(paths[-1L], `[[`, "coefficients"), weights)
   response <- column_norms(c(whole$z, whole$rho)) / sqrt(whole$weight)
   c(fields, summarize_errors(do.call(cbind, errors), weights, values, sweep$by, response))
 }

@@ -2,6 +2,7 @@
 #include <math.h>
 
 #include "calls.h"
+#include "design/range.h"
 #include "driver/cost.h"
 #include "driver/fit.h"
 #include "kernel/runtime.h"
@@ -12,7 +13,7 @@
 
 /* The factor in the user's units, with the decision on rank beside it. */
 static SEXP factor_value(const design *a, const preconditioner *pre) {
-  const char *names[] = {"r", "z", "rho", "aliased", "sketch_size", ""};
+  const char *names[] = {"r", "z", "rho", "aliased", "sketch_size", "count", "weight", ""};
   SEXP value = PROTECT(Rf_mkNamed(VECSXP, names));
   const size_t d = a->d;
   double *const r = new_matrix(value, "r", d, d), *const z = new_matrix(value, "z", d, a->k);
@@ -29,6 +30,7 @@ static SEXP factor_value(const design *a, const preconditioner *pre) {
       rho[j - d] = *factor_pivot(&pre->whole, j) * unit * weight_unit;
   }
   *new_doubles(value, "sketch_size", 1) = (double)(pre->sketch_size * pre->parts);
+  *new_doubles(value, "count", 1) = (double)a->observations;
   UNPROTECT(1);
   return value;
 }
@@ -104,7 +106,10 @@ SEXP call_fit(SEXP design_spec, SEXP region_spec, SEXP method_name, SEXP control
 SEXP call_factor(SEXP design_spec, SEXP control) {
   design a = read_design(design_spec, control);
   const preconditioner pre = precondition_exactly(&a, NULL, field_number(control, "rank_tol"));
-  return factor_value(&a, &pre);
+  SEXP value = PROTECT(factor_value(&a, &pre));
+  *new_doubles(value, "weight", 1) = design_total_weight(&a);
+  UNPROTECT(1);
+  return value;
 }
 
 SEXP call_preconditioner(SEXP design_spec, SEXP control) {

@@ -94,3 +94,18 @@ void design_count_weights(design *a) {
   }
   if (largest > 0) a->weight_exponent = -ilogb(largest) / 2;
 }
+
+double design_total_weight(const design *a) {
+  if (!a->weights.data) return (double)a->n;
+  double total = 0;
+  panel p = panel_new(a);
+  for (size_t first = 0; first < a->n; first += PANEL_ROWS) {
+    panel_seek(&p, first);
+    const double *const weights = variable_read(&a->weights, 0, p.rows, p.weight);
+    double subtotal = 0;
+    for (size_t i = 0; i < p.rows.count; i++)
+      subtotal += weights[i];
+    total += subtotal;
+  }
+  return total;
+}

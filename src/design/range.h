@@ -21,4 +21,7 @@ bool design_scan(design *a);
 /* Sets weight_exponent and observations from the weights, which are finite and not negative. */
 void design_count_weights(design *a);
 
+/* The sum of the weights of the rows in use. Without weights it is their number. */
+double design_total_weight(const design *a);
+
 #endif
