@@ -1,32 +1,6 @@
 # A shape is a row for every point of a range. Solve on a few, add those that the answer breaks
-# most, and solve again: an answer that breaks none is the best of all. Rounds run on the factor.
-
-# solve(sets, design, method) returns what C_fit does. This returns list(sets, result) for that
-# solve which holds the shapes, with the sets as a fit keeps them.
-solve_with_shapes <- function(sets, design, method, control, solve) {
-  shaped <- FALSE
-  for (set in sets) shaped <- shaped || is_shape(set)
-  if (!shaped) {
-    return(list(sets = sets, result = solve(sets, design, method)))
-  }
-  part <- design_factor(design, control)
-  small <- factor_design(rbind(part$r, 0), rbind(part$z, part$rho))
-  small[c("names", "observations")] <- list(design$names, design$observations %||% design$length)
-  held <- refine_shapes(sets, part, function(sets) solve(sets, small, "direct"))
-  held$result <- solve(held$sets, design, method)
-  if (count_broken(find_broken(held, part, shape_tolerances$accepted)) > 0L) {
-    # The method stopped short, or the data leaves a choice among curves, and it took another.
-    held <- refine_shapes(held$sets, part, function(sets) solve(sets, design, "direct"))
-  }
-  if (!held$holds) {
-    held$result$status[held$result$status == 0L] <- status_uncertified
-    held$result$gap[] <- Inf
-  }
-  close_shapes(held, part)
-}
-
-# The last of fit_status in src/driver/problem.h.
-status_uncertified <- 4L
+# most, and solve again: an answer that breaks none is the best of all. Rounds run on the reduced
+# problem.
 
 # solve(sets) returns a list with `coefficients`: a column for each response, or for each point of a
 # path. If it has the `multipliers` of the sets' rows, the answer has more digits. `part` is
@@ -45,7 +19,14 @@ refine_shapes <- function(sets, part, solve) {
       if (NROW(sites) > 0L) next_round(set, sites, held$result$coefficients, round) else set
     }, sets, broken)
   }
-  replace(held, "holds", FALSE)
+  list(sets = held$sets, result = as_uncertified(held$result), holds = FALSE)
+}
+
+# A solution that still breaks a shape has FIT_UNCERTIFIED, of fit_status in src/driver/problem.h.
+as_uncertified <- function(solution) {
+  solution$status[solution$status == 0L] <- 4L
+  solution$gap[] <- Inf
+  solution
 }
 
 # Many fits make many rows, and most go slack. To drop those in every round could make a cycle.

@@ -1,10 +1,5 @@
 # What a method reports about its run.
 
-# Whether the fit's method stops at a relative error such as 1e-3, far short of QR's.
-is_low_precision <- function(fit) {
-  fit$method %in% c("HDpwBatchSGD", "HDpwAccBatchSGD", "pwSGD", "SGD", "Adagrad", "sketch_solve")
-}
-
 trace_frame <- function(trace, responses) {
   if (!is.null(trace)) list2DF(if (responses > 1L) trace else trace[names(trace) != "response"])
 }
@@ -45,7 +40,7 @@ format_shortfall <- function(gap, miss) {
 }
 
 advice_on_iterations <- function(result, control) {
-  if (result$method %in% c("SGD", "Adagrad")) {
+  if (has_trait(result$method, "unpreconditioned")) {
     "It is slow on correlated columns: raise `max_iter`, or use a preconditioned method."
   } else if (is_low_precision(result)) {
     "Raise `max_iter` or `tol`, or use a high-precision method."

@@ -1,22 +1,4 @@
-# What a penalty changes in a fit: the method, and the degrees of freedom.
-
-# A ridge's degrees of freedom need the exact factor, so a sketch would save nothing.
-method_for_penalty <- function(method, penalty) {
-  if (is.null(penalty)) {
-    return(method)
-  }
-  if (!method %in% c("auto", "direct", "pwGradient")) {
-    stop_input(
-      "method", "is \"%s\", which takes no penalty: use \"direct\" or \"pwGradient\".", method
-    )
-  }
-  if (method == "auto" && any(penalty$root > 0)) "direct" else method
-}
-
-# The sum of the weights of the rows in use.
-total_weight <- function(model) {
-  model[["weight"]] %||% sum(model$fields[["weights"]] %||% length(used_rows(model$design)), 0)
-}
+# The effective degrees of freedom of a penalized fit.
 
 # For each response, the trace of the hat matrix on the face where the active constraints hold and
 # the l1 penalty's zeros stay zero.

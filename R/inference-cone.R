@@ -9,10 +9,12 @@ orthant <- function(count) {
 }
 
 cone_multipliers <- function(normals, point, task) {
-  part <- exact_factor(factor_design(normals, -point), cone_control)
-  result <- .Call(C_path, part, orthant(ncol(normals)), NULL, cone_control)
-  warn_unless_certified(result, task)
-  c(result$coefficients)
+  count <- ncol(normals)
+  sets <- list(c(list(kind = "box", label = "the cone", on = seq_len(count)), orthant(count)))
+  reduced <- reduce_matrix(normals, -point, cone_control)
+  result <- solve_problem(reduced, sets, NULL, cone_control)
+  warn_unless_certified(list(holds = result$status == 0L, gap = result$gap), task)
+  c(zero_aliased(result$coefficients))
 }
 
 # From the cone's `point`: how far it lies `beyond` the cone, and its projection from the apex.
@@ -36,9 +38,9 @@ cone_weights <- function(normals, draws, task) {
   }
   # A projection takes about q^2 ncol(normals) operations.
   draws <- draws %||% signif(min(1e5, max(200, 2e9 / (q + 20)^2 / ncol(normals))), 1L)
-  part <- exact_factor(factor_design(normals, numeric(q)), cone_control)
+  reduced <- reduce_matrix(normals, numeric(q), cone_control)
   settings <- c(cone_control, seed = draw_seed(), draws = draws)
-  result <- .Call(C_cone_faces, part, orthant(ncol(normals)), settings)
+  result <- .Call(C_cone_faces, reduced, orthant(ncol(normals)), settings)
   warn_unless_certified(result, task)
   # Those are faces of the polar cone, which have the dimensions that the cone's lack.
   list(weights = rev(c(result$counts, numeric(q))[seq_len(q + 1L)]) / draws, draws = draws)

@@ -1,5 +1,5 @@
-# The fields of a path that come from solving it. `sweep` is as in path-solve.R. With `values` NULL
-# it chooses them.
+# The fields of a path that come from solving it. path-values.R says what a `sweep` is. With
+# `values` NULL it chooses them.
 solve_model_path <- function(model, sweep, values) {
   folds <- Filter(function(fold) fold$weight > 0, model$folds)
   if (!is.null(model$folds) && length(folds) < 2L) {
@@ -7,16 +7,17 @@ solve_model_path <- function(model, sweep, values) {
   }
   weights <- vapply(folds, `[[`, 0, "weight")
   merged <- merge_folds(folds, sweep$control)
-  whole <- merged$whole %||% reduce_design(model$design, sweep$control)
+  whole <- merged$whole %||% model$reduced %||% reduce_design(model$design, sweep$control)
   whole$weight <- total_weight(model)
   whole$count <- model$nobs %||% length(used_rows(model$design))
   values <- values %||% default_values(whole, sweep)
-  paths <- lapply(c(list(whole), merged$training), solve_path, sweep, values)
-  verdict <- worst_verdict(paths)
-  if (!verdict$holds) {
+  paths <- lapply(c(list(whole), merged$training), solve_sweep, sweep, values)
+  worst <- function(field) max(unlist(lapply(paths, `[[`, field)))
+  converged <- worst("status") == 0L
+  if (!converged) {
     warn_convergence(paste0(
       "The path did not converge: at some ", value_noun(sweep$by), " ",
-      format_shortfall(verdict$gap, verdict$miss), ". ", advice_on_certificate
+      format_shortfall(worst("gap"), worst("miss")), ". ", advice_on_certificate
     ))
   }
 
@@ -26,7 +27,7 @@ solve_model_path <- function(model, sweep, values) {
   fields <- list(
     coefficients = mark_aliased(x, whole, c(list(sweep$ball), sweep$sets), penalized),
     values = values, deviance = unname(reduced_squares(whole, x)),
-    converged = verdict$holds, gap = verdict$gap
+    converged = converged, gap = worst("gap")
   )
   names(fields)[2L] <- sweep$by
   if (length(folds) == 0L) {

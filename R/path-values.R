@@ -1,5 +1,21 @@
-# The default radii and lambdas. path-solve.R says what a sweep and a part are. `whole` is the part
-# for all the rows, with their `count`.
+# The values of a path: solving at given ones, and choosing the default radii and lambdas. `whole`
+# is the reduced problem of all the rows, and a `sweep` says what varies along the path:
+#
+#   by        "radius" or "lambda"
+#   ball      the resolved ball, whose `weight` says what is shrunk; its own radius is not used
+#   alpha     by lambda, the l1 penalty's share
+#   sets      the other constraints, resolved
+#   control
+
+solve_sweep <- function(reduced, sweep, values) {
+  if (sweep$by == "radius") {
+    sets <- c(list(sweep$ball), sweep$sets)
+    return(solve_problem(reduced, sets, NULL, sweep$control, values = values))
+  }
+  weight <- sweep$ball$weight
+  penalty <- list(price = sweep$alpha * weight, root = sqrt(1 - sweep$alpha) * weight)
+  solve_problem(reduced, sweep$sets, penalty, sweep$control, values = values)
+}
 
 default_values <- function(whole, sweep, count = 100L) {
   if (!any(sweep$ball$weight > 0)) {
@@ -13,7 +29,7 @@ default_values <- function(whole, sweep, count = 100L) {
 }
 
 fit_at <- function(whole, sweep, values) {
-  solve_path(whole, sweep, values)$coefficients
+  solve_sweep(whole, sweep, values)$coefficients
 }
 
 # |R(x - centre)| for each column of `x`.
@@ -44,7 +60,7 @@ default_radii <- function(whole, sweep, count) {
 }
 
 allows_zero <- function(sweep) {
-  !is_empty(join_sets(c(list(ball_at(sweep, 0)), sweep$sets), length(sweep$ball$weight)))
+  !is_empty(join_sets(c(list(replace(sweep$ball, "radius", 0)), sweep$sets), length(sweep$ball$weight)))
 }
 
 # The norm of a point that meets the constraints, so the radius is never too small for them.

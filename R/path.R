@@ -92,7 +92,7 @@ sketchlm_path <- function(formula, data, ball = "l1", radius = NULL, standardize
   structure(fields, class = "sketchlm_path")
 }
 
-# The start of a sweep (see path-solve.R), with the user's `values` if there are any.
+# The start of a sweep (see path-values.R), with the user's `values` if there are any.
 check_sweep <- function(ball, radius, alpha, lambda) {
   if (is.null(alpha) && is.null(lambda)) {
     return(list(by = "radius", values = if (!is.null(radius)) check_values(radius, "radius")))

@@ -86,24 +86,6 @@ check_control <- function(control) {
   do.call(sketchlm_control, unclass(control), quote = TRUE)
 }
 
-# The checks that need the problem itself.
-check_control_fits <- function(control, method, region) {
-  control <- unclass(control)
-  d <- length(region$lower)
-  if (!is.null(control$sketch_size)) check_sketch_size(control$sketch_size, "sketch_size", d)
-  if (!is.null(control$start) && length(control$start) != d) {
-    stop_input("start", "has length %d, but there are %d coefficients.", length(control$start), d)
-  }
-  if (method == "LSQR" && restricts(region)) {
-    stop_input("method", "is \"LSQR\", which takes no constraints: use \"pwGradient\".")
-  }
-}
-
-restricts <- function(region) {
-  box <- c("lower", "upper")
-  any(is.finite(unlist(region[box]))) || length(unlist(region[setdiff(names(region), box)])) > 0L
-}
-
 check_sketch_size <- function(size, argument, d) {
   if (size < d) {
     stop_input(argument, "is %.0f, but a sketch needs a row for each of the %d columns.", size, d)

@@ -5,11 +5,12 @@
 #include "design/range.h"
 #include "driver/cost.h"
 #include "driver/fit.h"
+#include "driver/reduced.h"
 #include "kernel/runtime.h"
+#include "kernel/threads.h"
 #include "read_design.h"
 #include "read_region.h"
 #include "read_settings.h"
-#include "solver/methods.h"
 
 /* The factor in the user's units, with the decision on rank beside it. */
 static SEXP factor_value(const design *a, const preconditioner *pre) {
@@ -67,38 +68,69 @@ static void write_outcomes(SEXP value, const outcome *outcomes, size_t k) {
   }
 }
 
-SEXP call_fit(SEXP design_spec, SEXP region_spec, SEXP method_name, SEXP control) {
-  design a = read_design(design_spec, control);
+/* Rows that were appended to a reduced problem can raise its rank above its count. */
+static design read_reduced(SEXP spec, SEXP control, factor *scaled) {
+  *scaled = read_factor_of(spec);
+  SEXP aliased = field(spec, "aliased");
+  require(Rf_isLogical(aliased) && length_of(aliased) == scaled->d, "reduced problem");
+  size_t rank = 0;
+  for (size_t j = 0; j < scaled->d; j++)
+    rank += !LOGICAL_RO(aliased)[j];
+  return design_of_factor(scaled, max_size(field_size(spec, "count"), rank),
+                          threads_allowed(field_size(control, "threads")));
+}
+
+static method choose_method(problem *p, SEXP name, bool reduced) {
+  const method *const named = read_method(name);
+  if (reduced) {
+    require(!named || named->solve == solve_direct, "method for a reduced problem");
+    return (method){.name = "direct", .solve = solve_reduced};
+  }
+  require(!named || method_takes(named, p->w), "method for this region");
+  return named ? *named : method_for_problem(p);
+}
+
+/* Runs a method, and writes all that a fit has beyond its coefficients and outcomes. */
+static void solve_into(SEXP value, problem *p, method m) {
+  const design *const a = p->a;
+  const size_t normals = 1 + p->w->ball_count + p->w->user_set_count;
+  p->gradient = new_matrix(value, "gradient", a->d, a->k);
+  p->residuals = new_doubles(value, "residuals", a->n * a->k);
+  p->fitted = new_doubles(value, "fitted", a->n * a->k);
+  p->multipliers = new_matrix(value, "multipliers", p->w->row_count, a->k);
+  p->normals = new_matrix(value, "normals", normals * a->d, a->k);
+  p->squares = new_doubles(value, "residual_norm", a->k);
+  solve_problem(p, m.solve);
+  set_field(value, "method", Rf_mkString(m.name));
+  set_field(value, "factor", factor_value(a, &p->pre));
+  if (p->set.trace) set_field(value, "trace", trace_value(p->trace));
+}
+
+/* `spec` is a design or a reduced problem. `values` is NULL, or as solve_path() takes them, for a
+ * reduced problem. R/solve.R describes the result. */
+SEXP call_solve(SEXP spec, SEXP region_spec, SEXP method_name, SEXP control, SEXP values) {
+  const bool reduced = !Rf_isNull(field(spec, "rho")), path = !Rf_isNull(values);
+  factor known = {0};
+  design a = reduced ? read_reduced(spec, control, &known) : read_design(spec, control);
   const region w = read_region(region_spec, a.d);
-  const char *names[] = {"coefficients",  "gradient",    "residuals",    "fitted",
-                         "residual_norm", "status",      "iterations",   "gap",
-                         "method",        "factor",      "observations", "trace",
-                         "miss",          "multipliers", "normals",      ""};
+  const size_t count = path ? length_of(values) : a.k;
+  const char *names[] = {"coefficients", "status",  "gap",      "miss",          "iterations",
+                         "multipliers",  "normals", "gradient", "residual_norm", "residuals",
+                         "fitted",       "method",  "factor",   "trace",         ""};
   SEXP value = PROTECT(Rf_mkNamed(VECSXP, names));
   problem p = {.a = &a,
                .w = &w,
                .set = read_settings(control, a.d),
-               .x = new_matrix(value, "coefficients", a.d, a.k),
-               .gradient = new_matrix(value, "gradient", a.d, a.k),
-               .residuals = new_doubles(value, "residuals", a.n * a.k),
-               .fitted = new_doubles(value, "fitted", a.n * a.k),
-               .multipliers = new_matrix(value, "multipliers", w.row_count, a.k),
-               .normals =
-                   new_matrix(value, "normals", (1 + w.ball_count + w.user_set_count) * a.d, a.k),
-               .squares = new_doubles(value, "residual_norm", a.k),
-               .outcomes = scratch(a.k, sizeof(outcome))};
-  const method *m = read_method(method_name);
-  if (!m) m = method_for_problem(&p);
-  require(m != &method_lsqr || region_is_everything(&w), "constraint for LSQR");
-  require(m == &method_direct || m == &method_pw_gradient || !region_has_penalty(&w),
-          "method for a penalty");
-  solve_problem(&p, m->solve);
-
-  write_outcomes(value, p.outcomes, a.k);
-  set_field(value, "method", Rf_mkString(m->name));
-  set_field(value, "factor", factor_value(&a, &p.pre));
-  *new_integers(value, "observations", INTSXP, 1) = (int)a.observations;
-  if (p.set.trace) set_field(value, "trace", trace_value(p.trace));
+               .x = new_matrix(value, "coefficients", a.d, count),
+               .outcomes = scratch(count, sizeof(outcome)),
+               .pre.whole = known};
+  if (path) {
+    require(reduced && a.k == 1, "problem for a path");
+    solve_path(&p, doubles_of(values, count), count);
+  } else {
+    solve_into(value, &p, choose_method(&p, method_name, reduced));
+  }
+  write_outcomes(value, p.outcomes, count);
   UNPROTECT(1);
   return value;
 }

@@ -1,7 +1,7 @@
 /* .Call entries for the tables of methods, sketches and kernels. */
 #include "calls.h"
 #include "kernel/kernel.h"
-#include "solver/methods.h"
+#include "read_settings.h"
 
 static const char *method_name(size_t i) {
   return method_at(i) ? method_at(i)->name : NULL;
@@ -35,6 +35,18 @@ SEXP call_tables(void) {
   set_field(value, "kernel", Rf_mkString(kernel->name));
   UNPROTECT(1);
   return value;
+}
+
+/* A named logical vector with an entry for each method_trait, in the order of their bits. */
+SEXP call_method_traits(SEXP name) {
+  const method *const m = read_method(name);
+  require(m != NULL, "method");
+  const char *names[] = {"takes_constraints", "takes_penalty",    "low_precision",
+                         "copies_data",       "unpreconditioned", ""};
+  SEXP traits = Rf_mkNamed(LGLSXP, names);
+  for (size_t bit = 0; bit < length_of(traits); bit++)
+    LOGICAL(traits)[bit] = (m->traits >> bit & 1) != 0;
+  return traits;
 }
 
 /* `level` counts from 1 through the kernels that this CPU can run. */

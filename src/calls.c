@@ -83,12 +83,12 @@ static SEXP enter_unread_file(SEXP x0, SEXP x1) {
   return run_entry(unpack_unread_file, (SEXP[]){x0, x1});
 }
 
-static SEXP unpack_fit(void *arguments) {
+static SEXP unpack_solve(void *arguments) {
   const SEXP *const x = arguments;
-  return call_fit(x[0], x[1], x[2], x[3]);
+  return call_solve(x[0], x[1], x[2], x[3], x[4]);
 }
-static SEXP enter_fit(SEXP x0, SEXP x1, SEXP x2, SEXP x3) {
-  return run_entry(unpack_fit, (SEXP[]){x0, x1, x2, x3});
+static SEXP enter_solve(SEXP x0, SEXP x1, SEXP x2, SEXP x3, SEXP x4) {
+  return run_entry(unpack_solve, (SEXP[]){x0, x1, x2, x3, x4});
 }
 
 static SEXP unpack_factor(void *arguments) {
@@ -161,14 +161,6 @@ static SEXP unpack_column_norms(void *arguments) {
 }
 static SEXP enter_column_norms(SEXP x0) {
   return run_entry(unpack_column_norms, (SEXP[]){x0});
-}
-
-static SEXP unpack_path(void *arguments) {
-  const SEXP *const x = arguments;
-  return call_path(x[0], x[1], x[2], x[3]);
-}
-static SEXP enter_path(SEXP x0, SEXP x1, SEXP x2, SEXP x3) {
-  return run_entry(unpack_path, (SEXP[]){x0, x1, x2, x3});
 }
 
 static SEXP unpack_take_records(void *arguments) {
@@ -283,6 +275,14 @@ static SEXP enter_tables(void) {
   return run_entry(unpack_tables, NULL);
 }
 
+static SEXP unpack_method_traits(void *arguments) {
+  const SEXP *const x = arguments;
+  return call_method_traits(x[0]);
+}
+static SEXP enter_method_traits(SEXP x0) {
+  return run_entry(unpack_method_traits, (SEXP[]){x0});
+}
+
 static SEXP unpack_use_kernel(void *arguments) {
   const SEXP *const x = arguments;
   return call_use_kernel(x[0]);
@@ -303,7 +303,7 @@ const R_CallMethodDef ENTRIES[] = {
   {"close_file", (DL_FUNC)(void (*)(void))enter_close_file, 1},
   {"read_file", (DL_FUNC)(void (*)(void))enter_read_file, 2},
   {"unread_file", (DL_FUNC)(void (*)(void))enter_unread_file, 2},
-  {"fit", (DL_FUNC)(void (*)(void))enter_fit, 4},
+  {"solve", (DL_FUNC)(void (*)(void))enter_solve, 5},
   {"factor", (DL_FUNC)(void (*)(void))enter_factor, 2},
   {"preconditioner", (DL_FUNC)(void (*)(void))enter_preconditioner, 2},
   {"exact_inference", (DL_FUNC)(void (*)(void))enter_exact_inference, 3},
@@ -313,7 +313,6 @@ const R_CallMethodDef ENTRIES[] = {
   {"row_products", (DL_FUNC)(void (*)(void))enter_row_products, 2},
   {"squared_row_norms", (DL_FUNC)(void (*)(void))enter_squared_row_norms, 4},
   {"column_norms", (DL_FUNC)(void (*)(void))enter_column_norms, 1},
-  {"path", (DL_FUNC)(void (*)(void))enter_path, 4},
   {"take_records", (DL_FUNC)(void (*)(void))enter_take_records, 4},
   {"write_records", (DL_FUNC)(void (*)(void))enter_write_records, 2},
   {"reading_threads", (DL_FUNC)(void (*)(void))enter_reading_threads, 1},
@@ -328,5 +327,6 @@ const R_CallMethodDef ENTRIES[] = {
   {"sparse_by_rows", (DL_FUNC)(void (*)(void))enter_sparse_by_rows, 2},
   {"string_codes", (DL_FUNC)(void (*)(void))enter_string_codes, 1},
   {"tables", (DL_FUNC)(void (*)(void))enter_tables, 0},
+  {"method_traits", (DL_FUNC)(void (*)(void))enter_method_traits, 1},
   {"use_kernel", (DL_FUNC)(void (*)(void))enter_use_kernel, 1},
   {NULL, NULL, 0}};

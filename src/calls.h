@@ -15,7 +15,7 @@ SEXP call_open_file(SEXP path);
 SEXP call_close_file(SEXP handle);
 SEXP call_read_file(SEXP handle, SEXP size);
 SEXP call_unread_file(SEXP handle, SEXP count);
-SEXP call_fit(SEXP design_spec, SEXP region_spec, SEXP method_name, SEXP control);
+SEXP call_solve(SEXP spec, SEXP region_spec, SEXP method_name, SEXP control, SEXP values);
 SEXP call_factor(SEXP design_spec, SEXP control);
 SEXP call_preconditioner(SEXP design_spec, SEXP control);
 SEXP call_exact_inference(SEXP problem, SEXP a, SEXP question);
@@ -25,7 +25,6 @@ SEXP call_invert_upper(SEXP upper, SEXP control);
 SEXP call_row_products(SEXP matrix, SEXP control);
 SEXP call_squared_row_norms(SEXP design_spec, SEXP t, SEXP centre, SEXP control);
 SEXP call_column_norms(SEXP x);
-SEXP call_path(SEXP whole, SEXP region_spec, SEXP values, SEXP control);
 SEXP call_take_records(SEXP pieces, SEXP marks, SEXP header, SEXP threads);
 SEXP call_write_records(SEXP block, SEXP spec);
 SEXP call_reading_threads(SEXP control);
@@ -40,6 +39,7 @@ SEXP call_hadamard(SEXP design_spec, SEXP control);
 SEXP call_sparse_by_rows(SEXP matrix, SEXP control);
 SEXP call_string_codes(SEXP x);
 SEXP call_tables(void);
+SEXP call_method_traits(SEXP name);
 SEXP call_use_kernel(SEXP level);
 
 #endif

@@ -81,12 +81,14 @@ region read_region(SEXP spec, size_t d) {
   return w;
 }
 
-factor read_factor_of(SEXP whole) {
-  const size_t d = length_of(field(whole, "z"));
-  const factor f = factor_new(d, 1);
-  memcpy(f.r, doubles_of(field(whole, "r"), d * d), d * d * sizeof(double));
-  memcpy(factor_column(&f, d), doubles_of(field(whole, "z"), d), d * sizeof(double));
-  *f.rho = field_number(whole, "rho");
+factor read_factor_of(SEXP reduced) {
+  const size_t k = length_of(field(reduced, "rho"));
+  require(k > 0, "reduced problem");
+  const size_t d = length_of(field(reduced, "z")) / k;
+  const factor f = factor_uninitialized(d, k);
+  memcpy(f.r, doubles_of(field(reduced, "r"), d * d), d * d * sizeof(double));
+  memcpy(factor_column(&f, d), doubles_of(field(reduced, "z"), d * k), d * k * sizeof(double));
+  memcpy(f.rho, doubles_of(field(reduced, "rho"), k), k * sizeof(double));
   return f;
 }
 

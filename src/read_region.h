@@ -7,8 +7,8 @@
 /* From the list that R/constraint-region.R builds. */
 region read_region(SEXP spec, size_t d);
 
-/* From what C_factor gives, for one response. */
-factor read_factor_of(SEXP whole);
+/* A copy of the `r`, `z` and `rho` of a reduced problem. */
+factor read_factor_of(SEXP reduced);
 
 /* To a list that has the names `holds`, `gap` and `miss`. */
 void write_verdict(SEXP list, verdict v);

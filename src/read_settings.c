@@ -2,8 +2,6 @@
 
 #include <string.h>
 
-#include "solver/methods.h"
-
 static bool is_named(SEXP name, const char *expected) {
   require(TYPEOF(name) == STRSXP && length_of(name) == 1, "name");
   return strcmp(CHAR(STRING_ELT(name, 0)), expected) == 0;
@@ -18,7 +16,7 @@ const method *read_method(SEXP name) {
 
 static const sketch_type *read_sketch_type(SEXP name) {
   for (size_t i = 0; sketch_type_at(i); i++)
-    if (is_named(name, sketch_type_at(i)->name)) return sketch_type_at(i);
+    if (Rf_isNull(name) || is_named(name, sketch_type_at(i)->name)) return sketch_type_at(i);
   require(false, "sketch");
   return NULL;
 }

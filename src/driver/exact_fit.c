@@ -43,9 +43,7 @@ static bool is_fragile_and_constrained(const problem *p) {
   return p->pre.r.fragile && !region_is_everything(p->w);
 }
 
-/* The rank that is reported is at most the number of rows. But a fragile R may have spent a row on
- * rounding, and then the columns past that limit have remainders that a constraint can need. */
-static const metric *faithful_metric(const problem *p) {
+const metric *faithful_metric(const problem *p) {
   if (!is_fragile_and_constrained(p) || p->pre.r.rank < p->a->observations) return &p->pre.r;
   metric *const r = scratch(1, sizeof(metric));
   *r = metric_of_factor(&p->pre.whole, p->set.rank_tol, p->a->d);

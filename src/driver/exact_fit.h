@@ -4,6 +4,10 @@
 
 #include "driver/problem.h"
 
+/* The rank that is reported is at most the number of rows. But a fragile R may have spent a row on
+ * rounding, and then the columns past that limit have remainders that a constraint can need. */
+const metric *faithful_metric(const problem *p);
+
 /* The answer, given that p->pre is exact. */
 void solve_from_exact_factor(problem *p);
 

@@ -22,6 +22,10 @@ preconditioner precondition_exactly(design *a, const factor *hint, double rank_t
   return preconditioner_of(a, exact_factor(a, hint), rank_tol, 0);
 }
 
+preconditioner precondition_by_factor(const design *a, factor f, double rank_tol) {
+  return preconditioner_of(a, f, rank_tol, 0);
+}
+
 static bool kept_columns_are_clear(const metric *m, double rank_tol) {
   const double least = fmax(MARGIN * rank_tol, SKETCH_ROUNDING);
   for (size_t i = 0; i < m->rank; i++)

@@ -16,6 +16,9 @@ typedef struct {
 /* `hint` is as for exact_factor(). */
 preconditioner precondition_exactly(design *a, const factor *hint, double rank_tol);
 
+/* For a design whose exact factor is known already. */
+preconditioner precondition_by_factor(const design *a, factor f, double rank_tol);
+
 /* Algorithm 1. Every column that the sketch calls aliased is checked against the full data. If the
  * sketch lost rank, or cannot tell cheaply, the result is the exact factor instead. */
 preconditioner precondition_by_sketch(design *a, sketch s, double rank_tol);

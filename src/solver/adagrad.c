@@ -45,8 +45,6 @@ static void take_steps(walk *w) {
   average_steps(w, (step_rule){unpreconditioned_sample, move, &a, length, a.u.least_curvature});
 }
 
-static void solve(problem *p) {
+void solve_adagrad(problem *p) {
   walk_solve(p, ROWS_UNIFORM, take_steps);
 }
-
-const method method_adagrad = {"Adagrad", solve};

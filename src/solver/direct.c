@@ -5,7 +5,7 @@
 #include "precondition/exact.h"
 #include "solver/solver.h"
 
-static void solve(problem *p) {
+void solve_direct(problem *p) {
   if (p->set.sketch_size > 0 && p->a->d > 0) {
     const factor hint =
         sketch_factor(p->a, (sketch){p->set.sketch, p->set.sketch_size, p->set.seed, 1});
@@ -15,5 +15,3 @@ static void solve(problem *p) {
   }
   solve_from_exact_factor(p);
 }
-
-const method method_direct = {"direct", solve};

@@ -86,8 +86,6 @@ static void run_epochs(walk *w) {
   }
 }
 
-static void solve(problem *p) {
+void solve_hd_acc_batch_sgd(problem *p) {
   walk_solve(p, ROWS_HADAMARD, run_epochs);
 }
-
-const method method_hd_acc_batch_sgd = {"HDpwAccBatchSGD", solve};

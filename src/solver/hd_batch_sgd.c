@@ -10,8 +10,6 @@
 #include "driver/averaged.h"
 #include "solver/solver.h"
 
-static void solve(problem *p) {
+void solve_hd_batch_sgd(problem *p) {
   walk_solve(p, ROWS_HADAMARD, average_preconditioned_steps);
 }
-
-const method method_hd_batch_sgd = {"HDpwBatchSGD", solve};

@@ -67,8 +67,6 @@ static void solve_response(run *s, void *shared) {
     step = iterate(&it, step) ? fmin(full_step, 1.1 * step) : fmin(step, 2) / 2;
 }
 
-static void solve(problem *p) {
+void solve_ihs(problem *p) {
   if (precondition_or_finish(p, sketch_for(p))) driver_each_response(p, solve_response, NULL);
 }
-
-const method method_ihs = {"IHS", solve};

@@ -130,10 +130,8 @@ static void solve_response(run *s, void *shared) {
   run_finish(s, NULL);
 }
 
-static void solve(problem *p) {
+void solve_lsqr(problem *p) {
   if (precondition_or_finish(p, sketch_for(p)))
     driver_each_response(p, solve_response,
                          scratch_uninitialized(p->a->response.length, sizeof(double)));
 }
-
-const method method_lsqr = {"LSQR", solve};

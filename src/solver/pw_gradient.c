@@ -76,7 +76,7 @@ static void descend(problem *p) {
     driver_each_response(p, solve_response, NULL);
 }
 
-static void solve(problem *p) {
+void solve_pw_gradient(problem *p) {
   if (p->set.sketch_size == 0 && too_small_to_sketch(p->a))
     p->pre = precondition_exactly(p->a, NULL, p->set.rank_tol);
   else if (!precondition_or_finish(p, sketch_for_pw_gradient(p)))
@@ -84,10 +84,7 @@ static void solve(problem *p) {
   descend(p);
 }
 
-static void solve_unsketched(problem *p) {
+void solve_pw_gradient_unsketched(problem *p) {
   p->pre = precondition_roughly(p->a, &p->pre.whole, p->set.rank_tol);
   descend(p);
 }
-
-const method method_pw_gradient = {"pwGradient", solve};
-const method method_pw_gradient_unsketched = {"pwGradient", solve_unsketched};

@@ -4,8 +4,6 @@
 #include "driver/averaged.h"
 #include "solver/solver.h"
 
-static void solve(problem *p) {
+void solve_pw_sgd(problem *p) {
   walk_solve(p, ROWS_BY_LEVERAGE, average_preconditioned_steps);
 }
-
-const method method_pw_sgd = {"pwSGD", solve};

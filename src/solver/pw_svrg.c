@@ -88,7 +88,7 @@ static void solve_response(run *s, void *shared) {
   }
 }
 
-static void solve(problem *p) {
+void solve_pw_svrg(problem *p) {
   if (!precondition_or_finish(p, sketch_for(p))) return;
   const size_t batch =
       p->set.batch_size > 0 ? p->set.batch_size : (size_t)ceil(epoch_rows(p) / USUAL_STEPS);
@@ -96,5 +96,3 @@ static void solve(problem *p) {
   sampler rows = sampler_new(p, (sampling){ROWS_BY_LEVERAGE, batch, steps});
   driver_each_response(p, solve_response, &rows);
 }
-
-const method method_pw_svrg = {"pwSVRG", solve};

@@ -16,8 +16,6 @@ static void take_steps(walk *w) {
   average_steps(w, (step_rule){unpreconditioned_sample, move, &u, length, u.least_curvature});
 }
 
-static void solve(problem *p) {
+void solve_sgd(problem *p) {
   walk_solve(p, ROWS_UNIFORM, take_steps);
 }
-
-const method method_sgd = {"SGD", solve};

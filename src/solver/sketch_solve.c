@@ -30,7 +30,7 @@ static bool solve_sketched(problem *p) {
   return all_met;
 }
 
-static void solve(problem *p) {
+void sketch_and_solve(problem *p) {
   if (p->set.sketch_size > 0) {
     solve_sketched(p);
     return;
@@ -50,5 +50,3 @@ static void solve(problem *p) {
   p->pre = precondition_exactly(p->a, NULL, p->set.rank_tol);
   solve_from_exact_factor(p);
 }
-
-const method method_sketch_solve = {"sketch_solve", solve};

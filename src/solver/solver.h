@@ -5,17 +5,20 @@
 
 #include "driver/problem.h"
 
-typedef struct {
-  const char *name;
-  void (*solve)(problem *p);
-} method;
-
-extern const method method_direct, method_pw_gradient, method_ihs, method_lsqr, method_pw_svrg,
-    method_hd_batch_sgd, method_hd_acc_batch_sgd, method_pw_sgd, method_sgd, method_adagrad,
-    method_sketch_solve;
+void solve_direct(problem *p);
+void solve_pw_gradient(problem *p);
+void solve_ihs(problem *p);
+void solve_lsqr(problem *p);
+void solve_pw_svrg(problem *p);
+void solve_hd_batch_sgd(problem *p);
+void solve_hd_acc_batch_sgd(problem *p);
+void solve_pw_sgd(problem *p);
+void solve_sgd(problem *p);
+void solve_adagrad(problem *p);
+void sketch_and_solve(problem *p);
 
 /* pwGradient on the rough factor of all the rows, given a sample's in p->pre.whole. Only "auto"
  * takes it. */
-extern const method method_pw_gradient_unsketched;
+void solve_pw_gradient_unsketched(problem *p);
 
 #endif

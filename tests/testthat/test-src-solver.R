@@ -171,3 +171,14 @@ test_that("the convergence plot spans the trace", {
   expect_silent(plot_convergence(sketchlm_fit(diag(2), c(0, 0), control = list(trace = TRUE))))
   expect_input_error(plot_convergence(fit_problem(p)), "x", "trace = TRUE")
 })
+
+test_that("\"auto\" takes a penalty on the route that uses the data as its own sketch", {
+  set.seed(1)
+  x <- embed(cumsum(rnorm(5199)), 200)
+  y <- x[, 1] + rnorm(5000)
+  fit <- sketchlm(y ~ x, penalty = l1_penalty(0.1))
+  expect_identical(fit[c("method", "sketch_size")], list(method = "pwGradient", sketch_size = 5000))
+  expect_true(fit$converged)
+  expect_equal(deviance(fit), 4936.276, tolerance = 1e-7)
+  expect_equal(coef(fit), coef(update(fit, method = "direct")), tolerance = 1e-9)
+})

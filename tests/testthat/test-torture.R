@@ -30,7 +30,7 @@ test_that("each .Call entry gives the same under gctorture(), and leaves its inp
     # A second call would move on in the file, so the fit that follows is the check of these.
     if (!endsWith(routine$name, "_file")) {
       value <- base::.Call(routine, ...)
-      if (routine$name == "fit") value$trace$seconds <- tortured$trace$seconds
+      if (routine$name == "solve") value$trace$seconds <- tortured$trace$seconds
       expect_identical(tortured, value, label = routine$name)
     }
     after <- serialize(rapply(list(...), function(f) NULL, "function", how = "replace"), NULL)
@@ -47,6 +47,7 @@ test_that("each .Call entry gives the same under gctorture(), and leaves its inp
   user <- list2env(mget(c("data", "file", "timed", "long", "x")), parent = package)
   with(user, {
     use_kernel(tables()$kernel)
+    has_trait("direct", "low_precision")
     constraints <- list(linear("x + gb == 1"), l2_ball(9, standardize = TRUE))
     fit <- sketchlm(y ~ x + g, data, constraints, control = list(trace = TRUE))
     predict.sketchlm(fit, data, se.fit = TRUE)

@@ -1,0 +1,125 @@
+# The one entry through which fits, paths, folds and tests solve least squares under constraints.
+
+# Minimizes the sum of squares of `problem`, a reduced problem (see design-reduced.R) or a design,
+# within the resolved `sets` and with the resolved `penalty`, which may be NULL. Only a design takes
+# a `method` other than "direct". The solution has a column or an entry for each response:
+#
+#   coefficients    NA for an aliased column that the answer does without
+#   status          0 if it converged and was certified; see fit_status in src/driver/problem.h
+#   gap, miss       the certificate's bounds on the relative error, and on the constraints' breach
+#   iterations
+#   residual_norm, gradient   the gradient is A'Wr
+#   multipliers, normals      see constraint-multipliers.R
+#
+# It also has
+#
+#   sets            the sets as a fit keeps them
+#   active          the active set: see active_table(). `names` are those of the coefficients
+#   factor          `r`, `z`, `rho`, `aliased` and `count`, of a sketch if `sketch_size` is not 0
+#   residuals, fitted   for each row of a design
+#   method, trace
+#
+# With `values`, a reduced problem of one response is solved along a path. The values are lambdas,
+# which multiply the penalty, or if there is no penalty the radii of the first set, which is a ball.
+# The solution then has only `coefficients`, none of them NA, and `status`, `gap` and `miss`, each
+# with a column or an entry for each value.
+solve_problem <- function(problem, sets, penalty, control, method = "direct", names = NULL,
+                          values = NULL) {
+  if (!is.null(values)) {
+    solve <- function(sets) solve_values(problem, sets, penalty, control, values)
+    return(refine_shapes(sets, problem, solve)$result)
+  }
+  d <- length(problem$aliased %||% problem$names)
+  solve <- function(sets, problem, method) {
+    solve_region(problem, build_region(sets, d), penalty, control, method)
+  }
+  solved <- if (has_shapes(sets)) {
+    solve_with_shapes(sets, problem, method, control, solve)
+  } else {
+    list(sets = sets, result = solve(sets, problem, method))
+  }
+  complete_solution(solved$result, solved$sets, penalty, names)
+}
+
+# A penalty is scaled by the total weight of the rows. A design does not know that, so its penalty
+# carries it.
+solve_region <- function(problem, region, penalty, control, method = "direct", values = NULL) {
+  region <- with_penalty(region, penalty, penalty$weight %||% problem[["weight"]])
+  solution <- .Call(C_solve, problem, region, method, control, values)
+  if (!all(is.finite(solution$coefficients))) {
+    stop_input("data", "has coefficients too large to represent; rescale its columns.")
+  }
+  solution
+}
+
+# The values may come in any order. Zero and infinity each make another kind of region than the
+# values between them, so each of the three kinds is solved on its own.
+solve_values <- function(problem, sets, penalty, control, values) {
+  d <- ncol(problem$r)
+  loosening <- order(values, decreasing = !is.null(penalty))
+  kind <- (values[loosening] > 0) + is.infinite(values[loosening])
+  path <- list(coefficients = matrix(0, d, length(values)))
+  for (each in unique(kind)) {
+    at <- loosening[kind == each]
+    if (is.null(penalty)) sets[[1L]]$radius <- values[at[1L]]
+    charged <- if (each > 0L) penalty
+    found <- solve_region(problem, join_sets(sets, d), charged, control, values = values[at])
+    path$coefficients[, at] <- found$coefficients
+    for (field in c("status", "gap", "miss")) path[[field]][at] <- found[[field]]
+  }
+  path
+}
+
+has_shapes <- function(sets) {
+  for (set in sets) {
+    if (is_shape(set)) {
+      return(TRUE)
+    }
+  }
+  FALSE
+}
+
+# The shapes are refined on the reduced problem, and a design is then solved once on the rows that
+# this found. Returns list(sets, result), with one row of a shape for each point where it binds.
+solve_with_shapes <- function(sets, problem, method, control, solve) {
+  has_rows <- is.null(problem[["rho"]])
+  reduced <- if (has_rows) reduce_design(problem, control) else problem
+  solved <- refine_shapes(sets, reduced, function(sets) solve(sets, reduced, "direct"))
+  if (has_rows) {
+    solved$result <- solve(solved$sets, problem, method)
+    if (count_broken(find_broken(solved, reduced, shape_tolerances$accepted)) > 0L) {
+      # The method stopped short, or the data leaves a choice among curves, and it took another.
+      solved <- refine_shapes(solved$sets, reduced, function(sets) solve(sets, problem, "direct"))
+    } else if (!solved$holds) {
+      solved$result <- as_uncertified(solved$result)
+    }
+  }
+  close_shapes(solved, reduced)
+}
+
+# Adds the sets and the active set to what solve_region() gave.
+complete_solution <- function(solution, sets, penalty, names) {
+  penalized <- if (is.null(penalty)) FALSE else is_penalized_by(penalty)
+  x <- mark_aliased(solution$coefficients, solution$factor, sets, penalized)
+  dimnames(x) <- list(names, NULL)
+  for (i in seq_along(sets)) {
+    if (sets[[i]]$kind == "convex_set") {
+      sets[[i]] <- close_convex_set(sets[[i]], x, solution$gradient)
+    }
+  }
+  solution$coefficients <- x
+  c(solution, list(sets = sets, active = active_table(sets, x, solution)))
+}
+
+# An aliased column gets NA unless the constraints make use of one. Then the aliased columns that
+# they govern keep their numbers, since a zero among them is part of the answer. So do the
+# `penalized` entries, always.
+mark_aliased <- function(x, factor, sets, penalized) {
+  if (!any(factor$aliased)) {
+    return(x)
+  }
+  governed <- seq_len(nrow(x)) %in% unlist(lapply(sets, `[[`, "on")) & colSums(factor$r != 0) > 0
+  in_use <- colSums(x[factor$aliased, , drop = FALSE] != 0) > 0
+  x[factor$aliased & x == 0 & !penalized & !outer(governed, in_use, `&`)] <- NA
+  x
+}
