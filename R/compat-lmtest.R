@@ -32,3 +32,46 @@ waldtest.sketchlm <- function(object, ..., test = c("F", "Chisq")) {
   check_fit(object, "waldtest()", c("one response", "no active constraints"))
   lmtest::waldtest.default(object, ..., test = check_option(test, "test", c("F", "Chisq")))
 }
+
+# dwtest(), bptest() and the other tests of residuals are not generic. They regress the response of
+# model.frame(fit) on model.matrix(terms(fit), model.frame(fit)), which would ignore constraints and
+# penalties, count aliased columns, and fail without a formula. So for such fits, when lmtest is the
+# caller, the terms stand for the free parameters' columns, and the response leaves out what the
+# constraints hold fixed.
+lmtest_needs_free <- function(fit, caller) {
+  is_in_package(caller, "lmtest") &&
+    (is.null(fit$terms) || is_penalized(fit) || has_many_responses(fit) || has_active(fit) ||
+      any(fit$aliased))
+}
+
+#' @rdname sketchlm-parts
+#' @export
+terms.sketchlm <- function(x, ...) {
+  if (lmtest_needs_free(x, parent.frame())) {
+    terms <- x$terms %||% list()
+    return(structure(terms, fit = x, class = c("sketchlm_terms", oldClass(terms))))
+  }
+  check_fit(x, "terms()", "formula", "x")
+  x$terms
+}
+
+#' @export
+model.matrix.sketchlm_terms <- function(object, ...) {
+  fit <- attr(object, "fit")
+  check_fit(fit, "a test of residuals", c("rows", "one response", "no penalty"))
+  free_matrix(fit)
+}
+
+#' @rdname sketchlm-parts
+#' @export
+#' @importFrom stats model.frame
+model.frame.sketchlm <- function(formula, ...) {
+  if (!lmtest_needs_free(formula, parent.frame()) || is.null(formula$row_data)) {
+    return(fit_frame(formula, ...))
+  }
+  frame <- regression_frame(formula)
+  if (has_active(formula) && !is_penalized(formula) && !has_many_responses(formula)) {
+    frame[[1L]] <- frame[[1L]] - c(as.matrix(fit_matrix(formula)) %*% free_map(formula)$shift)
+  }
+  frame
+}

@@ -16,14 +16,16 @@ bread.sketchlm <- function(x, ...) {
   if (all_free(x)) {
     return(bread)
   }
+  if (!methods::isClass("sketchlm_bread")) define_bread()
   kept <- which(!is.na(x$coefficients))
   methods::new("sketchlm_bread", bread, free = match(free_map(x)$columns, kept))
 }
 
-# sandwich forms bread %*% meat %*% bread, with one matrix on both sides. The meat is that of the
-# free parameters, and the result must have every coefficient. So this bread, which has them all,
-# meets the meat with only its `free` columns or rows.
-register_sandwich <- function() {
+# sandwich() is not generic, and forms bread %*% meat %*% bread with one matrix on both sides. Under
+# active constraints the meat has only the free parameters, and the result must have every
+# coefficient. So this bread, which has them all, meets the meat with only its `free` columns or
+# rows. The class is defined when it is first needed.
+define_bread <- function() {
   home <- list2env(list(.packageName = "sketchlm"), parent = topenv())
   bread <- "sketchlm_bread"
   methods::setClass(bread, contains = "matrix", slots = c(free = "integer"), where = home)
@@ -32,6 +34,30 @@ register_sandwich <- function() {
   product(bread, "matrix", function(x, y) x@.Data[, facing(x, nrow(y)), drop = FALSE] %*% y)
   product("matrix", bread, function(x, y) x %*% y@.Data[facing(y, ncol(x)), , drop = FALSE])
   product(bread, bread, function(x, y) x@.Data %*% y@.Data)
+}
+
+# vcovCL() and vcovPC() are not generic either. They take the regressors from model.matrix(), less
+# the columns whose coef() is NA, and need them to match estfun(). So under active constraints these
+# two methods give the free parameters when sandwich is their caller.
+sandwich_needs_free <- function(fit, caller) {
+  is_in_package(caller, "sandwich") && !has_many_responses(fit) && !all_free(fit)
+}
+
+#' @rdname sketchlm-parts
+#' @export
+coef.sketchlm <- function(object, ...) {
+  check_format_version(object)
+  if (sandwich_needs_free(object, parent.frame())) {
+    return(object$coefficients[free_map(object)$columns])
+  }
+  NextMethod()
+}
+
+#' @rdname sketchlm-parts
+#' @export
+#' @importFrom stats model.matrix
+model.matrix.sketchlm <- function(object, ...) {
+  if (sandwich_needs_free(object, parent.frame())) free_matrix(object) else fit_matrix(object, ...)
 }
 
 #' @exportS3Method sandwich::vcovHC

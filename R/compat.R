@@ -64,7 +64,6 @@ NULL
   use_kernel(Sys.getenv("SKETCHLM_KERNEL"))
   when_loaded("marginaleffects", register_marginaleffects)
   when_loaded("parsnip", register_parsnip)
-  when_loaded("sandwich", register_sandwich)
 }
 
 # Runs `action` now if the package is loaded, and whenever it is loaded later.

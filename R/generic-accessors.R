@@ -11,8 +11,8 @@
 #'
 #' @section Which fits have which methods:
 #' * A fit with `model = FALSE`, or from files, chunks or a query, lacks what needs the rows:
-#'   residuals, fitted values, weights, the model frame and matrix, influence, diagnostic plots and
-#'   robust covariances.
+#'   residuals, fitted values, weights, the model frame and matrix, influence and diagnostic plots.
+#'   Its robust covariances need `data`: see [vcov.sketchlm()].
 #' * A fit from `sketchlm_fit()` lacks what needs a formula: `terms()`, `model.frame()`, `drop1()`,
 #'   `anova()` of one fit and `predict(type = "terms")`.
 #' * A fit with a matrix response lacks likelihoods, `anova()`, `drop1()`, influence, diagnostic
@@ -48,16 +48,6 @@
 #' @importFrom stats deviance sigma nobs df.residual weights fitted residuals formula terms
 #' @importFrom stats logLik extractAIC case.names variable.names family
 NULL
-
-#' @rdname sketchlm-parts
-#' @export
-coef.sketchlm <- function(object, ...) {
-  check_format_version(object)
-  if (wants_free_model(object, parent.frame())) {
-    return(object$coefficients[free_map(object)$columns])
-  }
-  NextMethod()
-}
 
 #' @rdname sketchlm-parts
 #' @export
@@ -119,13 +109,6 @@ residuals.sketchlm <- function(object,
 formula.sketchlm <- function(x, ...) {
   check_fit(x, "formula()", "formula", "x")
   stats::formula(x$terms)
-}
-
-#' @rdname sketchlm-parts
-#' @export
-terms.sketchlm <- function(x, ...) {
-  check_fit(x, "terms()", "formula", "x")
-  x$terms
 }
 
 #' @rdname sketchlm-parts

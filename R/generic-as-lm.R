@@ -32,7 +32,7 @@ as_lm <- function(fit) {
   value <- unclass(fit)[intersect(lm_fields, names(fit))]
   value$call <- lm_call(fit$call)
   if (all_free(fit) && !is.null(fit$terms)) {
-    value$model <- without_integer64(stats::model.frame(fit))
+    value$model <- regression_frame(fit)
     value$qr <- qr(fit)
   } else {
     value <- substitute_active(value, fit)
@@ -105,7 +105,7 @@ intact_terms <- function(fit, free, numbers_only) {
 # `wanted`. Those variables are also in `env`, the formula's, at the length of the data, where
 # update() and expand.model.frame() find them. `predvars` computes them for new data.
 free_frame <- function(fit, free, wanted, intact) {
-  source <- source_frame(fit)
+  source <- regression_frame(fit)
   old <- attr(source, "terms")
   variables <- as.list(attr(old, "variables"))[-1L]
   owner <- fit$assign[free$columns] %||% rep(NA, ncol(wanted))
@@ -148,17 +148,6 @@ free_frame <- function(fit, free, wanted, intact) {
     na.action = fit$na.action
   )
   list(frame = frame, env = env)
-}
-
-# The model frame. That of a matrix fit has only the response and the weights.
-source_frame <- function(fit) {
-  if (!is.null(fit$terms)) {
-    return(without_integer64(stats::model.frame(fit)))
-  }
-  env <- list2env(list(y = plain_numbers(fit$row_data$y)), parent = globalenv())
-  frame <- stats::model.frame(eval(quote(y ~ 0), env))
-  frame[["(weights)"]] <- fit$weights
-  frame
 }
 
 # A name for each column of `map`: the sum that it makes of the fit's columns. None is that of a

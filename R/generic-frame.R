@@ -1,19 +1,18 @@
-#' @rdname sketchlm-parts
-#' @export
-#' @importFrom stats model.frame
-model.frame.sketchlm <- function(formula, ...) {
+# The model frame and the model matrix of a fit, which are built on request. Their methods are in
+# compat-lmtest.R and compat-sandwich.R, since those packages need something else of them.
+
+fit_frame <- function(fit, ...) {
   others <- list(...)
   others <- others[intersect(names(others), c("data", "subset", "na.action"))]
-  needs <- c("formula", if (is.null(others$data)) "rows")
-  check_fit(formula, "model.frame()", needs, "formula")
+  check_fit(fit, "model.frame()", c("formula", if (is.null(others$data)) "rows"), "formula")
   if (length(others) > 0L) {
-    return(evaluate_frame(formula, others))
+    return(evaluate_frame(fit, others))
   }
-  fit_design(formula)
-  frame <- selected_frame(formula$row_data)
-  for (name in names(formula$xlevels)) {
+  fit_design(fit)
+  frame <- selected_frame(fit$row_data)
+  for (name in names(fit$xlevels)) {
     x <- frame[[name]]
-    used <- formula$xlevels[[name]]
+    used <- fit$xlevels[[name]]
     if (is.factor(x) && nlevels(x) > length(used)) frame[[name]] <- factor(x, used, exclude = NULL)
   }
   frame
@@ -31,23 +30,36 @@ evaluate_frame <- function(fit, others) {
   as_input_error("data", eval(request, environment(fit$terms)))
 }
 
-#' @rdname sketchlm-parts
-#' @export
-#' @importFrom stats model.matrix
-model.matrix.sketchlm <- function(object, ...) {
-  check_fit(object, "model.matrix()", if (is.null(list(...)$data)) "rows")
-  if (wants_free_model(object, parent.frame())) {
-    return(free_matrix(object))
+# The model frame without integer64 columns. That of a matrix fit has the response and the weights.
+regression_frame <- function(fit) {
+  if (!is.null(fit$terms)) {
+    return(without_integer64(fit_frame(fit)))
   }
-  if (is.null(object$terms)) {
-    fit_design(object)
-    x <- object$row_data$x
+  env <- list2env(list(y = plain_numbers(fit$row_data$y)), parent = globalenv())
+  frame <- stats::model.frame(eval(quote(y ~ 0), env))
+  frame[["(weights)"]] <- fit$weights
+  frame
+}
+
+fit_matrix <- function(fit, ...) {
+  check_fit(fit, "model.matrix()", if (is.null(list(...)$data)) "rows")
+  if (is.null(fit$terms)) {
+    fit_design(fit)
+    x <- fit$row_data$x
     if (!isS4(x)) x <- as.matrix(without_integer64(x))
-    colnames(x) <- names(object$aliased)
+    colnames(x) <- names(fit$aliased)
     return(x)
   }
-  frame <- without_integer64(stats::model.frame(object, ...))
-  frame_matrix(object$terms, frame, object$xlevels, object$contrasts)
+  frame_matrix(fit$terms, without_integer64(fit_frame(fit, ...)), fit$xlevels, fit$contrasts)
+}
+
+# The dense model matrix of the free parameters (see fit-face.R).
+free_matrix <- function(fit) {
+  columns <- as.matrix(fit_matrix(fit))
+  if (all_free(fit)) {
+    return(columns[, !is.na(fit$coefficients), drop = FALSE])
+  }
+  columns %*% free_map(fit)$map
 }
 
 frame_matrix <- function(terms, frame, xlevels, contrasts) {
@@ -56,4 +68,9 @@ frame_matrix <- function(terms, frame, xlevels, contrasts) {
     if (is.character(frame[[name]])) frame[[name]] <- factor(frame[[name]], xlevels[[name]])
   }
   stats::model.matrix(terms, frame, if (length(contrasts) > 0L) contrasts)
+}
+
+# Whether `frame` is that of one of the package's functions.
+is_in_package <- function(frame, package) {
+  identical(environmentName(topenv(frame)), package)
 }

@@ -9,7 +9,7 @@ lm_fields <- c(
 #' @rdname sketchlm-parts
 #' @export
 `$.sketchlm` <- function(x, name) {
-  .subset2(x, name) %||% refit_field(x, name, parent.frame()) %||% lm_field(x, name)
+  .subset2(x, name) %||% lm_field(x, name)
 }
 
 # Scripts shorten lm()'s names, as in fit$resid, which our further fields must not make ambiguous.

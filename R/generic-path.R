@@ -2,8 +2,9 @@
 #'
 #' @param object,x A path from [sketchlm_path()].
 #' @param newdata A data frame. A row with a missing value gives `NA`.
-#' @param radius,lambda Whichever the path varies: `NULL` for all its values, some of them, or
-#'   `"best"` or `"1se"` for those that cross-validation chose.
+#' @param at,radius,lambda Where on the path: `NULL` for all its values, some of them, or `"best"`
+#'   or `"1se"` for those that cross-validation chose. Give `at`, or whichever of `radius` and
+#'   `lambda` the path varies.
 #' @param which `"path"` for the coefficients, as the norm or the penalty weighs them; `"cv"` for
 #'   the cross-validation error, with one standard error on each side; or both. The default is each
 #'   that the path has. Lambda falls from left to right, on a log scale that leaves out zero.
@@ -16,8 +17,8 @@
 #' predict(path, head(mtcars), radius = "best")
 #' plot(path, "cv")
 #' @export
-predict.sketchlm_path <- function(object, newdata, radius = NULL, ..., lambda = NULL) {
-  wanted <- wanted_values(object, radius, lambda, sys.call())
+predict.sketchlm_path <- function(object, newdata, at = NULL, radius = NULL, ..., lambda = NULL) {
+  wanted <- wanted_values(object, at, radius, lambda)
   x <- path_columns(object, wanted)
   if (missing(newdata) || is.null(newdata)) {
     stop_input("newdata", "is missing, and a path keeps none of its data.")
@@ -31,8 +32,8 @@ predict.sketchlm_path <- function(object, newdata, radius = NULL, ..., lambda = 
 #' @rdname predict.sketchlm_path
 #' @export
 #' @importFrom stats coef
-coef.sketchlm_path <- function(object, radius = NULL, ..., lambda = NULL) {
-  wanted <- wanted_values(object, radius, lambda, sys.call())
+coef.sketchlm_path <- function(object, at = NULL, radius = NULL, ..., lambda = NULL) {
+  wanted <- wanted_values(object, at, radius, lambda)
   drop_single_column(path_columns(object, wanted), wanted)
 }
 
@@ -40,19 +41,19 @@ drop_single_column <- function(values, wanted) {
   if (length(wanted) == 1L) stats::setNames(c(values), rownames(values)) else values
 }
 
-# Whichever of `radius` and `lambda` the path is by. An unnamed one in `call` may be either.
-wanted_values <- function(path, radius, lambda, call) {
+# The one of `at`, `radius` and `lambda` that was given. A name such as "best" means the same under
+# `radius` on either kind of path.
+wanted_values <- function(path, at, radius, lambda) {
   check_format_version(path)
   by <- path_by(path)
-  wrong <- if (by == "radius") {
-    !is.null(lambda)
-  } else {
-    !is.null(radius) && (!is.null(lambda) || is.numeric(radius) && "radius" %in% names(call))
-  }
-  if (wrong) {
+  if (if (by == "radius") !is.null(lambda) else is.numeric(radius)) {
     stop_input(setdiff(c("radius", "lambda"), by), "is not what this path varies: give `%s`.", by)
   }
-  radius %||% lambda
+  given <- without_nulls(list(at = at, radius = radius, lambda = lambda))
+  if (length(given) > 1L) {
+    stop_input(names(given)[1L], "cannot go with `%s`: give one of them.", names(given)[2L])
+  }
+  at %||% radius %||% lambda
 }
 
 path_columns <- function(path, wanted) {

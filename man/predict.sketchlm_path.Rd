@@ -7,9 +7,9 @@
 \alias{plot.sketchlm_path}
 \title{Coefficients, predictions and plots of a path}
 \usage{
-\method{predict}{sketchlm_path}(object, newdata, radius = NULL, ..., lambda = NULL)
+\method{predict}{sketchlm_path}(object, newdata, at = NULL, radius = NULL, ..., lambda = NULL)
 
-\method{coef}{sketchlm_path}(object, radius = NULL, ..., lambda = NULL)
+\method{coef}{sketchlm_path}(object, at = NULL, radius = NULL, ..., lambda = NULL)
 
 \method{summary}{sketchlm_path}(object, ...)
 
@@ -20,8 +20,9 @@
 
 \item{newdata}{A data frame. A row with a missing value gives \code{NA}.}
 
-\item{radius, lambda}{Whichever the path varies: \code{NULL} for all its values, some of them, or
-\code{"best"} or \code{"1se"} for those that cross-validation chose.}
+\item{at, radius, lambda}{Where on the path: \code{NULL} for all its values, some of them, or \code{"best"}
+or \code{"1se"} for those that cross-validation chose. Give \code{at}, or whichever of \code{radius} and
+\code{lambda} the path varies.}
 
 \item{...}{For \code{plot()}, graphical parameters. Otherwise not used.}
 

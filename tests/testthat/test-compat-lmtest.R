@@ -43,3 +43,13 @@ test_that("tests of residuals see the constraints", {
   reference <- lm(I(mpg + 3 * wt) ~ hp, mtcars)
   expect_equal(lmtest::dwtest(fit)$p.value, lmtest::dwtest(reference)$p.value)
 })
+
+test_that("`$` gives lmtest what it gives any caller", {
+  skip_if_not_installed("lmtest")
+  fit <- bound_cars()
+  fields <- quote(list(fit$x, fit$y))
+  expect_identical(eval(fields, list(fit = fit), asNamespace("lmtest")), eval(fields))
+  columns <- sketchlm_fit(model.matrix(fit), mtcars$mpg, bounds(upper = 0))
+  expect_equal(lmtest::dwtest(columns)$p.value, lmtest::dwtest(lm(mpg ~ wt + hp, mtcars))$p.value)
+  expect_input_error(lmtest::dwtest(update(fit, penalty = l1_penalty(1))), "object", "penalized")
+})
