@@ -1,157 +1,120 @@
-# The types of a block's columns. fread() reads those that are plain numbers, dates or times. The
-# others come as text, which is cleaned, and kept as text only if that is what it is.
+# What the text of one cell means: a missing value, a number, a date or a time. These functions
+# serve where fread() is not trusted, or knows fewer forms. R's own functions convert the values.
 
-# How to read a column that has these `uses` (see rowwise-uses.R):
-#
-#   text      as text, whatever it holds; `numeric`, as numbers or not at all
-#   labels    it only names things, so words may stand among its numbers
-#   settled   another block showed that what may be read as text is text
-#   refused   the kinds of cell that fread() must leave to type_text()
-column_rule <- function(name, uses, source) {
-  class <- unname(source$options$colClasses[name] %||% NA)
-  labels <- !isFALSE(class) && !any(uses %in% c("value", "compared")) && any(uses != "presence")
-  zeros <- isTRUE(source$options$keepLeadingZeros) && !isFALSE(class)
-  settled <- name %in% source$text_columns
-  text <- isTRUE(class) || labels && "date" %in% uses || settled && (labels || zeros)
-  refused <- c(
-    text = text || "date" %in% uses, long = "exact" %in% uses, padded = zeros,
-    time = labels && "text" %in% uses
-  )
-  list(
-    name = name, uses = uses, text = text, numeric = isFALSE(class), labels = labels, zeros = zeros,
-    settled = settled, refused = sum(cell_kinds[names(which(refused))])
-  )
+spreadsheet_errors <- c(
+  "#DIV/0!", "#NAME?", "#NULL!", "#NUM!", "#REF!", "#VALUE!", "#SPILL!", "#CALC!"
+)
+
+missing_marks <- c("", "NA", "N/A", "n/a", "#N/A", "NULL", "null", "NaN", "nan", "\\N")
+
+# Among numbers, dates or truth values these can only be missing, whatever `na.strings` is. In a
+# column of text some may be real values.
+missing_among_numbers <- c(
+  missing_marks, spreadsheet_errors, ".", "-", "?", "na", "n.a.", "<NA>", "None", "NAN", "-nan"
+)
+
+# The kinds are bits, so that a column is described by the union of its cells' kinds. An `integer`
+# is within R's range, `long` is a whole number of 16 digits or more, and `padded` has a leading 0.
+cell_kinds <- c(integer = 1L, real = 2L, long = 4L, padded = 8L, date = 16L, time = 32L, text = 64L)
+
+has_kind <- function(kinds, ...) {
+  bitwAnd(kinds, sum(cell_kinds[c(...)])) > 0L
 }
 
-# `x` holds the values of cells that have these `kinds` between them.
-typed_values <- function(x, kinds, file) {
-  if (has_kind(kinds, "time")) {
-    .POSIXct(x, "UTC")
-  } else if (has_kind(kinds, "date")) {
-    .Date(x / 86400)
-  } else if (has_kind(kinds, "real")) {
-    x
-  } else if (isTRUE(file$options$logical01) && all(x %in% c(0, 1, NA))) {
-    as.logical(x)
-  } else {
-    as.integer(x)
-  }
+matches_fully <- function(text, pattern) {
+  grepl(sprintf("^(?:%s)\\z", pattern), text, perl = TRUE, useBytes = TRUE)
 }
 
-# A column of text as its distinct `values`, cleaned, of which row i has number rows[i].
-spellings_of <- function(x, file) {
-  found <- .Call(C_string_codes, x)
-  list(values = clean_text(found$levels, file), rows = found$codes)
+# The `kind` and the `value` of each string. With no decimal mark, only whole numbers are numbers.
+# The value of a date or a time is in seconds since 1970.
+read_cells <- function(text, dec) {
+  cells <- read_numbers(text, dec)
+  rest <- which(is.na(cells$value))
+  rest <- rest[matches_fully(text[rest], iso_time_pattern)]
+  if (length(rest) > 0L) {
+    cells$value[rest] <- iso_time_seconds(text[rest])
+    rest <- rest[!is.na(cells$value[rest])]
+    cells$kind[rest] <- cell_kinds[ifelse(grepl(":", text[rest], fixed = TRUE), "time", "date")]
+  }
+  cells
 }
 
-# list(values, guess). A `guess` of "text" or "other" must be the same in all blocks, or else the
-# column is text in all. `lines` holds the line of each row.
-text_column <- function(spellings, rule, lines, file) {
-  text <- spellings$values
-  rows <- spellings$rows
-  if (rule$text) {
-    return(list(values = text[rows]))
-  }
-  typed <- type_text(text, rule, file)
-  if (is.null(typed)) {
-    if (!rule$labels) check_plain_text(spellings, rule, lines, file)
-    return(list(values = text[rows], guess = "text"))
-  }
-  values <- typed$values[rows]
-  # See column_value().
-  attr(values, "digits") <- typed$digits[rows]
-  if ("date" %in% rule$uses) attr(values, "text") <- text[rows]
-  list(values = values, guess = if (!all(is.na(text))) other_guess(rule, isTRUE(typed$doubtful)))
+read_numbers <- function(text, dec) {
+  # Fortran's 1.5D3 needs its decimal mark, since 1D3 is more likely a label.
+  number <- matches_fully(text, sprintf("[-+]?(?:%s)", paste(collapse = "|", c(
+    if (!is.null(dec)) sprintf("(?:\\d+[%s]\\d*|[%s]\\d+)(?:[eEdD][-+]?\\d+)?", dec, dec),
+    "\\d+(?:[eE][-+]?\\d+)?", "(?i:inf|infinity)", "0[xX][01][.]?[[:xdigit:]]*[pP][-+]?\\d+"
+  ))))
+  digits <- text[number]
+  if (identical(dec, ",")) digits <- sub(",", ".", digits, fixed = TRUE)
+  fortran <- matches_fully(digits, "[-+.\\d]+[dD].*")
+  x <- as.double(replace(digits, fortran, chartr("dD", "ee", digits[fortran])))
+  whole <- x == trunc(x)
+  whole[whole] <- matches_fully(digits[whole], "[-+]?\\d+")
+  kind <- rep(cell_kinds[["text"]], length(text))
+  kind[number] <- cell_kinds[["real"]] + cell_kinds[["long"]] * (whole & abs(x) >= 1e15)
+  kind[number][whole & abs(x) <= .Machine$integer.max] <- cell_kinds[["integer"]]
+  kind[number] <- kind[number] + cell_kinds[["padded"]] * matches_fully(digits, "[-+]?0\\d.*")
+  list(kind = kind, value = replace(rep(NA_real_, length(text)), number, x))
 }
 
-other_guess <- function(rule, doubtful = FALSE) {
-  if (!rule$settled && (doubtful || rule$labels || rule$zeros)) "other"
+# Its groups are the date, the hour, the minute, the second, and the sign, hours and minutes of the
+# zone.
+iso_time_pattern <- paste0(
+  "((?!0000)\\d{4}(?:-\\d\\d?-|/\\d\\d?/)\\d\\d?)",
+  "(?:[Tt ]([01]?\\d|2[0-3]):([0-5]\\d)(?::((?:[0-5]\\d|60)(?:[.,]\\d*)?))?",
+  " ?(?:(?i:Z|UTC|GMT)|([-+])([01]\\d|2[0-3])(?::?([0-5]\\d))?)?)?"
+)
+
+# NA for a day that the calendar lacks.
+iso_time_seconds <- function(text) {
+  found <- regexpr(sprintf("^%s\\z", iso_time_pattern), text, perl = TRUE)
+  first <- attr(found, "capture.start")
+  last <- first + attr(found, "capture.length") - 1L
+  group <- function(i, convert = function(x) as.double(sub(",", ".", sprintf("0%s", x)))) {
+    captured <- substring(text, first[, i], last[, i])
+    distinct <- unique(captured)
+    convert(distinct)[match(captured, distinct)]
+  }
+  days <- group(1L, function(x) as.double(as.Date(chartr("/", "-", x), "%Y-%m-%d")))
+  east <- group(5L, function(x) ifelse(x == "-", -1, 1)) * (3600 * group(6L) + 60 * group(7L))
+  86400 * days - east + (3600 * group(2L) + 60 * group(3L) + group(4L))
 }
 
-# Distinct values in the type that they share: list(values, digits, doubtful), or NULL if there is
-# none. They are `doubtful` if they could as well be some rows of a column of text.
-type_text <- function(text, rule, file) {
-  absent <- is.na(text) | bare_text(text, file) %in% c(missing_among_numbers, missing_in_text(file))
-  text[absent] <- NA
-  doubtful <- !rule$numeric && all(text[!absent] %in% c("T", "F"))
-  if (doubtful && (rule$settled || !all(absent) && any(rule$uses %in% c("text", "label")))) {
-    return(NULL)
-  }
-  if (all(spells(text[!absent], "T|F|(?i:true|false)"))) {
-    return(list(values = as.logical(toupper(text)), doubtful = doubtful))
-  }
-  type_cells(text, rule, file)
+# A date in any order: 01/02/2024, 05-01-21 12:00, 1.2.2024 12:00, 1 Feb 2024, 01FEB24, Feb 1, 2024
+date_pattern <- paste0(
+  "^(\\d{1,4}[-/]\\d\\d?[-/]\\d{1,4}|\\d{1,4}[.]\\d\\d?[.]\\d{2,4}|",
+  "\\d\\d?[- /]\\p{L}{3,9}[- /]\\d{2,4}|\\p{L}{3,9} \\d\\d?, \\d{2,4}|",
+  "\\d\\d(?i:jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)\\d{2,4})(,?[ T:].*)?$"
+)
+
+# Such a date, or a number in any format: 1,234.50, $5, (12), 7%, 5-
+numeral_pattern <- paste0(
+  "(*UCP)^[-+(\u2212\u2013'=]*\\p{Sc}?\\h?[-\u2212]?[.,]?\\d[\\d.,'\u2019\\h]*",
+  "([eE][-+]?\\d+)?\\h?[-%)\\p{Sc}]?$|", date_pattern
+)
+
+# Whether each string looks like a number, a date or a truth value, readable or not.
+looks_typed <- function(text) {
+  grepl(numeral_pattern, text, perl = TRUE) | toupper(text) %in% c("TRUE", "FALSE") |
+    !has_kind(read_cells(text, ".")$kind, "text")
 }
 
-type_cells <- function(text, rule, file) {
-  plain <- plain_numerals(text, file)
-  # Labels say nothing of the other columns, and are as good as text if their mark is in doubt.
-  dec <- file$state$dec %||% if (rule$labels) evident_decimal(plain, file$sep)
-  cells <- read_cells(plain, dec)
-  kinds <- Reduce(bitwOr, unique(cells$kind[!is.na(text)]))
-  mixed <- has_kind(kinds, "integer", "real") && has_kind(kinds, "date", "time")
-  as_text <- c("text", if (rule$zeros) "padded", if (has_kind(rule$refused, "time")) "time")
-  if (mixed || has_kind(kinds, as_text)) {
-    return(NULL)
-  }
-  values <- typed_values(cells$value, kinds, file)
-  long <- has_kind(cells$kind, "long")
-  digits <- if (any(long) && "exact" %in% rule$uses) {
-    replace(number_labels(values), long, sub("^(?:[+]|(-))?0*", "\\1", plain[long], perl = TRUE))
-  }
-  list(values = values, digits = digits)
+trim_text <- function(x) {
+  padded <- grepl("^[^!-~]|[^!-~]$", x, perl = TRUE, useBytes = TRUE)
+  replace(x, padded, gsub("^[\\h\\v]+|[\\h\\v]+$", "", x[padded], perl = TRUE))
 }
 
-# Refuses a column that a few values keep from having a type.
-check_plain_text <- function(spellings, rule, lines, file) {
-  text <- spellings$values
-  absent <- is.na(text) | text %in% missing_among_numbers
-  typed <- looks_typed(text)
-  words <- !typed & !absent
-  counts <- tabulate(spellings$rows, length(text))
-  if (!rule$numeric && !outnumbers(typed, words, counts)) {
-    return()
+# Strings as read_cells() needs them: with no white space around them, an ASCII minus sign, and no
+# `thousands` mark where that groups digits in threes.
+plain_numerals <- function(text, options) {
+  if (!options$strip.white) text <- trim_text(text)
+  text <- gsub("\u2212", "-", text, fixed = TRUE)
+  if (is.null(options$thousands)) {
+    return(text)
   }
-  kinds <- read_cells(plain_numerals(text, file), file$state$dec)$kind
-  if (rule$zeros && any(grepl("^[-+]?0[0-9]", text))) {
-    return()
-  }
-  odd <- if (any(words)) words else has_kind(kinds, "text") & !absent
-  first <- c(which(odd), which(!absent))[1L]
-  stop_stray(text[first], lines[match(first, spellings$rows)], rule$name, file)
-}
-
-# Whether the values marked in `a` are as many as those in `b`, counted once or by their rows.
-outnumbers <- function(a, b, counts) {
-  any(a) && (sum(a) >= sum(b) || sum(counts[a]) >= sum(counts[b]))
-}
-
-stop_stray <- function(value, line, name, file) {
-  stop_input(
-    "data", "has %s in %s, line %.0f, column `%s`. %s.%s To read the column as text, pass %s.",
-    describe(substr(value, 1L, 60L)), file$where, line, name, stray_advice(value, name, file),
-    footer_advice(line, file), "its name in `colClasses`"
-  )
-}
-
-stray_advice <- function(value, name, file) {
-  if (value == name) {
-    "That is a header again, unlike the first. Pass the files that were joined one by one"
-  } else if (grepl(date_pattern, value, perl = TRUE)) {
-    paste(
-      "The order of its fields is unknown: only valid dates that start with a year of four digits",
-      "are read. Use as.Date() or as.POSIXct() with a `format`"
-    )
-  } else if (grepl(numeral_pattern, value, perl = TRUE) && grepl("^[-+]?[0-9.,' ]+$", value)) {
-    dec <- file$state$dec %||% "."
-    sprintf("It is not a plain number like 1234%s5: see `dec` and `thousands`", dec)
-  } else if (grepl(numeral_pattern, value, perl = TRUE)) {
-    "It is not a plain number. Take the other signs out, as in as.numeric(sub(\"%\", \"\", x))"
-  } else {
-    marks <- c(substr(value, 1L, 60L), file$options$na.strings %||% missing_marks)
-    sprintf(
-      "The column has numbers or dates too. For labels, use factor(). For a missing value, pass %s",
-      sprintf("`na.strings = c(%s)`", toString(encodeString(marks, quote = "\"")))
-    )
-  }
+  mark <- if (options$thousands == " ") "\\h" else sprintf("[%s]", options$thousands)
+  pattern <- sprintf("^[-+]?[0-9]{1,3}(%s[0-9]{3})+(?![0-9]|%s)", mark, mark)
+  grouped <- grepl(pattern, text, perl = TRUE)
+  replace(text, grouped, gsub(mark, "", text[grouped], perl = TRUE))
 }

@@ -1,18 +1,19 @@
-# The options of from_files(), checked. Those that are NULL are found from each file.
+# The options of from_files(), checked. One that has no default is found from each file.
 
-file_flags <- c("fill", "strip.white", "keepLeadingZeros", "logical01")
+default_file_options <- list(
+  quote = "\"", skip = 0, drop_last = 0, fill = FALSE, strip.white = TRUE, keepLeadingZeros = FALSE,
+  logical01 = FALSE
+)
 
 check_file_options <- function(options) {
-  checks <- c(
-    list(
-      sep = check_mark, quote = check_mark, header = check_flag, col.names = check_strings,
-      na.strings = check_strings, colClasses = check_column_classes, encoding = check_encoding,
-      dec = function(x, name) check_choice(x, name, c(".", ",")),
-      thousands = function(x, name) check_choice(x, name, c(",", ".", " ", "'")),
-      skip = function(x, name) check_count(x, name, 0),
-      drop_last = function(x, name) check_count(x, name, 0)
-    ),
-    stats::setNames(rep(list(check_flag), length(file_flags)), file_flags)
+  check_lines <- function(x, name) check_count(x, name, 0)
+  checks <- list(
+    sep = check_mark, quote = check_mark, header = check_flag, col.names = check_strings,
+    na.strings = check_strings, colClasses = check_column_classes, encoding = check_encoding,
+    dec = function(x, name) check_choice(x, name, c(".", ",")),
+    thousands = function(x, name) check_choice(x, name, c(",", ".", " ", "'")),
+    skip = check_lines, drop_last = check_lines, fill = check_flag, strip.white = check_flag,
+    keepLeadingZeros = check_flag, logical01 = check_flag
   )
   given <- names(options) %||% character(length(options))
   if (!all(nzchar(given)) || anyDuplicated(given)) {
@@ -24,7 +25,7 @@ check_file_options <- function(options) {
       suggest(name, names(checks))
     )
   }
-  options <- options[!vapply(options, is.null, NA)]
+  options <- without_nulls(options)
   options <- Map(function(x, name) checks[[name]](x, name), options, names(options))
   if (identical(options$sep, options$quote %||% "\"")) stop_input("sep", "is also the quote.")
   if (isTRUE(options$thousands %in% c(".", ","))) {

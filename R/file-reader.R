@@ -1,36 +1,45 @@
-# The reader (see source-readers.R) of a file of delimited text. The stream is cut into blocks of
-# whole records. Every record's fields are counted, and fread() reads those that the model uses.
+# The reader (see source.R) of a file of delimited text. The text is cut into blocks of whole
+# records. Every record's fields are counted, and fread() reads those that the model uses.
 
 # A record longer than this is taken for an unclosed quote.
 longest_record <- 2^26
 
-# A file's stream, `options`, `where` and layout (see file-layout.R). It has no `columns` if empty.
+# Opens one file of a source, and finds its layout from the `names` that the model uses. The file is
+# an environment, since each block adds to what is known of it:
+#
+#   where, options         its name in messages, and the options of from_files() with their defaults
+#   missing, quote, dec    its marks; `dec` is NULL until a number shows it
+#   input, bytes_read      see open_input(); `ended` says that it has no more
+#   unicode, returns_only  the form of Unicode that its first bytes show, and whether CR ends lines
+#   has_utf8, has_cp1252   whether any cell was in these encodings
+#   sep, columns, header   see detect_layout(); an empty file has no `columns`
+#   rest, line             the bytes that no block has taken yet, and the number of their first line
+#   as_text                which columns fread() is asked for as text
+#   rows, sums, largest, last_lines   see file-totals.R
 open_file <- function(source, part, names) {
   where <- describe(source$labels[part])
-  stream <- open_stream(source$parts[part], where, source$options$encoding)
-  file <- c(stream, list(where = where, options = source$options, state = new.env()))
-  file$state$dec <- source$options$dec
-  opened <- FALSE
-  on.exit(if (!opened) stream$close())
-  head <- raw()
+  options <- utils::modifyList(default_file_options, source$options)
+  file <- list2env(parent = emptyenv(), list(
+    where = where, options = options, quote = options$quote, dec = options$dec,
+    missing = options$na.strings %||% c(missing_marks, spreadsheet_errors),
+    input = read_strictly(where, open_input(source$parts[part], where)), bytes_read = 0,
+    ended = FALSE, has_utf8 = FALSE, has_cp1252 = FALSE
+  ))
+  on.exit(if (is.null(returnValue())) file$input$close())
   size <- min(2^16, source$block_bytes)
-  wanted <- (source$options$skip %||% 0) + head_records
-  repeat {
-    more <- stream$read(size)
-    head <- c(head, more)
-    lines <- length(grepRaw("\n", head, fixed = TRUE, all = TRUE))
-    if (stream$ended() || lines > wanted || length(head) > longest_record / 2) break
-    size <- 2 * size
+  head <- read_text(file, 4096 + size)
+  while (!file$ended && length(head) <= longest_record / 2 &&
+    length(grepRaw("\n", head, fixed = TRUE, all = TRUE)) <= options$skip + head_records) {
+    head <- c(head, read_text(file, size <- 2 * size))
   }
-  layout <- file_layout(file, head, names)
-  opened <- TRUE
-  c(file, layout)
+  list2env(detect_layout(file, head, names), file)
 }
 
+# The `columns` of the first file that has any, and `where` that is.
 first_file_columns <- function(source, names) {
   for (part in seq_along(source$parts)) {
     file <- open_file(source, part, names)
-    file$close()
+    file$input$close()
     if (is.null(file$columns)) next
     columns <- setdiff(file$columns, "")
     if (!any(names %in% columns) && any(grepl(numeral_pattern, columns, perl = TRUE))) {
@@ -46,79 +55,78 @@ first_file_columns <- function(source, names) {
   }
 }
 
-file_reader <- function(source, part, plan) {
+file_reader <- function(source, part, plan, seed) {
   need_package("data.table", "Reading files")
   uses <- column_uses(plan)
-  rules <- Map(column_rule, names(uses), uses, MoreArgs = list(source = source))
   file <- open_file(source, part, plan$names)
   file$scratch <- tempfile("sketchlm", fileext = ".txt")
   file$threads <- .Call(C_reading_threads, plan$control)
-  next_block <- new_cutter(file, source$block_bytes)
+  names <- intersect(file$columns, names(uses))
+  rules <- Map(column_rule, names, uses[names], list(file$options), names %in% source$text_columns)
   read <- function() {
-    block <- if (!is.null(file$columns)) next_block()
-    if (!is.null(block)) parse_block(block, rules, file, plan)
+    block <- next_block(file, source$block_bytes)
+    if (!is.null(block)) {
+      check_columns(file$columns, plan, file$where)
+      block_chunk(block, rules, file)
+    }
   }
-  close <- function() {
+  list(read = read, close = function() {
     unlink(file$scratch)
-    file$close()
-  }
-  list(read = read, close = close)
+    file$input$close()
+  })
 }
 
-# A function that gives the next block of records, as take_records() does, with the file's own line
-# numbers; or NULL. Each block leaves some to the next, so that the file's last ones come together,
-# in the block that `is_last`.
-new_cutter <- function(file, size) {
-  rest <- file$body
-  line <- file$line
-  dropped <- file$options$drop_last %||% 0
-  done <- FALSE
-  function() {
-    while (!done) {
-      if (size > 2^22 && line > file$line) collect_blocks(file$state, size)
-      pieces <- list(rest, file$read(size) %||% raw())
-      block <- take_records(pieces, file$sep, file$quote, file$header, file$threads)
-      done <<- file$ended()
-      block$line <- line + block$line
-      left <- length(block$text) - block$bytes
-      count <- max(0, length(block$line) - dropped - !done)
-      from <- element_or(block$start, count + 1L, block$bytes)
-      rest <<- block$text[seq.int(from + 1, length.out = length(block$text) - from)]
-      if (count > 0 && file$unread(length(rest))) rest <<- raw()
-      ends_on <- line + block$lines
-      line <<- element_or(block$line, count + 1L, ends_on)
-      each <- c("fields", "line", "start", "end")
-      block[each] <- lapply(block[each], `[`, seq_len(count))
-      if (done) file$state$last_lines <- utils::tail(block$line, min(5L, count - 1L))
-      check_records(block$fields, block$line, file)
-      if (left > (if (done) 0 else longest_record)) stop_quote(file, ends_on)
-      if (count > 0) {
-        return(c(block, is_last = done))
-      }
+# The next records, as from take_records() but with the file's own line numbers, or NULL. Each block
+# leaves a few records to the next, so that the file's last ones come together.
+next_block <- function(file, size) {
+  while (!is.null(file$rest)) {
+    if (size > 2^22 && !is.null(file$rows)) collect_garbage(file, size)
+    pieces <- list(file$rest, if (file$ended) raw() else read_text(file, size))
+    block <- take_records(pieces, file$sep, file$quote, file$header, file$threads)
+    count <- max(0, length(block$line) - file$options$drop_last - !file$ended)
+    first_line <- file$line
+    keep_rest(block, count, size, file)
+    each <- c("fields", "line", "start", "end")
+    block[each] <- lapply(block[each], `[`, seq_len(count))
+    block$line <- first_line + block$line
+    if (file$ended) file$last_lines <- utils::tail(block$line, min(5L, count - 1L))
+    check_records(block$fields, block$line, file)
+    unfinished <- length(block$text) - block$bytes
+    if (unfinished > longest_record * !file$ended) stop_quote(file, first_line + block$lines)
+    if (count > 0) {
+      return(block)
     }
   }
 }
 
-element_or <- function(x, i, beyond) {
-  if (i <= length(x)) x[i] else beyond
+# Keeps for the next block what follows the first `count` records. A plain file steps back over
+# those bytes instead, which spares a copy of the next block.
+keep_rest <- function(block, count, size, file) {
+  has_next <- count < length(block$start)
+  taken <- if (has_next) block$start[count + 1L] else block$bytes
+  file$line <- file$line + if (has_next) block$line[count + 1L] else block$lines
+  left <- length(block$text) - taken
+  can_unread <- all(!is.null(file$input$unread), !is_wide(file), count > 0, left <= size / 2)
+  file$rest <- if (!file$ended) {
+    if (can_unread && file$input$unread(left)) raw() else block$text[taken + seq_len(left)]
+  }
 }
 
-# Collected while they are young, the last block's vectors do not make R's heap grow. Those that
-# have aged leave too little room for the next block, which then ages too, unless they are cleared.
-# Where that does not help, because every block ages, it is given up.
-collect_blocks <- function(state, size) {
-  if (isTRUE(state$clearings >= 2)) {
-    return()
+# A minor collection between blocks frees the last block's vectors before R's heap has to grow.
+# Vectors that survive one leave too little room for the next block, which then survives too, so a
+# full collection clears them. After two full collections in a row this is given up as futile.
+collect_garbage <- function(file, size) {
+  if (!isTRUE(file$full_collections >= 2)) {
+    heap <- 8 * gc(FALSE, full = FALSE)["Vcells", c("used", "gc trigger")]
+    survived <- heap[[1L]] > sum(file$live_heap, size / 2) && diff(heap) < 3 * size
+    if (survived) file$live_heap <- 8 * gc(FALSE)["Vcells", "used"]
+    file$full_collections <- if (survived) sum(file$full_collections, 1) else 0
   }
-  heap <- 8 * gc(FALSE, full = FALSE)["Vcells", c("used", "gc trigger")]
-  aged <- heap[[1L]] > sum(state$heap, size / 2) && diff(heap) < 3 * size
-  if (aged) state$heap <- 8 * gc(FALSE)["Vcells", "used"]
-  state$clearings <- if (aged) sum(state$clearings, 1) else 0
 }
 
 check_records <- function(fields, lines, file) {
   width <- length(file$columns)
-  bad <- which(if (isTRUE(file$options$fill)) fields < 1L | fields > width else fields != width)[1L]
+  bad <- which(if (file$options$fill) fields < 1L | fields > width else fields != width)[1L]
   if (is.na(bad)) {
     return()
   }
@@ -136,26 +144,17 @@ check_records <- function(fields, lines, file) {
   )
 }
 
-parse_block <- function(block, rules, file, plan) {
-  check_columns(file$columns, plan, file$where)
-  lines <- block$line
+block_chunk <- function(block, rules, file) {
   where <- file$where
-  if (!is.null(file$state$rows)) where <- sprintf("%s from line %.0f", where, lines[1L])
-  rules <- rules[order(match(names(rules), file$columns))]
-  fields <- read_fields(block, rules, file)
-  check_decimal_known(fields$numerals, lines, file)
-  columns <- Map(function(x, kinds, rule) {
-    if (is.list(x)) {
-      return(text_column(x, rule, lines, file))
-    }
-    list(values = typed_values(x, kinds, file), guess = other_guess(rule))
-  }, fields$values, fields$kinds, rules)
-  data <- structure(
-    lapply(columns, `[[`, "values"),
-    names = names(rules), class = "data.frame", row.names = .set_row_names(length(lines))
-  )
-  note_sums(data, block$is_last, file)
-  if (block$is_last) attr(data, "last_row_note") <- totals_note(data, block, file)
+  if (!is.null(file$rows)) where <- sprintf("%s from line %.0f", where, block$line[1L])
+  columns <- if (length(rules) > 0L) parse_columns(block, rules, file)
+  data <- lapply(columns, function(column) {
+    x <- column$values
+    if (file$options$logical01 && is.integer(x) && all(x %in% c(0L, 1L, NA))) x == 1L else x
+  })
+  data <- structure(data, class = "data.frame", row.names = .set_row_names(length(block$line)))
+  add_to_sums(data, file)
+  if (file$ended) attr(data, "last_row_note") <- totals_note(data, block, file)
   list(
     data = data, where = where, columns = file$columns,
     guesses = unlist(lapply(columns, `[[`, "guess"))

@@ -8,55 +8,53 @@ total_pattern <- paste0(
 # These are also ordinary labels, so the numbers have to bear them out.
 summary_words <- c("all", "overall", "together", "ensemble", "whole")
 
-# Adds a block's numbers to the file's `sums`, and a sample of them to the `largest`. The file's
-# very last row is left out.
-note_sums <- function(data, is_last, file) {
-  state <- file$state
-  n <- nrow(data) - is_last
+# Updates the file's count of `rows`, the `sums` of its columns, and the `largest` magnitudes in a
+# sample of each. The file's very last row is left out of them.
+add_to_sums <- function(data, file) {
+  n <- nrow(data) - file$ended
   sample <- seq.int(to = n, length.out = min(n, 1000L))
-  state$rows <- sum(state$rows, n)
+  file$rows <- sum(file$rows, n)
   sums <- largest <- numeric(length(data))
   for (j in which(vapply(data, is.numeric, NA))) {
     x <- .subset2(data, j)
     sums[j] <- .Call(C_rough_sum, x, n)
     largest[j] <- max(0, abs(x[sample]), na.rm = TRUE)
   }
-  state$sums <- (state$sums %||% 0) + sums
-  state$largest <- pmax(state$largest %||% 0, largest)
+  file$sums <- (file$sums %||% 0) + sums
+  file$largest <- pmax(file$largest %||% 0, largest)
 }
 
 # The warning's message if the last row of the file's last block looks like totals, or NULL.
 totals_note <- function(data, block, file) {
-  state <- file$state
   n <- nrow(data)
   record <- block$text[seq.int(block$start[n] + 1L, block$end[n] - 1L)]
-  fields <- split_record(rawToChar(record), file$sep, file$quote, block$fields[n], file)
+  fields <- split_record(rawToChar(record), file$sep, block$fields[n], file)
   last <- vapply(data, function(x) if (is.numeric(x)) as.double(x[n]) else NA_real_, 0)
   # Totals are often taken before the rows are rounded.
-  adds_up <- is.finite(last + state$sums) & last != 0 & abs(last - state$sums) <= 1e-3 * abs(last)
+  adds_up <- is.finite(last + file$sums) & last != 0 & abs(last - file$sums) <= 1e-3 * abs(last)
   word <- grep(total_pattern, fields, perl = TRUE, value = TRUE)[1L]
   # A word that other rows have too is a label like any other.
   alone <- !is.na(word) && length(grepRaw(word, block$text, fixed = TRUE, all = TRUE)) <= 1L
   named <- !is.na(word) || any(tolower(fields) %in% summary_words)
-  signs <- sum(adds_up & abs(last) > state$largest) + !all(nzchar(fields[nzchar(file$columns)]))
-  if (any(alone, named & adds_up, state$rows >= 3 & signs >= 2) && state$rows > 0) {
+  signs <- sum(adds_up & abs(last) > file$largest) + !all(nzchar(fields[nzchar(file$columns)]))
+  if (any(alone, named & adds_up, file$rows >= 3 & signs >= 2) && file$rows > 0) {
     sprintf(
       "The last row of %s, line %.0f, looks like a row of totals%s, and is in the fit. %s",
       file$where, block$line[n], if (is.na(word)) "" else sprintf(" (%s)", describe(word)),
-      sprintf("To leave it out, pass %s to from_files(), or use `subset`.", drop_one_more(file))
+      sprintf("To leave it out, pass %s to from_files(), or use `subset`.", drop_option(file, 1))
     )
   }
 }
 
-drop_one_more <- function(file, count = 1) {
-  sprintf("`drop_last = %.0f`", sum(file$options$drop_last, count))
+drop_option <- function(file, more) {
+  sprintf("`drop_last = %.0f`", file$options$drop_last + more)
 }
 
-# For an error about a line among the file's last few.
+# Advice for an error about one of the file's `last_lines`, which may be a footer.
 footer_advice <- function(line, file) {
-  count <- match(line, rev(file$state$last_lines))
+  count <- match(line, rev(file$last_lines))
   if (is.na(count)) {
     return("")
   }
-  sprintf(" If the table ends above that line, pass %s.", drop_one_more(file, count))
+  sprintf(" If the table ends above that line, pass %s.", drop_option(file, count))
 }

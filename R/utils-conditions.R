@@ -96,13 +96,28 @@ as_read_error <- function(where, code) {
   })
 }
 
-# For readers that warn where they lose data. They are left to finish, and so to clean up.
-read_strictly <- function(where, code) {
-  warned <- NULL
-  value <- as_read_error(where, withCallingHandlers(code, warning = function(w) {
-    warned <<- c(warned, conditionMessage(w))
+# Runs `code` past any warnings, so that it can clean up. Returns its `value` or its `error`, and a
+# list of its `warnings`, which is NULL if there were none.
+catch_conditions <- function(code) {
+  warnings <- NULL
+  keep <- function(w) {
+    warnings <<- c(warnings, list(w))
     invokeRestart("muffleWarning")
-  }))
-  if (!is.null(warned)) stop_input("data", "could not be read in %s: %s", where, warned[1L])
-  value
+  }
+  outcome <- tryCatch(
+    list(value = withCallingHandlers(code, warning = keep)),
+    error = function(e) list(error = e)
+  )
+  c(outcome, list(warnings = warnings))
+}
+
+# For readers that only warn where they lose data.
+read_strictly <- function(where, code) {
+  outcome <- catch_conditions(code)
+  fault <- outcome$error %||% outcome$warnings[[1L]]
+  if (is.null(fault)) {
+    return(outcome$value)
+  }
+  if (inherits(fault, "sketchlm_error")) stop(fault)
+  stop_input("data", "could not be read in %s: %s", where, conditionMessage(fault))
 }
