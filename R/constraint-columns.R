@@ -1,4 +1,5 @@
-# Which of a design's columns a constraint is on.
+# Which of a design's columns a constraint is on, and which they become when update() changes the
+# model.
 
 without_backticks <- function(x) {
   gsub("`", "", x, fixed = TRUE)
@@ -69,4 +70,54 @@ resolve_on <- function(on, design) {
   d <- length(design$names)
   if (max(on) > d) stop_input("on", "has position %.0f, but there are %d coefficients.", max(on), d)
   unique(as.integer(on))
+}
+
+# list(old, new, gone, to). `gone` marks the old columns whose term has left, and to() gives the new
+# positions of others.
+column_moves <- function(old, new, argument) {
+  term_of <- function(design) c("(Intercept)", in_any_order(design$labels))[design$assign + 1L]
+  key_of <- function(design) make.unique(paste(term_of(design), in_any_order(design$names)))
+  position <- match(key_of(old), key_of(new))
+  to <- function(columns) {
+    lost <- columns[is.na(position[columns])]
+    if (length(lost) > 0L) {
+      stop_input(
+        argument, "is on `%s`, whose term now has other coefficients. Give `%s` anew.",
+        old$names[lost[1L]], argument
+      )
+    }
+    position[columns]
+  }
+  list(old = old, new = new, gone = !term_of(old) %in% term_of(new), to = to)
+}
+
+# A name that the old model lacks has not left it, and so is still an error.
+has_left <- function(names, move) {
+  vapply(names, USE.NAMES = FALSE, FUN.VALUE = NA, function(name) {
+    columns <- find_columns(name, move$old, "on")
+    length(columns) > 0L && all(move$gone[columns])
+  })
+}
+
+kept_on <- function(on, move) {
+  if (!is.numeric(on)) {
+    return(on[!has_left(on, move)])
+  }
+  resolve_on(on, move$old)
+  move$to(on[!move$gone[on]])
+}
+
+# NULL if nothing is left of `on`.
+follow_on <- function(item, move, ...) {
+  if (is.null(item[["on"]])) {
+    return(item)
+  }
+  on <- kept_on(item$on, move)
+  if (length(on) == 0L) {
+    return(NULL)
+  }
+  shown <- function(on) substring(constraint_label("", on = on), 2L)
+  item$label <- sub(shown(item$on), shown(on), item$label, fixed = TRUE)
+  item$on <- on
+  item
 }

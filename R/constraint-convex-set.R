@@ -40,7 +40,7 @@ convex_set <- function(project, on = NULL) {
   new_constraint("convex_set", label, on, project = project)
 }
 
-resolve_convex_set <- function(set, design) {
+resolve_convex_set <- function(set, design, ...) {
   on <- resolve_on(set$on, design)
   project <- checked_projection(set$project, design$names[on])
   if (length(on) > 0L) check_idempotent(project, length(on))
@@ -101,4 +101,16 @@ probe_boundary <- function(project, x, gradient) {
     }
   }
   0 * x
+}
+
+active_convex_set <- function(set, x, duals) {
+  if (length(set$on) > 0L) {
+    multipliers <- column_norms(duals$normals[sort(set$on), , drop = FALSE])
+    list(active_entries(colSums(set$normal != 0) > 0, "boundary", multipliers, "set"))
+  }
+}
+
+# The projection is for just the coefficients that it was given, so it goes with any of them.
+follow_convex_set <- function(set, move, ...) {
+  if (length(kept_on(set$on, move)) == length(set$on)) follow_on(set, move)
 }

@@ -103,7 +103,7 @@ spread_columns <- function(values, names, design, argument) {
   lhs
 }
 
-resolve_linear <- function(linear, design) {
+resolve_linear <- function(linear, design, ...) {
   relations <- linear$relations
   lhs <- lapply(relations, function(relation) {
     spread_columns(t(relation$values), relation$names, design, "constraint")
@@ -125,10 +125,28 @@ resolve_linear <- function(linear, design) {
   )
 }
 
-# The part of a resolved set (see constraint-resolve.R) for lower <= lhs %*% x <= upper.
-linear_rows <- function(lhs, lower, upper, text) {
-  list(on = which(colSums(lhs != 0) > 0, useNames = FALSE), rows = list(
-    lhs = unname(lhs) + 0, lower = rep_len(lower, nrow(lhs)), upper = rep_len(upper, nrow(lhs)),
-    text = text
-  ))
+# A relation goes whole with any of its coefficients.
+follow_linear <- function(linear, move, ...) {
+  relations <- Filter(function(relation) !any(has_left(relation$names, move)), linear$relations)
+  rows <- if (!is.null(linear$rows)) follow_rows(linear$rows, move)
+  if (length(relations) == 0L && is.null(rows)) {
+    return(NULL)
+  }
+  if (length(relations) + NROW(rows$lhs) < length(linear$relations) + NROW(linear$rows$lhs)) {
+    linear$label <- linear_label(vapply(relations, `[[`, "", "text"), NROW(rows$lhs))
+  }
+  linear[c("relations", "rows")] <- list(relations, rows)
+  linear
+}
+
+follow_rows <- function(rows, move) {
+  lhs <- resolve_linear(list(rows = rows), move$old)$rows$lhs
+  kept <- rowSums(lhs[, move$gone, drop = FALSE] != 0) == 0L
+  if (!any(kept)) {
+    return(NULL)
+  }
+  used <- which(colSums(lhs[kept, , drop = FALSE] != 0) > 0L)
+  moved <- matrix(0, sum(kept), length(move$new$names))
+  moved[, move$to(used)] <- lhs[kept, used]
+  list(lhs = moved, lower = rows$lower[kept], upper = rows$upper[kept])
 }

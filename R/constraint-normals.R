@@ -10,18 +10,13 @@ listed_normals <- function(sets, active, x) {
     key <- if (is.null(set$rows)) active$response[entries] else active$row[entries]
     used <- unique(key)
     column[entries] <- ncol(table) + match(key, used)
-    table <- cbind(table, switch(set$kind,
-      ball = ball_normals(set, x[, used, drop = FALSE]),
-      convex_set = set$normal[, used, drop = FALSE],
+    table <- cbind(table, if (is.null(set$rows)) {
+      constraint_kind(set$kind)$normals(set, x, used)
+    } else {
       t(set$rows$lhs[used, , drop = FALSE])
-    ))
+    })
   }
   list(table = table, column = column)
-}
-
-ball_normals <- function(ball, x) {
-  x <- zero_aliased(x)
-  ball$weight * if (ball$norm == 1L || ball$radius == 0) sign(x) else ball$weight * x / ball$radius
 }
 
 # The normals of one response's active constraints: a matrix with a row for each row of `active`,

@@ -10,12 +10,12 @@ join_sets <- function(sets, d) {
   region <- list(lower = rep(-Inf, d), upper = rep(Inf, d))
   rows <- list()
   for (set in sets) {
-    if (is_point_ball(set)) set <- point_as_box(set)
-    if (!is.null(set[["lower"]])) region$lower <- pmax.int(region$lower, set$lower)
-    if (!is.null(set[["upper"]])) region$upper <- pmin.int(region$upper, set$upper)
-    if (!is.null(set[["rows"]])) rows <- c(rows, list(set$rows))
-    if (is_proper_ball(set)) region$balls <- c(region$balls, list(set))
-    if (is_proper_user_set(set)) region$user_sets <- c(region$user_sets, list(set))
+    own <- set_region(set)
+    if (!is.null(own[["lower"]])) region$lower <- pmax.int(region$lower, own$lower)
+    if (!is.null(own[["upper"]])) region$upper <- pmin.int(region$upper, own$upper)
+    if (!is.null(own[["rows"]])) rows <- c(rows, list(own$rows))
+    if (!is.null(own[["ball"]])) region$balls <- c(region$balls, list(own$ball))
+    if (!is.null(own[["user_set"]])) region$user_sets <- c(region$user_sets, list(own$user_set))
   }
   if (length(rows) > 0L) region$rows <- stack_rows(rows)
   region
@@ -27,17 +27,6 @@ stack_rows <- function(rows) {
     normals = t(do.call(rbind, gather("lhs"))),
     lower = unlist(gather("lower")), upper = unlist(gather("upper"))
   )
-}
-
-is_point_ball <- function(set) set$kind == "ball" && set$radius == 0
-
-is_proper_ball <- function(set) set$kind == "ball" && set$radius > 0 && set$radius < Inf
-
-is_proper_user_set <- function(set) set$kind == "convex_set" && length(set$on) > 0L
-
-point_as_box <- function(ball) {
-  reach <- ifelse(ball$weight > 0, 0, Inf)
-  list(kind = "box", label = ball$label, lower = 0 - reach, upper = reach)
 }
 
 # The box's point nearest zero is its innermost for every ball at once.
@@ -68,7 +57,7 @@ drop_needless <- function(sets, d) {
 # The rows of a short linear() as sets of their own, so that a message can name them.
 single_rows <- function(set) {
   rows <- set$rows
-  if (set$kind != "linear" || !length(rows$text) %in% 2:100) {
+  if (!constraint_kind(set$kind)$separable || !length(rows$text) %in% 2:100) {
     return(list(set))
   }
   lapply(seq_along(rows$text), function(i) {
@@ -77,12 +66,19 @@ single_rows <- function(set) {
   })
 }
 
-set_labels <- function(sets) {
-  vapply(sets, `[[`, "", "label")
+# How many of the region's rows come before those of each set.
+rows_before <- function(sets) {
+  counts <- vapply(sets, function(set) length(set$rows$lower), 0L)
+  cumsum(counts) - counts
 }
 
-# The norm of each column of `x` that the ball limits, without overflow.
-ball_norm <- function(ball, x) {
-  terms <- abs(ball$weight * as.matrix(x))
-  if (ball$norm == 1L) colSums(terms) else column_norms(terms)
+# For each set, which block of d rows of a solution's `normals` is its own. Block 0 is that of the
+# bounds, and the balls and then the users' sets follow.
+normal_blocks <- function(sets) {
+  blocks <- integer(length(sets))
+  regions <- lapply(sets, set_region)
+  for (field in c("ball", "user_set")) {
+    for (i in seq_along(sets)) if (!is.null(regions[[i]][[field]])) blocks[i] <- max(blocks) + 1L
+  }
+  blocks
 }

@@ -37,7 +37,7 @@ hat_trace <- function(r, ridge, face, control) {
     image <- image[, column_norms(image) > control$rank_tol * terms, drop = FALSE]
   }
   while (ncol(image) > 0L) {
-    factor <- stacked_factor(list(cbind(image, 0)), control)
+    factor <- reduce_matrix(image, NULL, control)
     if (!any(factor$aliased)) break
     image <- image[, !factor$aliased, drop = FALSE]
   }

@@ -7,9 +7,7 @@ polyhedron_obstacle <- function(fit) {
   if (is_penalized(fit)) {
     return("has a penalty, which biases its coefficients")
   }
-  curved <- Filter(function(set) {
-    set$kind == "shape" || is_proper_ball(set) || is_proper_user_set(set)
-  }, fit$constraint)
+  curved <- Filter(is_curved, fit$constraint)
   if (length(curved) > 0L) {
     kind <- if (identical(curved[[1L]]$norm, 1L)) "a ball" else "a curved set"
     sprintf("is held to %s, which is %s", curved[[1L]]$label, kind)

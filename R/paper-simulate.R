@@ -44,6 +44,6 @@ normal_matrix <- function(n, d) {
 # those of `rows`.
 with_root <- function(rows, root) {
   design <- matrix_design(rows, numeric(nrow(rows)))
-  r <- design_factor(design, sketchlm_control())$r
+  r <- reduce_design(design, sketchlm_control())$r
   unname(multiply_design(design, backsolve(r, sqrt(nrow(rows)) * root)))
 }

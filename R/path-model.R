@@ -1,7 +1,7 @@
 # The fields of a path that come from solving it. path-values.R says what a `sweep` is. With
 # `values` NULL it chooses them.
 solve_model_path <- function(model, sweep, values) {
-  folds <- Filter(function(fold) fold$weight > 0, model$folds)
+  folds <- Filter(function(fold) !is.null(fold) && fold$weight > 0, model$folds)
   if (!is.null(model$folds) && length(folds) < 2L) {
     stop_input("folds", "gives fewer than two folds with rows to fit.")
   }

@@ -60,7 +60,8 @@ default_radii <- function(whole, sweep, count) {
 }
 
 allows_zero <- function(sweep) {
-  !is_empty(join_sets(c(list(replace(sweep$ball, "radius", 0)), sweep$sets), length(sweep$ball$weight)))
+  zero <- replace(sweep$ball, "radius", 0)
+  !is_empty(join_sets(c(list(zero), sweep$sets), length(zero$weight)))
 }
 
 # The norm of a point that meets the constraints, so the radius is never too small for them.
@@ -91,8 +92,7 @@ overwhelmed_fit <- function(whole, sweep) {
   if (allows_zero(sweep)) {
     return(fit_at(whole, replace(sweep, "by", "radius"), 0))
   }
-  iterative <- any(vapply(sweep$sets, is_proper_user_set, NA))
-  fit_at(whole, sweep, matching_lambda(whole, sweep) * if (iterative) 1e3 else 1e8)
+  fit_at(whole, sweep, matching_lambda(whole, sweep) * if (has_user_set(sweep$sets)) 1e3 else 1e8)
 }
 
 # Even steps in the logarithm. They go down by a factor of 1e4, or of 100 with more columns than

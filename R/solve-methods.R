@@ -57,11 +57,8 @@ control_for_problem <- function(control, method, sets, d) {
   if (!is.null(given$start) && length(given$start) != d) {
     stop_input("start", "has length %d, but there are %d coefficients.", length(given$start), d)
   }
-  # A user's set is projected onto by iteration, so no method gets down to rounding with one.
-  for (set in sets) {
-    if (is_proper_user_set(set) && (method == "auto" || !has_trait(method, "low_precision"))) {
-      control$tol <- given$tol %||% 1e-9
-    }
+  if (has_user_set(sets) && (method == "auto" || !has_trait(method, "low_precision"))) {
+    control$tol <- given$tol %||% 1e-9
   }
   control
 }

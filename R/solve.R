@@ -9,7 +9,7 @@
 #   gap, miss       the certificate's bounds on the relative error, and on the constraints' breach
 #   iterations
 #   residual_norm, gradient   the gradient is A'Wr
-#   multipliers, normals      see constraint-multipliers.R
+#   multipliers, normals      see set_duals()
 #
 # It also has
 #
@@ -103,9 +103,8 @@ complete_solution <- function(solution, sets, penalty, names) {
   x <- mark_aliased(solution$coefficients, solution$factor, sets, penalized)
   dimnames(x) <- list(names, NULL)
   for (i in seq_along(sets)) {
-    if (sets[[i]]$kind == "convex_set") {
-      sets[[i]] <- close_convex_set(sets[[i]], x, solution$gradient)
-    }
+    close <- constraint_kind(sets[[i]]$kind)$close
+    if (!is.null(close)) sets[[i]] <- close(sets[[i]], x, solution$gradient)
   }
   solution$coefficients <- x
   c(solution, list(sets = sets, active = active_table(sets, x, solution)))

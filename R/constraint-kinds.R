@@ -1,0 +1,95 @@
+# The kinds of constraint. To add one, write a function that calls new_constraint() with its name,
+# and give it an entry here.
+
+constraint_kind <- function(name) {
+  switch(name,
+    box = new_constraint_kind(resolve_box, follow_box),
+    simplex = new_constraint_kind(resolve_simplex),
+    linear = new_constraint_kind(resolve_linear, follow_linear, separable = TRUE),
+    monotone = new_constraint_kind(
+      function(constraint, design, sd, fields) resolve_monotone(constraint, design, fields),
+      follow_monotone
+    ),
+    shape = new_constraint_kind(
+      function(constraint, design, sd, fields) resolve_shape(constraint, design, fields),
+      function(constraint, move, model) if (!constraint$variable %in% move$left) constraint,
+      conditions = function(set, rows, responses) {
+        place_text(set$curve, held_places(set, rows, responses))
+      },
+      curved = TRUE
+    ),
+    ball = new_constraint_kind(
+      resolve_ball,
+      region = ball_region, active = active_ball, normals = ball_normals
+    ),
+    convex_set = new_constraint_kind(
+      resolve_convex_set, follow_convex_set,
+      region = function(set) if (length(set$on) > 0L) list(user_set = set),
+      close = close_convex_set, active = active_convex_set,
+      normals = function(set, x, responses) set$normal[, responses, drop = FALSE]
+    )
+  )
+}
+
+# A kind that resolves to bounds and linear rows needs only `resolve`.
+#
+#   resolve(constraint, design, sd, fields)   the fields of its set: see constraint-set.R
+#   follow(constraint, move, model)    the constraint for a model that update() has changed, or NULL
+#                                      if nothing is left of it: see follow_model()
+#   region(set)                        what the set adds to the region of the C code: any of `lower`,
+#                                      `upper`, `rows`, `ball` and `user_set`
+#   close(set, x, gradient)            the set as a fit keeps it, given the solution
+#   active(set, x, duals)              a list of active_entries(), other than bounds and rows
+#   normals(set, x, responses)         for those that concern the whole set, a normal for each response
+#   conditions(set, rows, responses)   the text of these active rows
+#   separable                          whether an error may name single rows as being in conflict
+#   curved                             whether its rows only approximate the set
+new_constraint_kind <- function(resolve, follow = follow_on, region = identity, close = NULL,
+                                active = NULL, normals = NULL,
+                                conditions = function(set, rows, responses) set$rows$text[rows],
+                                separable = FALSE, curved = FALSE) {
+  list(
+    resolve = resolve, follow = follow, region = region, close = close, active = active,
+    normals = normals, conditions = conditions, separable = separable, curved = curved
+  )
+}
+
+# The sets of constraints as users write them. `sd` is evaluated only if a constraint is
+# standardized. `fields` are the model's.
+resolve_constraints <- function(constraints, design, sd, fields = NULL) {
+  for (i in seq_along(constraints)) {
+    constraint <- unclass(constraints[[i]])
+    set <- constraint_kind(constraint$kind)$resolve(constraint, design, sd, fields)
+    constraints[[i]] <- c(constraint[c("kind", "label")], set)
+  }
+  constraints
+}
+
+set_region <- function(set) {
+  constraint_kind(set$kind)$region(set)
+}
+
+# Whether the set is more than bounds and finitely many rows that are listed.
+is_curved <- function(set) {
+  constraint_kind(set$kind)$curved || any(c("ball", "user_set") %in% names(set_region(set)))
+}
+
+# A user's set is projected onto by iteration, so no solution within one is exact to rounding.
+has_user_set <- function(sets) {
+  for (set in sets) {
+    if (!is.null(set_region(set)[["user_set"]])) {
+      return(TRUE)
+    }
+  }
+  FALSE
+}
+
+# Fewer than two coefficients have an order only as a factor's, beside its reference level.
+follow_monotone <- function(monotone, move, model) {
+  moved <- follow_on(monotone, move)
+  if (is.null(moved) || length(resolve_on(moved$on, move$new)) > 1L) {
+    return(moved)
+  }
+  terms <- match_spelling(as.character(moved$on %||% move$new$labels), move$new$labels)
+  if (any(lengths(lapply(terms, term_chain, move$new, model$fields)) > 0L)) moved
+}
