@@ -57,10 +57,10 @@ add_entries <- function(active, group, set, label) {
 # set its `normals`, each already times its multiplier. Each has a column for each response.
 set_duals <- function(sets, i, block, solution) {
   d <- dim(solution$coefficients)[1L]
-  rows <- length(sets[[i]]$rows$lower)
+  m <- length(sets[[i]]$rows$lower)
   list(
     bounds = solution$normals[seq_len(d), , drop = FALSE],
-    rows = if (rows > 0L) solution$multipliers[rows_before(sets)[i] + seq_len(rows), , drop = FALSE],
+    rows = if (m > 0L) solution$multipliers[rows_before(sets)[i] + seq_len(m), , drop = FALSE],
     normals = if (block > 0L) solution$normals[block * d + seq_len(d), , drop = FALSE],
     residual_norm = solution$residual_norm
   )

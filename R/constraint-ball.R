@@ -24,8 +24,8 @@ ball_region <- function(ball) {
   }
 }
 
-# On an l1 ball's surface, the coefficients at zero are active constraints too. A ball of radius zero
-# has no multiplier of its own.
+# On an l1 ball's surface, the coefficients at zero are active constraints too. A ball of radius
+# zero has no multiplier of its own.
 active_ball <- function(ball, x, duals) {
   multipliers <- rep(NA_real_, ncol(x))
   if (!is.null(duals$normals)) {

@@ -36,11 +36,11 @@ constraint_kind <- function(name) {
 #   resolve(constraint, design, sd, fields)   the fields of its set: see constraint-set.R
 #   follow(constraint, move, model)    the constraint for a model that update() has changed, or NULL
 #                                      if nothing is left of it: see follow_model()
-#   region(set)                        what the set adds to the region of the C code: any of `lower`,
+#   region(set)                        what the set adds to the C code's region: any of `lower`,
 #                                      `upper`, `rows`, `ball` and `user_set`
 #   close(set, x, gradient)            the set as a fit keeps it, given the solution
 #   active(set, x, duals)              a list of active_entries(), other than bounds and rows
-#   normals(set, x, responses)         for those that concern the whole set, a normal for each response
+#   normals(set, x, responses)         for those on the whole set, a normal for each response
 #   conditions(set, rows, responses)   the text of these active rows
 #   separable                          whether an error may name single rows as being in conflict
 #   curved                             whether its rows only approximate the set

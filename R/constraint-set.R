@@ -20,8 +20,8 @@ linear_rows <- function(lhs, lower, upper, text) {
   ))
 }
 
-# Active constraints of one `kind`, as rows of active_table(), or NULL if there are none. `holds` and
-# `multipliers` have a column for each response, and a row for each `unit`: the "position" of a
+# Active constraints of one `kind`, as rows of active_table(), or NULL if there are none. `holds`
+# and `multipliers` have a column for each response, and a row for each `unit`: the "position" of a
 # coefficient, a "row" of the set, or the whole "set".
 active_entries <- function(holds, kind, multipliers, unit = "position") {
   if (any(holds, na.rm = TRUE)) {

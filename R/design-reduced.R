@@ -22,6 +22,15 @@ reduce_design <- function(design, control) {
   new_reduced(found$r, found$z, found$rho, found$aliased, found$count, found$weight)
 }
 
+# A problem is a design or a reduced problem.
+is_reduced <- function(problem) {
+  !is.null(problem[["rho"]])
+}
+
+as_reduced <- function(problem, control) {
+  if (is_reduced(problem)) problem else reduce_design(problem, control)
+}
+
 # The reduced problem of the matrix `x` and the responses `y`, which may be NULL. If their rows
 # stand for other rows with the same cross-products, `count` and `weight` are those of the others.
 reduce_matrix <- function(x, y, control, count = nrow(x), weight = count) {

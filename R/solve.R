@@ -2,7 +2,15 @@
 
 # Minimizes the sum of squares of `problem`, a reduced problem (see design-reduced.R) or a design,
 # within the resolved `sets` and with the resolved `penalty`, which may be NULL. Only a design takes
-# a `method` other than "direct". The solution has a column or an entry for each response:
+# a `method` other than "direct". Besides what resolve_penalties() gives it, the penalty can have
+#
+#   weight   the total weight that divides the sum of squares. A design needs it, and for a reduced
+#            problem it is that problem's by default
+#   rows     a matrix, which adds |rows x|^2 / 2 to the objective; the method is then "direct"
+#
+# A solve does not warn, draws no number from R's generator, and leaves `sets` fit for another
+# solve, so it can serve as each step of Newton's method. The solution has a column or an entry for
+# each response:
 #
 #   coefficients    NA for an aliased column that the answer does without
 #   status          0 if it converged and was certified; see fit_status in src/driver/problem.h
@@ -25,6 +33,9 @@
 # with a column or an entry for each value.
 solve_problem <- function(problem, sets, penalty, control, method = "direct", names = NULL,
                           values = NULL) {
+  if (!is.null(penalty[["rows"]])) {
+    return(solve_with_penalty_rows(problem, sets, penalty, control, names, values))
+  }
   if (!is.null(values)) {
     solve <- function(sets) solve_values(problem, sets, penalty, control, values)
     return(refine_shapes(sets, problem, solve)$result)
@@ -41,8 +52,28 @@ solve_problem <- function(problem, sets, penalty, control, method = "direct", na
   complete_solution(solved$result, solved$sets, penalty, names)
 }
 
-# A penalty is scaled by the total weight of the rows. A design does not know that, so its penalty
-# carries it.
+# The penalty's rows are appended to the reduced problem. The factor and the residuals that are
+# returned are the data's own, but `aliased` marks only what the penalty too leaves undetermined.
+solve_with_penalty_rows <- function(problem, sets, penalty, control, names, values) {
+  reduced <- as_reduced(problem, control)
+  rows <- sqrt(penalty$weight %||% reduced$weight) * penalty$rows
+  diagonal <- if (any(is_penalized_by(penalty))) replace(penalty, "rows", list(NULL))
+  stacked <- append_rows(reduced, rows, control)
+  solution <- solve_problem(stacked, sets, diagonal, control, names = names, values = values)
+  if (!is.null(values)) {
+    return(solution)
+  }
+  x <- zero_aliased(solution$coefficients)
+  solution$residual_norm <- column_norms(rbind(reduced$z - reduced$r %*% x, reduced$rho))
+  solution$factor[c("r", "z", "rho", "count")] <- reduced[c("r", "z", "rho", "count")]
+  if (!is_reduced(problem)) {
+    response <- matrix(plain_numbers(problem$response), problem$length)
+    solution$fitted <- c(multiply_design(problem, x))
+    solution$residuals <- c(response[used_rows(problem), ]) - solution$fitted
+  }
+  solution
+}
+
 solve_region <- function(problem, region, penalty, control, method = "direct", values = NULL) {
   region <- with_penalty(region, penalty, penalty$weight %||% problem[["weight"]])
   solution <- .Call(C_solve, problem, region, method, control, values)
@@ -82,10 +113,9 @@ has_shapes <- function(sets) {
 # The shapes are refined on the reduced problem, and a design is then solved once on the rows that
 # this found. Returns list(sets, result), with one row of a shape for each point where it binds.
 solve_with_shapes <- function(sets, problem, method, control, solve) {
-  has_rows <- is.null(problem[["rho"]])
-  reduced <- if (has_rows) reduce_design(problem, control) else problem
+  reduced <- as_reduced(problem, control)
   solved <- refine_shapes(sets, reduced, function(sets) solve(sets, reduced, "direct"))
-  if (has_rows) {
+  if (!is_reduced(problem)) {
     solved$result <- solve(solved$sets, problem, method)
     if (count_broken(find_broken(solved, reduced, shape_tolerances$accepted)) > 0L) {
       # The method stopped short, or the data leaves a choice among curves, and it took another.
