@@ -2,27 +2,25 @@
 
 #' @exportS3Method generics::tidy
 tidy.sketchlm <- function(x, conf.int = FALSE, conf.level = 0.95, exponentiate = FALSE, ...,
-                          inference = "conditional", vcov = NULL) {
+                          inference = "conditional", vcov = NULL, cluster = NULL, df = NULL,
+                          data = NULL) {
   check_fit(x, "tidy()", argument = "x")
   need_package("tibble", "tidy()")
-  wants_exact(inference, vcov)
   x <- with_factor(x)
-  summaries <- summary(x, inference = inference)
+  asked <- without_nulls(list(vcov = vcov, cluster = cluster, df = df, data = data))
+  wants_exact(inference, asked)
+  if (length(asked) > 0L) vcov <- resolve_covariance(x, vcov, cluster, df, data)
+  summaries <- summary(x, inference = inference, vcov = vcov)
   if (!has_many_responses(x)) summaries <- list(summaries)
   table <- do.call(rbind, lapply(summaries, complete_table))
-  df <- rep(rep_len(x$df.residual, length(summaries)), each = length(x$aliased))
-  if (!is.null(vcov)) table <- with_errors(table, given_covariance(x, vcov), df)
   columns <- list(
-    response = if (has_many_responses(x)) {
-      rep(sub("^Response ", "", names(summaries)), each = length(x$aliased))
-    },
+    response = if (has_many_responses(x)) rep(response_names(x), each = length(x$aliased)),
     term = as.character(rownames(table)), estimate = table[, 1L], std.error = table[, 2L],
     statistic = table[, 3L], p.value = table[, 4L]
   )
   if (check_flag(conf.int, "conf.int")) {
     level <- check_level(conf.level, "conf.level")
-    limits <- if (!is.null(vcov)) t_limits(table, df, level)
-    limits <- limits %||% stats::confint(x, level = level, inference = inference)
+    limits <- stats::confint(x, level = level, inference = inference, vcov = vcov)
     columns[c("conf.low", "conf.high")] <- list(limits[, 1L], limits[, 2L])
   }
   if (check_flag(exponentiate, "exponentiate")) {
@@ -30,20 +28,6 @@ tidy.sketchlm <- function(x, conf.int = FALSE, conf.level = 0.95, exponentiate =
     columns[on_scale] <- lapply(columns[on_scale], exp)
   }
   tibble::as_tibble(lapply(without_nulls(columns), unname))
-}
-
-# A table of coefficients with the errors of another covariance. A held one still has no test.
-with_errors <- function(table, covariance, df) {
-  if (any(diag(covariance) < 0, na.rm = TRUE)) stop_input("vcov", "has a negative variance.")
-  errors <- replace(table[, 2L], !is.na(table[, 1L]), sqrt(diag(covariance)))
-  t_value <- replace(table[, 1L] / errors, is.na(table[, 3L]), NA)
-  table[, 2:4] <- c(errors, t_value, 2 * stats::pt(-abs(t_value), pmax(df, 1)))
-  table
-}
-
-t_limits <- function(table, df, level) {
-  reach <- table[, 2L] * vapply(df, t_quantile, 0, tail = (1 - level) / 2)
-  table[, 1L] + outer(replace(reach, is.na(table[, 3L]), NA), c(-1, 1))
 }
 
 #' @exportS3Method generics::glance
@@ -103,7 +87,7 @@ padding_for <- function(fit, rows) {
 }
 
 row_diagnostics <- function(fit) {
-  if (is_penalized(fit)) {
+  if (!has_covariance(fit)) {
     return(list(.resid = stats::naresid(fit$na.action, fit$residuals)))
   }
   influence <- row_influence(fit)

@@ -33,7 +33,7 @@ ellipsis_info.sketchlm <- function(objects, ..., only_models = TRUE, verbose = T
 
 #' @exportS3Method insight::get_varcov
 get_varcov.sketchlm <- function(x, verbose = TRUE, vcov = NULL, vcov_args = NULL, ...) {
-  x <- check_has_inference(x)
+  check_fit(x, "get_varcov()", "covariance", "x")
   clustered <- if (is.function(vcov)) {
     isNamespaceLoaded("sandwich") && identical(vcov, sandwich::vcovCL)
   } else {
@@ -43,8 +43,7 @@ get_varcov.sketchlm <- function(x, verbose = TRUE, vcov = NULL, vcov_args = NULL
   if (clustered) vcov_args$type <- vcov_args$type %||% "HC1"
   method <- utils::getS3method("get_varcov", "default", envir = asNamespace("insight"))
   covariance <- method(x, verbose = verbose, vcov = vcov, vcov_args = vcov_args, ...)
-  short <- nrow(covariance) < sum(!is.na(x$coefficients))
-  if (short) given_covariance(x, covariance) else covariance
+  if (nrow(covariance) < sum(!is.na(x$coefficients))) estimated_block(x, covariance) else covariance
 }
 
 #' @exportS3Method insight::get_loglikelihood

@@ -36,7 +36,7 @@ emm_basis.sketchlm <- function(object, trms, xlev, grid, ...) {
     # A 1 x 1 NA is emmeans' way to say that everything is estimable.
     nbasis = if (ncol(open) > 0L) qr.Q(qr(open, tol = 0)) else matrix(NA),
     V = covariance, dffun = function(k, dfargs) dfargs$df,
-    dfargs = list(df = object$df.residual), misc = list(initMesg = inference_notes(object)),
+    dfargs = list(df = test_df(object)), misc = list(initMesg = inference_notes(object)),
     # For `submodel`. The factor has the cross-products of the model matrix.
     model.matrix = structure(
       object$factor$r,

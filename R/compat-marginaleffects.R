@@ -24,8 +24,7 @@ set_coef.sketchlm <- function(model, coefs, ...) {
 # The default falls back on the plain covariance where the one asked for fails.
 #' @exportS3Method marginaleffects::get_vcov
 get_vcov.sketchlm <- function(model, vcov = NULL, ...) {
-  check_format_version(model, "model")
-  if (!isFALSE(vcov)) check_has_inference(model)
+  check_fit(model, "standard errors", if (!isFALSE(vcov)) "covariance", "model")
   if (is.character(vcov) || inherits(vcov, "formula")) {
     check_fit(model, "a robust covariance", "rows", "model")
   }

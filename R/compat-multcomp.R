@@ -3,9 +3,9 @@
 
 #' @exportS3Method multcomp::modelparm
 modelparm.sketchlm <- function(model, coef., vcov., df = NULL, ...) {
-  check_fit(model, "glht()", "one response", "model")
-  model <- check_has_inference(with_factor(model))
+  check_fit(model, "glht()", c("one response", "covariance"), "model")
+  model <- with_factor(model)
   value <- NextMethod()
-  if (is.null(df)) value$df <- model$df.residual
+  if (is.null(df)) value$df <- test_df(model)
   value
 }

@@ -3,15 +3,14 @@
 
 #' @exportS3Method sandwich::estfun
 estfun.sketchlm <- function(x, ...) {
-  check_fit(x, "a robust covariance", c("rows", "one response"), "x")
-  x <- check_has_inference(with_factor(x))
-  stats::naresid(x$na.action, unname((x$weights %||% 1) * x$residuals) * free_matrix(x))
+  check_fit(x, "a robust covariance", c("rows", "one response", "covariance"), "x")
+  stats::naresid(x$na.action, score_multipliers(x) * free_matrix(with_factor(x)))
 }
 
 #' @exportS3Method sandwich::bread
 bread.sketchlm <- function(x, ...) {
-  check_fit(x, "a robust covariance", "one response", "x")
-  x <- check_has_inference(with_factor(x))
+  check_fit(x, "a robust covariance", c("one response", "covariance"), "x")
+  x <- with_factor(x)
   bread <- x$nobs * summary(x)$cov.unscaled
   if (all_free(x)) {
     return(bread)

@@ -4,7 +4,7 @@
 
 # solve_normals() of a response's active constraints.
 eliminate <- function(fit, response, scale = NULL) {
-  check_unpenalized(fit, "standard errors, tests, intervals and measures of influence")
+  check_fit(fit, "standard errors, tests, intervals and measures of influence", "covariance")
   movable <- !is.na(as.matrix(fit$coefficients)[, response])
   normals <- if (has_active(fit)) active_normals(fit, response) else matrix(0, 0L, length(movable))
   solve_normals(normals, movable, scale)

@@ -45,7 +45,7 @@ format_method <- function(fit) {
 # Lines that qualify a fit's tests and intervals.
 inference_notes <- function(fit) {
   c(
-    if (is_penalized(fit)) {
+    if (!has_covariance(fit)) {
       "There are no standard errors or tests: those of least squares would ignore the penalty."
     } else if (has_active(fit)) {
       "Inference is conditional on the active constraints."

@@ -21,12 +21,11 @@ has_many_responses <- function(fit) {
 }
 
 # What a method asks of a fit. `method` names it in the error, and `needs` has any of "rows",
-# "formula", "one response", "no penalty" and "no active constraints", which implies no penalty.
+# "formula", "one response", "covariance", "no penalty" and "no active constraints", which implies
+# no penalty.
 check_fit <- function(fit, method, needs = character(), argument = "object") {
   check_format_version(fit, argument)
-  if (any(c("no penalty", "no active constraints") %in% needs)) {
-    check_unpenalized(fit, method, argument)
-  }
+  if ("no active constraints" %in% needs) needs <- c("no penalty", needs)
   for (need in needs) {
     problem <- switch(need,
       "rows" = if (is.null(fit$row_data)) {
@@ -36,6 +35,8 @@ check_fit <- function(fit, method, needs = character(), argument = "object") {
       "one response" = if (has_many_responses(fit)) {
         "has several responses, but %s takes one. Fit them one at a time."
       },
+      "covariance" = if (!has_covariance(fit)) penalty_refusal,
+      "no penalty" = if (is_penalized(fit)) penalty_refusal,
       "no active constraints" = if (has_active(fit)) {
         "has active constraints, and %s is defined only without them."
       }
@@ -44,13 +45,14 @@ check_fit <- function(fit, method, needs = character(), argument = "object") {
   }
 }
 
-check_unpenalized <- function(fit, what, argument = "object") {
-  if (is_penalized(fit)) {
-    stop_input(argument, paste(
-      "is penalized, and %s would ignore the bias that this gives its coefficients.",
-      "Fit it without `penalty`, or judge it by sketchlm_path() with `folds`."
-    ), what)
-  }
+penalty_refusal <- paste(
+  "is penalized, and %s would ignore the bias that this gives its coefficients.",
+  "Fit it without `penalty`, or judge it by sketchlm_path() with `folds`."
+)
+
+# Whether it has standard errors, and so all that rests on them.
+has_covariance <- function(fit) {
+  !is_penalized(fit)
 }
 
 is_penalized <- function(fit) {
@@ -69,10 +71,6 @@ has_active <- function(fit) {
 
 has_intercept <- function(fit) {
   identical(attr(fit$terms, "intercept"), 1L)
-}
-
-parameter_count <- function(fit) {
-  fit$nobs - fit$df.residual
 }
 
 # Rows of weight zero included.
@@ -101,6 +99,11 @@ residual_cosines <- function(fit) {
   if (is.null(fit$residuals)) check_fit(fit, "the covariance between responses", "rows")
   norms <- ifelse(fit$residual_norm > 0, fit$residual_norm, 1)
   unname(crossprod(sweep(scaled_residuals(fit), 2L, norms, `/`)))
+}
+
+response_names <- function(fit) {
+  names <- colnames(fit$coefficients) %||% character(NCOL(fit$coefficients))
+  replace(names, !nzchar(names), paste0("Y", which(!nzchar(names))))
 }
 
 # With several responses, "response:coefficient".

@@ -12,7 +12,7 @@
 #' @section Which fits have which methods:
 #' * A fit with `model = FALSE`, or from files, chunks or a query, lacks what needs the rows:
 #'   residuals, fitted values, weights, the model frame and matrix, influence and diagnostic plots.
-#'   Its robust covariances need `data`: see [vcov.sketchlm()].
+#'   It has robust and clustered errors when it is given its `data` again: see [vcov.sketchlm()].
 #' * A fit from `sketchlm_fit()` lacks what needs a formula: `terms()`, `model.frame()`, `drop1()`,
 #'   `anova()` of one fit and `predict(type = "terms")`.
 #' * A fit with a matrix response lacks likelihoods, `anova()`, `drop1()`, influence, diagnostic
@@ -48,21 +48,6 @@
 #' @importFrom stats deviance sigma nobs df.residual weights fitted residuals formula terms
 #' @importFrom stats logLik extractAIC case.names variable.names family
 NULL
-
-#' @rdname sketchlm-parts
-#' @export
-deviance.sketchlm <- function(object, ...) {
-  check_format_version(object)
-  object$residual_norm^2
-}
-
-#' @rdname sketchlm-parts
-#' @export
-sigma.sketchlm <- function(object, ...) {
-  check_format_version(object)
-  # With no degrees of freedom, the residuals are rounding or the constraints' doing.
-  object$residual_norm / sqrt(replace(object$df.residual, object$df.residual == 0, NaN))
-}
 
 #' @rdname sketchlm-parts
 #' @export

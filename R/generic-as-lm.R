@@ -27,8 +27,8 @@ as_lm <- function(fit) {
   if (!inherits(fit, "sketchlm")) {
     stop_input("fit", "must be a fit from sketchlm() or sketchlm_fit(); it is %s.", describe(fit))
   }
-  check_fit(fit, "as_lm()", c("rows", "one response"), "fit")
-  fit <- check_has_inference(with_factor(fit))
+  check_fit(fit, "as_lm()", c("rows", "one response", "no penalty"), "fit")
+  fit <- with_factor(fit)
   value <- unclass(fit)[intersect(lm_fields, names(fit))]
   value$call <- lm_call(fit$call)
   if (all_free(fit) && !is.null(fit$terms)) {

@@ -76,30 +76,6 @@ held_sequence <- function(fit) {
   list(id = id, df = by_term(steps$df), squares = by_term(steps$squares))
 }
 
-# What it costs to set each of `columns` to zero in turn: list(df, squares), both NA from the first
-# that the active constraints keep from zero. Moving to x + root t adds |t|^2 to the RSS.
-zeroing_steps <- function(fit, root, columns) {
-  rows <- root[columns, , drop = FALSE]
-  size <- column_scale(t(rows))
-  x <- unname(fit$coefficients[columns]) / size
-  df <- squares <- numeric(length(columns))
-  reached <- terms <- 0
-  if (any(rows != 0)) {
-    decomposition <- qr(t(rows / size), tol = if (has_active(fit)) 1e-10 else 0)
-    first <- seq_len(decomposition$rank)
-    moved <- decomposition$pivot[first]
-    upper <- qr.R(decomposition)[first, , drop = FALSE]
-    step <- backsolve(upper, x[moved], length(first), transpose = TRUE)
-    df[moved] <- 1
-    squares[moved] <- step^2
-    upper <- upper[, order(decomposition$pivot), drop = FALSE]
-    reached <- c(crossprod(upper, step))
-    terms <- c(crossprod(abs(upper), abs(step)))
-  }
-  blocked <- cumsum(df == 0 & abs(x - reached) > 1e-8 * terms) > 0L
-  list(df = replace(df, blocked, NA), squares = replace(squares, blocked, NA))
-}
-
 compare_fits <- function(fits, scale, test) {
   for (fit in fits) {
     if (inherits(fit, "sketchlm")) {

@@ -5,12 +5,14 @@ exact_task <- list(
   name = "exact inference", argument = "object", advice = "Use `inference = \"conditional\"`."
 )
 
-wants_exact <- function(inference, vcov = NULL) {
+# `others` lists the arguments that ask for another covariance, by name.
+wants_exact <- function(inference, others = list()) {
   exact <- check_option(inference, "inference", c("conditional", "exact")) == "exact"
-  if (exact && !is.null(vcov)) {
-    stop_input("vcov", paste(
+  asked <- names(without_nulls(others))
+  if (exact && length(asked) > 0L) {
+    stop_input(asked[1L], paste(
       "cannot be used with `inference = \"exact\"`, which assumes independent errors of one",
-      "variance. Leave out one of them."
+      "unknown variance. Leave out one of them."
     ))
   }
   exact

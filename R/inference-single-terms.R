@@ -23,7 +23,8 @@ drop1.sketchlm <- function(object, scope, scale = 0, all.cols = TRUE,
 }
 
 zeroing_cost <- function(fit, root, dropped) {
-  vapply(zeroing_steps(fit, root, which(dropped & !is.na(fit$coefficients))), sum, 0)
+  steps <- zeroing_steps(fit, root, which(dropped & !is.na(fit$coefficients)))
+  c(sum(steps$df), sum(steps$squares))
 }
 
 # The same once the active constraints that are on the `dropped` columns alone have gone with them.

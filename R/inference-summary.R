@@ -12,9 +12,11 @@
 #' @param inference `"conditional"` treats the active constraints as known. `"exact"` gives tests
 #'   and intervals that stay valid at and near a bound, for sets made of bounds and linear rows. In
 #'   a summary it changes only the p-values of the coefficients. See [sketchlm-inference].
-#' @param vcov A covariance matrix to use in place of the fit's, such as a robust one from
-#'   [vcov.sketchlm()], or a function that makes one from the fit. Tests and intervals keep the
-#'   residual degrees of freedom, and the F statistic becomes Wald's.
+#' @param vcov,cluster,df,data Another covariance than the plain one, such as `vcov = "HC1"` or
+#'   `cluster = ~ firm`, and the degrees of freedom of its tests: see [vcov.sketchlm()]. The F
+#'   statistic is then Wald's.
+#' @param dispersion The variance of the errors, if it is known. Tests then use the normal
+#'   distribution.
 #' @param parm The coefficients, by name or position. The default is all.
 #' @param level The confidence level.
 #' @param x A summary.
@@ -29,8 +31,9 @@
 #' An offset is thus no part of what the model explains, in R-squared or in the F statistic. That is
 #' how newer versions of `summary.lm()` count. In R 4.2 and before it leaves the offset in the
 #' fitted values, and gives other numbers.
-#' @return `summary()` gives a list with the fields of [summary.lm()], and `held`, which tells for
-#'   each row of `coefficients` whether the constraints fix it. A fit without rows has no
+#' @return `summary()` gives a list with the fields of [summary.lm()]. It also has `held`, which
+#'   tells for each row of `coefficients` whether the constraints fix it; `test_df`, the degrees of
+#'   freedom of the tests; and with clusters, their numbers in `clusters`. A fit without rows has no
 #'   `residuals`. For a matrix response there is a list of such summaries.
 #' @seealso [sketchlm-inference] for what these mean under constraints, and [vcov.sketchlm()].
 #' @examples
@@ -39,123 +42,123 @@
 #' confint(fit)
 #' @export
 summary.sketchlm <- function(object, correlation = FALSE, symbolic.cor = FALSE, ...,
-                             inference = "conditional", vcov = NULL) {
-  check_format_version(object)
-  check_flag(correlation, "correlation")
+                             inference = "conditional", vcov = NULL, cluster = NULL, df = NULL,
+                             data = NULL, dispersion = NULL) {
+  check_dots(...)
   check_flag(symbolic.cor, "symbolic.cor")
-  exact <- wants_exact(inference, vcov)
-  object <- with_factor(object)
-  if (correlation) check_unpenalized(object, "`correlation`")
-  if (exact) check_unpenalized(object, "exact inference")
-  covariance <- given_for_all(object, vcov)
-  models <- if (!is_penalized(object)) free_models(object)
+  check_fit(object, "`correlation`", if (check_flag(correlation, "correlation")) "covariance")
+  asked <- without_nulls(list(vcov = vcov, cluster = cluster, df = df, data = data))
+  exact <- wants_exact(inference, c(asked, dispersion = dispersion))
+  if (exact) check_fit(object, "exact inference", "no penalty")
+  object <- with_dispersion(with_factor(object), dispersion, names(asked))
+  covariances <- if (has_covariance(object) || length(asked) > 0L) {
+    resolve_covariance(object, vcov, cluster, df, data)
+  }
   summaries <- lapply(seq_len(NCOL(object$coefficients)), function(response) {
-    if (is_penalized(object)) {
-      return(summarize_penalized(object, response))
-    }
-    value <- summarize_response(object, response, models[[response]])
+    value <- summarize_response(object, response, covariances[[response]], exact)
     if (correlation) {
-      root <- models[[response]]$root[!value$aliased, , drop = FALSE]
-      value$correlation <- row_products(root / row_norms(root), object$control)
-      dimnames(value$correlation) <- dimnames(value$cov.unscaled)
+      value$correlation <- correlations(object, covariances[[response]], value$aliased)
       value$symbolic.cor <- symbolic.cor
     }
-    if (!is.null(covariance)) value <- use_covariance(value, object, covariance)
-    if (exact) use_exact_tests(value, object, response) else value
+    value
   })
   if (!has_many_responses(object)) {
     return(summaries[[1L]])
   }
-  names <- colnames(object$coefficients) %||% character(length(summaries))
-  names[!nzchar(names)] <- paste0("Y", which(!nzchar(names)))
-  structure(summaries, names = paste("Response", names), class = "listof")
+  structure(summaries, names = paste("Response", response_names(object)), class = "listof")
 }
 
-summarize_response <- function(fit, response, free) {
+with_dispersion <- function(fit, dispersion, asked) {
+  if (!is.null(dispersion)) {
+    check_fit(fit, "`dispersion`", "covariance")
+    others <- intersect(asked, c("vcov", "cluster"))
+    if (length(others) > 0L) stop_input("dispersion", "cannot go with `%s`.", others[1L])
+    fit$dispersion <- check_positive(dispersion, "dispersion")
+  }
+  fit
+}
+
+# `covariance` is NULL for a fit that has none.
+summarize_response <- function(fit, response, covariance, exact) {
   x <- stats::setNames(as.matrix(fit$coefficients)[, response], names(fit$aliased))
-  df <- fit$nobs - free$count
-  sigma <- stats::sigma(fit)[[response]]
   kept <- !is.na(x)
-  root <- free$root[kept, , drop = FALSE]
-  rownames(root) <- names(x)[kept]
-  held <- stats::setNames(free$held[kept], rownames(root))
-  table <- coefficient_table(x[kept], sigma * row_norms(root), held, df)
+  count <- covariance$free$count %||% fit$edf[[response]]
+  table <- coefficient_table(x, covariance)
+  if (exact) table[, 4L] <- exact_p_values(fit, response)
   residuals <- scaled_residuals(fit)
   value <- c(
     list(
       call = fit$call, terms = fit$terms, weights = fit$weights,
       residuals = if (is.matrix(residuals)) residuals[, response] else residuals,
-      coefficients = table, aliased = !kept, sigma = sigma, df = c(free$count, df, length(x))
+      coefficients = table[kept, , drop = FALSE], aliased = !kept,
+      sigma = stats::sigma(fit)[[response]], df = c(count, residual_df(fit, count), length(x)),
+      edf = if (is_penalized(fit)) count
     ),
-    explained_variation(fit, response, free$count),
+    explained_variation(fit, response, count, covariance),
+    if (!is.null(covariance)) {
+      list(
+        cov.unscaled = unscaled_covariance(fit, covariance, response, kept),
+        held = stats::setNames(covariance$free$held, names(x))[kept], test_df = covariance$df,
+        clusters = covariance$clusters
+      )
+    },
     list(
-      cov.unscaled = row_products(root, fit$control), na.action = fit$na.action, held = held,
-      omitted_count = fit$omitted_count %||% length(fit$na.action),
-      notes = c(format_constraints(fit, response), inference_notes(fit), exact_hint(fit, response))
+      na.action = fit$na.action, omitted_count = fit$omitted_count %||% length(fit$na.action),
+      notes = summary_notes(fit, response, covariance, exact)
     )
   )
   structure(without_nulls(value), class = c("summary.sketchlm", "summary.lm"))
 }
 
-coefficient_table <- function(x, se, held, df) {
-  t_value <- replace(x / se, held, NA)
-  table <- cbind(x, se, t_value, 2 * stats::pt(-abs(t_value), max(df, 1)))
-  dimnames(table) <- list(names(x), c("Estimate", "Std. Error", "t value", "Pr(>|t|)"))
+coefficient_table <- function(x, covariance) {
+  se <- covariance$se %||% rep(NA_real_, length(x))
+  df <- covariance$df %||% 1
+  statistic <- replace(x / se, covariance$free$held, NA)
+  table <- cbind(x, se, statistic, 2 * stats::pt(-abs(statistic), if (df > 0) df else 1))
+  tests <- if (df == Inf) c("z value", "Pr(>|z|)") else c("t value", "Pr(>|t|)")
+  dimnames(table) <- list(names(x), c("Estimate", "Std. Error", tests))
   table
 }
 
-use_exact_tests <- function(summary, fit, response) {
-  summary$coefficients[, 4L] <- exact_p_values(fit, response)[!summary$aliased]
-  summary$notes <- c(
-    format_constraints(fit, response),
-    "The coefficients' p-values are exact.",
-    sub("^Inference is", "The standard errors, t values and F test are", inference_notes(fit))
-  )
-  summary
-}
-
-# `covariance` is from given_for_all().
-use_covariance <- function(summary, fit, covariance) {
-  kept <- !summary$aliased
-  x <- fit$coefficients[kept]
-  covariance <- covariance[kept, kept, drop = FALSE]
-  se <- given_errors(covariance)
-  correlation <- covariance / se / rep(se, each = length(se))
-  summary$coefficients <- coefficient_table(x, se, summary$held, summary$df[2L])
-  summary$cov.unscaled[] <- covariance / summary$sigma / summary$sigma
-  if (!is.null(summary$correlation)) summary$correlation[] <- correlation
-  if (!is.null(summary$fstatistic)) {
-    slopes <- seq_along(x) > has_intercept(fit) & !summary$held
-    summary$fstatistic <- wald_statistic(
-      (x / se)[slopes], correlation[slopes, slopes, drop = FALSE], summary$fstatistic
+summary_notes <- function(fit, response, covariance, exact) {
+  notes <- inference_notes(fit)
+  if (exact) {
+    notes <- c(
+      "The coefficients' p-values are exact.",
+      sub("^Inference is", "The standard errors, t values and F test are", notes)
     )
+  } else if (is.null(covariance$origin)) {
+    notes <- c(notes, exact_hint(fit, response))
   }
-  summary$notes <- c(
-    format_constraints(fit), "Standard errors and tests use the covariance that was given.",
-    inference_notes(fit)
+  c(
+    format_penalty(fit, response), format_constraints(fit, response), covariance_note(covariance),
+    notes
   )
-  summary
 }
 
-# The `plain` F statistic, made from t values and their correlations. It is NULL if those do not
-# cover all the tested directions, as with fewer clusters than slopes.
-wald_statistic <- function(t_values, correlation, plain) {
-  if (!all(is.finite(correlation))) {
-    return(NULL)
-  }
-  parts <- eigen(correlation, symmetric = TRUE)
-  tested <- seq_len(plain[["numdf"]])
-  if (parts$values[length(tested)] > 1e-13 * parts$values[1L]) {
-    along <- crossprod(parts$vectors[, tested, drop = FALSE], t_values)
-    replace(plain, "value", mean(along^2 / parts$values[tested]))
-  }
+# The covariance of the coefficients that are `kept`, over the residual variance.
+unscaled_covariance <- function(fit, covariance, response, kept) {
+  plain <- is.null(covariance$meat)
+  root <- if (plain) covariance$free$root else covariance$root / stats::sigma(fit)[[response]]
+  covariance$root <- root[kept, , drop = FALSE]
+  `dimnames<-`(covariance_matrix(covariance, fit$control), rep(list(names(which(kept))), 2L))
+}
+
+correlations <- function(fit, covariance, aliased) {
+  if (is.null(covariance$meat)) covariance$root <- covariance$free$root
+  se <- sandwich_errors(covariance$root, covariance$meat)[!aliased]
+  undefined <- is.na(se) | se == 0
+  covariance$root <- covariance$root[!aliased, , drop = FALSE] / replace(se, undefined, Inf)
+  values <- covariance_matrix(covariance, fit$control)
+  values[undefined, ] <- values[, undefined] <- NaN
+  `dimnames<-`(values, rep(list(names(which(!aliased))), 2L))
 }
 
 # list(r.squared, adj.r.squared, fstatistic). With the intercept first, the rest of z is the centred
 # response, so TSS - RSS = |rest|^2 - |Rx - z|^2 is free of the cancellation in rho.
-explained_variation <- function(fit, response, count) {
+explained_variation <- function(fit, response, count, covariance) {
   intercept <- as.integer(has_intercept(fit))
-  if (count == intercept && !has_active(fit)) {
+  if (count == intercept && !has_active(fit) && !is_penalized(fit)) {
     return(list(r.squared = 0, adj.r.squared = 0))
   }
   x <- zero_aliased(as.matrix(fit$coefficients)[, response])
@@ -164,15 +167,26 @@ explained_variation <- function(fit, response, count) {
   total <- column_norms(c(rest, fit$factor$rho[response]))
   explained <- sum((rest / total)^2) - sum(((fit$factor$r %*% x - z) / total)^2)
   unexplained <- (fit$residual_norm[[response]] / total)^2
-  df <- fit$nobs - count
-  list(
+  df <- residual_df(fit, count)
+  if (df <= 0) df <- NaN
+  value <- list(
     r.squared = explained / (explained + unexplained),
-    adj.r.squared = if (df > 0) 1 - unexplained * (fit$nobs - intercept) / df else NaN,
-    fstatistic = if (count > intercept && contains_null_model(fit, response, x)) {
-      ratio <- if (df > 0) (explained / (count - intercept)) / (unexplained / df) else NaN
-      c(value = ratio, numdf = count - intercept, dendf = df)
-    }
+    adj.r.squared = 1 - unexplained * residual_df(fit, intercept) / df
   )
+  if (is.null(covariance) || count <= intercept || !contains_null_model(fit, response, x)) {
+    return(value)
+  }
+  f <- (explained / (count - intercept)) / (unexplained / df)
+  if (!is.null(covariance$origin)) {
+    fit$coefficients <- x
+    root <- covariance$free$root
+    slopes <- which(seq_along(x) > intercept & rowSums(root != 0) > 0L)
+    f <- wald_statistic(fit, covariance, zeroing_steps(fit, root, slopes)$contrasts)
+  }
+  if (!identical(f, NA_real_)) {
+    value$fstatistic <- c(value = f, numdf = count - intercept, dendf = covariance$df)
+  }
+  value
 }
 
 # Whether the active constraints allow all slopes to be zero, and leave the intercept free.
@@ -206,7 +220,8 @@ print.summary.sketchlm <- function(x, digits = max(3L, getOption("digits") - 3L)
     if (is.null(x$edf)) {
       stats::printCoefmat(complete_table(x), digits, signif.stars, na.print = "NA", ...)
     } else {
-      print_estimates(complete_table(x), digits)
+      estimates <- complete_table(x)[, 1L, drop = FALSE]
+      print(format_coefficients(estimates, digits), quote = FALSE, right = TRUE)
     }
   }
   writeLines(c("", format_goodness(x, digits)))

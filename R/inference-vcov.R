@@ -64,21 +64,12 @@ vcov.sketchlm <- function(object, complete = TRUE, ..., type = NULL, cluster = N
 }
 
 plain_covariance <- function(fit) {
-  sigma <- stats::sigma(fit)
+  sigma <- dispersion_root(fit)
   roots <- lapply(free_models(fit), `[[`, "root")
   if (has_many_responses(fit)) {
     return(joint_covariance(fit, roots, sigma))
   }
   row_products(sigma * roots[[1L]], fit$control)
-}
-
-# free_model() of each response.
-free_models <- function(fit) {
-  responses <- seq_len(NCOL(fit$coefficients))
-  if (has_active(fit)) {
-    return(lapply(responses, free_model, fit = fit))
-  }
-  rep(list(free_model(fit)[c("count", "root", "held")]), length(responses))
 }
 
 # Block (i, j) is sigma_ij root_i Q_i'Q_j root_j', where Q = R root.
@@ -93,38 +84,23 @@ joint_covariance <- function(fit, roots, sigma) {
 #' @rdname summary.sketchlm
 #' @export
 confint.sketchlm <- function(object, parm, level = 0.95, ..., inference = "conditional",
-                             vcov = NULL) {
+                             vcov = NULL, cluster = NULL, df = NULL, data = NULL) {
+  check_dots(...)
   check_format_version(object)
   tail <- (1 - check_level(level)) / 2
-  exact <- wants_exact(inference, vcov)
   names <- coefficient_names(object)
   picked <- if (missing(parm)) seq_along(names) else check_selection(parm, "parm", names)
+  exact <- wants_exact(inference, list(vcov = vcov, cluster = cluster, df = df, data = data))
   limits <- if (exact) {
     exact_limits(object, picked, level)
   } else {
-    conditional_limits(object, tail, given_for_all(object, vcov))[picked, , drop = FALSE]
+    covariances <- resolve_covariance(with_factor(object), vcov, cluster, df, data)
+    reach <- unlist(lapply(covariances, function(covariance) {
+      replace(covariance$se, covariance$free$held, NA) * t_quantile(tail, covariance$df)
+    }))
+    object$coefficients[picked] + outer(reach[picked], c(-1, 1))
   }
   percent <- format(100 * c(tail, 1 - tail), digits = 3L, trim = TRUE, scientific = FALSE)
   dimnames(limits) <- list(names[picked], paste(percent, "%"))
   limits
-}
-
-conditional_limits <- function(fit, tail, covariance) {
-  reach <- unlist(Map(
-    function(free, sigma, df) {
-      se <- if (is.null(covariance)) sigma * row_norms(free$root) else given_errors(covariance)
-      replace(se, free$held, NA) * t_quantile(tail, df)
-    },
-    free_models(with_factor(fit)), stats::sigma(fit), fit$df.residual
-  ))
-  c(fit$coefficients) + outer(unname(reach), c(-1, 1))
-}
-
-given_errors <- function(covariance) {
-  variances <- diag(covariance)
-  sqrt(replace(variances, which(variances < 0), NaN))
-}
-
-t_quantile <- function(tail, df) {
-  if (df > 0) stats::qt(tail, df, lower.tail = FALSE) else NaN
 }

@@ -12,7 +12,11 @@
   symbolic.cor = FALSE,
   ...,
   inference = "conditional",
-  vcov = NULL
+  vcov = NULL,
+  cluster = NULL,
+  df = NULL,
+  data = NULL,
+  dispersion = NULL
 )
 
 \method{print}{summary.sketchlm}(
@@ -29,7 +33,10 @@
   level = 0.95,
   ...,
   inference = "conditional",
-  vcov = NULL
+  vcov = NULL,
+  cluster = NULL,
+  df = NULL,
+  data = NULL
 )
 }
 \arguments{
@@ -45,9 +52,12 @@
 and intervals that stay valid at and near a bound, for sets made of bounds and linear rows. In
 a summary it changes only the p-values of the coefficients. See \link{sketchlm-inference}.}
 
-\item{vcov}{A covariance matrix to use in place of the fit's, such as a robust one from
-\code{\link[=vcov.sketchlm]{vcov.sketchlm()}}, or a function that makes one from the fit. Tests and intervals keep the
-residual degrees of freedom, and the F statistic becomes Wald's.}
+\item{vcov, cluster, df, data}{Another covariance than the plain one, such as \code{vcov = "HC1"} or
+\code{cluster = ~ firm}, and the degrees of freedom of its tests: see \code{\link[=vcov.sketchlm]{vcov.sketchlm()}}. The F
+statistic is then Wald's.}
+
+\item{dispersion}{The variance of the errors, if it is known. Tests then use the normal
+distribution.}
 
 \item{x}{A summary.}
 
@@ -58,8 +68,9 @@ residual degrees of freedom, and the F statistic becomes Wald's.}
 \item{level}{The confidence level.}
 }
 \value{
-\code{summary()} gives a list with the fields of \code{\link[=summary.lm]{summary.lm()}}, and \code{held}, which tells for
-each row of \code{coefficients} whether the constraints fix it. A fit without rows has no
+\code{summary()} gives a list with the fields of \code{\link[=summary.lm]{summary.lm()}}. It also has \code{held}, which
+tells for each row of \code{coefficients} whether the constraints fix it; \code{test_df}, the degrees of
+freedom of the tests; and with clusters, their numbers in \code{clusters}. A fit without rows has no
 \code{residuals}. For a matrix response there is a list of such summaries.
 }
 \description{

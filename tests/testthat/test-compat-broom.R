@@ -41,7 +41,7 @@ test_that("tidy() takes its errors, tests and intervals from `vcov`", {
     }
   }
   fit <- sketchlm(mpg ~ wt, mtcars)
-  for (wrong in list("HC3", diag(3), -diag(2), vcov(lm(mpg ~ hp, mtcars)), function(fit) 1)) {
+  for (wrong in list("HC9", diag(3), vcov(lm(mpg ~ hp, mtcars)), function(fit) 1)) {
     expect_input_error(broom::tidy(fit, vcov = wrong), "vcov")
   }
 })

@@ -182,7 +182,7 @@ test_that("summary(), confint() and tidy() take a covariance", {
   parts <- c("coefficients", "fstatistic", "cov.unscaled")
   expect_equal(summary(tied, vcov = vcov(tied))[parts], summary(tied)[parts])
   expect_input_error(summary(fit, vcov = diag(2)), "vcov", "2 rows")
-  expect_input_error(confint(fit, vcov = "HC1"), "vcov", "matrix")
+  expect_input_error(confint(fit, vcov = 1:3), "vcov", "matrix")
   expect_input_error(confint(fit, vcov = vcov(tied)), "vcov", "`gb`")
 
   skip_if_not_installed("broom")

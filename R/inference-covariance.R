@@ -1,0 +1,202 @@
+# The one way to ask for a covariance of the coefficients: `vcov`, `cluster`, `df` and `data`, as
+# ?vcov.sketchlm describes them.
+
+# The covariance of one response's coefficients, which is root %*% meat %*% t(root). In this form
+# its errors stay in range, and its tests do not square the condition number of the data.
+#
+#   root       a row for each coefficient; that of an aliased one is zero
+#   meat       NULL for the identity, as in the plain covariance
+#   se         the standard errors
+#   df         the degrees of freedom of Student's t in tests and intervals
+#   free       the response's free_model()
+#   clusters   the number of clusters of each cluster variable, by name, or NULL
+#   origin     the words that say what it is, or NULL if it is the plain one
+new_covariance <- function(free, root, df, meat = NULL, clusters = NULL, origin = NULL,
+                           se = sandwich_errors(root, meat)) {
+  structure(class = "sketchlm_covariance", list(
+    root = root, meat = meat, se = se, df = df, free = free, clusters = clusters, origin = origin
+  ))
+}
+
+sandwich_errors <- function(root, meat) {
+  size <- row_norms(root)
+  if (is.null(meat)) {
+    return(size)
+  }
+  if (anyNA(meat)) {
+    return(size * NaN)
+  }
+  direction <- root / replace(size, size == 0, 1)
+  size * root_or_nan(rowSums(matrix_product(direction, meat) * direction))
+}
+
+root_or_nan <- function(variances) {
+  sqrt(replace(variances, which(variances < 0), NaN))
+}
+
+covariance_matrix <- function(covariance, control) {
+  root <- covariance$root
+  if (is.null(covariance$meat)) {
+    return(row_products(root, control))
+  }
+  if (anyNA(covariance$meat)) {
+    return(matrix(NaN, nrow(root), nrow(root)))
+  }
+  product <- matrix_product(matrix_product(root, covariance$meat), t(root))
+  (product + t(product)) / 2
+}
+
+# A new_covariance() for each response of a fit that has its factor. `vcov` may be the result of an
+# earlier call, which spares the work.
+resolve_covariance <- function(fit, vcov = NULL, cluster = NULL, df = NULL, data = NULL) {
+  if (is.list(vcov) && length(vcov) > 0L && inherits(vcov[[1L]], "sketchlm_covariance")) {
+    return(vcov)
+  }
+  if (!is.null(df)) df <- check_number(df, "df", df > 0, "a positive number, or Inf")
+  covariances <- requested_covariance(fit, covariance_request(vcov, cluster, data))
+  lapply(covariances, function(covariance) {
+    warn_of_negative_variance(fit, covariance)
+    if (!is.null(df)) covariance$origin <- covariance$origin %||% "plain"
+    covariance$df <- df %||% covariance$df
+    covariance
+  })
+}
+
+# The arguments in one of three forms: empty for the plain covariance, list(given) for a matrix or a
+# function, and list(type, cluster, data) for a robust one.
+covariance_request <- function(vcov, cluster, data) {
+  if (inherits(vcov, "formula")) {
+    if (!is.null(cluster)) stop_input("cluster", "cannot go with clusters in `vcov`: give one.")
+    return(list(type = "HC1", cluster = vcov, data = data))
+  }
+  if (is.character(vcov)) vcov <- check_choice(vcov, "vcov", c("iid", "hetero", robust_types))
+  if (identical(vcov, "hetero") || is.null(vcov) && !is.null(cluster)) vcov <- "HC1"
+  if (is.character(vcov) && vcov != "iid") {
+    return(list(type = vcov, cluster = cluster, data = data))
+  }
+  if (!is.null(cluster)) {
+    stop_input("cluster", "goes only with a `vcov` from \"HC0\" to \"HC3\": leave out one of them.")
+  }
+  if (!is.null(data)) warn_ignored("data", "It is read only for a robust covariance.")
+  list(given = if (!is.character(vcov)) vcov)
+}
+
+robust_types <- paste0("HC", 0:3)
+
+requested_covariance <- function(fit, request) {
+  check_fit(fit, "standard errors, tests and intervals", "covariance")
+  models <- free_models(fit)
+  if (!is.null(request$type)) {
+    given <- robust_covariance(fit, request$type, request$cluster, request$data)
+    return(matrix_covariances(fit, models, given))
+  }
+  if (!is.null(request$given)) {
+    return(matrix_covariances(fit, models, given_matrix(fit, request$given)))
+  }
+  Map(models, dispersion_root(fit), test_df(fit), f = function(free, scale, df) {
+    origin <- if (!is.null(fit[["dispersion"]])) "for the dispersion given"
+    new_covariance(free, scale * free$root, df, origin = origin, se = scale * row_norms(free$root))
+  })
+}
+
+# free_model() of each response.
+free_models <- function(fit) {
+  responses <- seq_len(NCOL(fit$coefficients))
+  if (has_active(fit)) {
+    return(lapply(responses, free_model, fit = fit))
+  }
+  rep(list(free_model(fit)), length(responses))
+}
+
+# With G clusters, of the variable that has the fewest, it is G - 1.
+clustered_df <- function(clusters, otherwise) {
+  if (is.null(clusters)) otherwise else min(clusters) - 1
+}
+
+cluster_origin <- function(clusters) {
+  counts <- sprintf("%s (%s clusters)", names(clusters), with_commas(clusters))
+  paste("clustered by", enumerate(counts))
+}
+
+# Each response's block of a matrix from given_matrix().
+matrix_covariances <- function(fit, models, given) {
+  d <- length(fit$aliased)
+  clusters <- attr(given, "clusters")
+  origin <- if (is.null(clusters)) "from the covariance given" else cluster_origin(clusters)
+  Map(models, seq_along(models), test_df(fit), f = function(free, response, df) {
+    own <- (response - 1L) * d + seq_len(d)
+    block <- given[own, own, drop = FALSE]
+    size <- sqrt(abs(diag(block)))
+    size[!is.finite(size) | size == 0] <- 1
+    new_covariance(
+      free, diag(size, d), clustered_df(clusters, df), block / size / rep(size, each = d), clusters,
+      origin, root_or_nan(diag(block))
+    )
+  })
+}
+
+# `vcov` is a matrix, or a function of the fit that returns one. It may have every coefficient,
+# omit those that are NA, or have only the free parameters. The result has every coefficient, with
+# zeros for those that are NA.
+given_matrix <- function(fit, vcov) {
+  if (is.function(vcov)) vcov <- as_input_error("vcov", vcov(fit))
+  if (isS4(vcov)) vcov <- as_input_error("vcov", as.matrix(vcov))
+  if (!is.numeric(vcov) || !is.matrix(vcov) || nrow(vcov) != ncol(vcov)) {
+    stop_input("vcov", paste(
+      "must be a square matrix, a function that gives one, a name such as \"HC1\" or clusters such",
+      "as ~ firm; it is %s."
+    ), describe(vcov))
+  }
+  kept <- !is.na(c(fit$coefficients))
+  whole <- structure(diag(0, length(kept)), clusters = attr(vcov, "clusters"))
+  whole[kept, kept] <- estimated_block(fit, vcov)
+  whole
+}
+
+estimated_block <- function(fit, vcov) {
+  kept <- !is.na(c(fit$coefficients))
+  names <- coefficient_names(fit)
+  rows <- covariance_rows(vcov, names)[kept] %||% covariance_rows(vcov, names[kept])
+  if (!is.null(rows)) {
+    return(vcov[rows, rows, drop = FALSE])
+  }
+  free <- if (!has_many_responses(fit)) covariance_rows(vcov, colnames(free_map(fit)$map))
+  if (is.null(free)) {
+    stop_input(
+      "vcov", "has %d rows, and must have a row for each coefficient: %s.", nrow(vcov),
+      enumerate(names[kept], "`")
+    )
+  }
+  spread_covariance(fit, vcov[free, free, drop = FALSE])
+}
+
+# The row for each of `names`, or NULL unless the matrix has just those.
+covariance_rows <- function(vcov, names) {
+  own <- rownames(vcov) %||% colnames(vcov) %||% names
+  rows <- if (identical(own, names)) seq_along(names) else match_spelling(names, own)
+  if (nrow(vcov) == length(names) && !anyNA(rows) && !anyDuplicated(rows)) rows
+}
+
+warn_of_negative_variance <- function(fit, covariance) {
+  if (is.null(covariance$meat) || anyNA(covariance$meat) || !anyNA(covariance$se)) {
+    return()
+  }
+  warning(new_condition(c("sketchlm_warning_variance", "warning"), sprintf(
+    "The variance of %s is negative, so its standard error is NaN. %s",
+    enumerate(names(fit$aliased)[is.nan(covariance$se)], "`"),
+    "That can happen with few clusters in several variables."
+  )))
+}
+
+# The line that says which covariance a result rests on, unless it is the plain one.
+covariance_note <- function(covariance) {
+  if (!is.null(covariance$origin)) {
+    tests <- sprintf("have %.15g degrees of freedom", round(covariance$df, 1L))
+    if (covariance$df == Inf) tests <- "use the normal distribution"
+    sprintf("Standard errors are %s, and tests %s.", covariance$origin, tests)
+  }
+}
+
+t_quantile <- function(tail, df) {
+  if (df > 0) stats::qt(tail, df, lower.tail = FALSE) else NaN
+}

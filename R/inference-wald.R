@@ -1,0 +1,60 @@
+# The hypothesis that some coefficients are zero: what it adds to the residual sum of squares, and
+# its Wald test under any covariance.
+
+# Sets each of the coefficients `columns` to zero in turn, within the free model whose root is
+# `root`. Moving to x + root t adds |t|^2 to the RSS. The result has, for each of them,
+#
+#   df          1, or 0 if it was zero already; NA from the first that the constraints keep from zero
+#   squares     what it adds to the RSS, or NA likewise
+#   contrasts   a row whose product with the coefficients is the root of that, and has the plain
+#               variance of one observation; the rows are uncorrelated
+zeroing_steps <- function(fit, root, columns) {
+  rows <- root[columns, , drop = FALSE]
+  size <- column_scale(t(rows))
+  x <- unname(fit$coefficients[columns]) / size
+  df <- squares <- numeric(length(columns))
+  contrasts <- matrix(0, length(columns), nrow(root))
+  reached <- terms <- 0
+  if (any(rows != 0)) {
+    decomposition <- qr(t(rows / size), tol = if (has_active(fit)) 1e-10 else 0)
+    first <- seq_len(decomposition$rank)
+    moved <- decomposition$pivot[first]
+    upper <- qr.R(decomposition)[first, , drop = FALSE]
+    whiten <- function(values) backsolve(upper, values, length(first), transpose = TRUE)
+    step <- whiten(x[moved])
+    df[moved] <- 1
+    squares[moved] <- step^2
+    contrasts[moved, columns[moved]] <- whiten(diag(1 / size[moved], length(moved)))
+    upper <- upper[, order(decomposition$pivot), drop = FALSE]
+    reached <- c(crossprod(upper, step))
+    terms <- c(crossprod(abs(upper), abs(step)))
+  }
+  blocked <- cumsum(df == 0 & abs(x - reached) > 1e-8 * terms) > 0L
+  list(df = replace(df, blocked, NA), squares = replace(squares, blocked, NA), contrasts = contrasts)
+}
+
+# Wald's F statistic for contrasts %*% coefficients = 0, where rows of zeros do not count. It is NA
+# unless the covariance is positive in every tested direction, which it cannot be with fewer
+# clusters than those.
+wald_statistic <- function(fit, covariance, contrasts) {
+  contrasts <- contrasts[rowSums(contrasts != 0) > 0L, , drop = FALSE]
+  spread <- contrast_covariance(fit, covariance, contrasts)
+  if (is.null(spread)) {
+    return(NA_real_)
+  }
+  values <- contrasts %*% zero_aliased(fit$coefficients) / spread$unit
+  mean(crossprod(spread$vectors, values)^2 / spread$values)
+}
+
+# The eigen() of the covariance of contrasts %*% coefficients / unit, with that `unit`. It is NULL
+# if an eigenvalue is not clearly above its rounding error.
+contrast_covariance <- function(fit, covariance, contrasts) {
+  meat <- covariance$meat
+  if (nrow(contrasts) == 0L || !all(is.finite(covariance$root), is.finite(meat))) {
+    return(NULL)
+  }
+  root <- matrix_product(contrasts, covariance$root)
+  unit <- max(row_norms(root), .Machine$double.xmin)
+  parts <- eigen(covariance_matrix(list(root = root / unit, meat = meat), fit$control), TRUE)
+  if (min(parts$values) > 1e-13 * max(parts$values, abs(meat %||% 1))) c(parts, unit = unit)
+}
