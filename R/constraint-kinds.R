@@ -6,15 +6,11 @@ constraint_kind <- function(name) {
     box = new_constraint_kind(resolve_box, follow_box),
     simplex = new_constraint_kind(resolve_simplex),
     linear = new_constraint_kind(resolve_linear, follow_linear, separable = TRUE),
-    monotone = new_constraint_kind(
-      function(constraint, design, sd, fields) resolve_monotone(constraint, design, fields),
-      follow_monotone
-    ),
+    monotone = new_constraint_kind(resolve_monotone, follow_monotone),
     shape = new_constraint_kind(
-      function(constraint, design, sd, fields) resolve_shape(constraint, design, fields),
-      function(constraint, move, model) if (!constraint$variable %in% move$left) constraint,
+      resolve_shape, function(shape, move, model) if (!shape$variable %in% move$left) shape,
       conditions = function(set, rows, responses) {
-        place_text(set$curve, held_places(set, rows, responses))
+        place_text(set$curve, active_places(set, rows, responses))
       },
       curved = TRUE
     ),
@@ -82,14 +78,4 @@ has_user_set <- function(sets) {
     }
   }
   FALSE
-}
-
-# Fewer than two coefficients have an order only as a factor's, beside its reference level.
-follow_monotone <- function(monotone, move, model) {
-  moved <- follow_on(monotone, move)
-  if (is.null(moved) || length(resolve_on(moved$on, move$new)) > 1L) {
-    return(moved)
-  }
-  terms <- match_spelling(as.character(moved$on %||% move$new$labels), move$new$labels)
-  if (any(lengths(lapply(terms, term_chain, move$new, model$fields)) > 0L)) moved
 }

@@ -1,6 +1,6 @@
 # monotone() as rows. A chain is a matrix with a named row for each of the effects that it orders.
 
-resolve_monotone <- function(monotone, design, fields) {
+resolve_monotone <- function(monotone, design, sd, fields) {
   on <- monotone$on %||% design$labels
   terms <- if (is.character(on)) match_spelling(on, design$labels)
   chains <- lapply(terms, term_chain, design, fields)
@@ -36,16 +36,14 @@ term_chain <- function(term, design, fields) {
     return(NULL)
   }
   columns <- which(design$assign == term)
-  variables <- without_backticks(rownames(attr(fields$terms, "factors")))
-  categorical <- variables %in% without_backticks(names(fields$contrasts))
-  pattern <- coding_pattern(fields$terms, categorical)[, term]
-  factors <- which(pattern > 0L & categorical)
+  names <- factor_names(fields)
+  pattern <- coding_pattern(fields$terms, !is.na(names))[, term]
+  factors <- which(pattern > 0L & !is.na(names))
   if (length(factors) == 0L) {
     if (length(columns) > 1L) warn_if_basis(fields$terms, which(pattern > 0L), design$labels[term])
     return(if (length(columns) > 1L) coefficient_chain(columns, design))
   }
-  position <- match(variables[factors[1L]], without_backticks(names(fields$contrasts)))
-  name <- names(fields$contrasts)[position]
+  name <- names[factors[1L]]
   effects <- level_effects(name, fields, pattern[factors[1L]] == 2L)
   if (length(factors) > 1L || ncol(effects) != length(columns)) {
     stop_input(
@@ -54,15 +52,6 @@ term_chain <- function(term, design, fields) {
     )
   }
   coefficient_chain(columns, design, effects, paste0(name, rownames(effects)))
-}
-
-# The coding of a categorical variable, with a named row for each level.
-level_effects <- function(name, fields, dummies) {
-  levels <- fields$xlevels[[name]] %||% c("FALSE", "TRUE")
-  layout <- list(contrasts = fields$contrasts, empty = list())
-  layout$empty[[name]] <- factor(character(), levels, exclude = NULL)
-  category <- list(levels = levels, used = levels)
-  `rownames<-`(coded_variable(category, name, layout, dummies)$coding, levels)
 }
 
 basis_functions <- c(
@@ -80,4 +69,14 @@ warn_if_basis <- function(terms, positions, label) {
       "For that, use shape(\"%s\", \"increasing\") or \"decreasing\"."
     ), label, variable))))
   }
+}
+
+# Fewer than two coefficients have an order only as a factor's, beside its reference level.
+follow_monotone <- function(monotone, move, model) {
+  moved <- follow_on(monotone, move)
+  if (is.null(moved) || length(resolve_on(moved$on, move$new)) > 1L) {
+    return(moved)
+  }
+  terms <- match_spelling(as.character(moved$on %||% move$new$labels), move$new$labels)
+  if (any(lengths(lapply(terms, term_chain, move$new, model$fields)) > 0L)) moved
 }

@@ -66,12 +66,6 @@ single_rows <- function(set) {
   })
 }
 
-# How many of the region's rows come before those of each set.
-rows_before <- function(sets) {
-  counts <- vapply(sets, function(set) length(set$rows$lower), 0L)
-  cumsum(counts) - counts
-}
-
 # For each set, which block of d rows of a solution's `normals` is its own. Block 0 is that of the
 # bounds, and the balls and then the users' sets follow.
 normal_blocks <- function(sets) {

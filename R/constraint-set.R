@@ -20,6 +20,12 @@ linear_rows <- function(lhs, lower, upper, text) {
   ))
 }
 
+# How many of the region's rows come before those of each set.
+rows_before <- function(sets) {
+  counts <- vapply(sets, function(set) length(set$rows$lower), 0L)
+  cumsum(counts) - counts
+}
+
 # Active constraints of one `kind`, as rows of active_table(), or NULL if there are none. `holds`
 # and `multipliers` have a column for each response, and a row for each `unit`: the "position" of a
 # coefficient, a "row" of the set, or the whole "set".

@@ -1,134 +1,173 @@
-# A shape as linear rows. A cell is a piece (see constraint-shape-pieces.R) whose series must not be
-# negative: a derivative of some `order` with its sign, or, with `from` equal to `to`, a jump in the
-# value or the slope. It has the `settings` of its sheet, and the `size` of each column. A site is a
-# `cell`, a `setting` and a point `t`, and gives one row. Sites are kept as the rows of a matrix.
-
-# The set has the `rows` of a coarse grid, which constraint-shape-refine.R adds to.
-resolve_shape <- function(shape, design, fields) {
+# A shape as linear rows. It requires a derivative of the curve (see constraint-curve.R) to keep its
+# sign, which is one inequality at every point of the range in every setting. A resolved shape has
+#
+#   variable, curve   the variable's name, and its curve
+#   segments          new_segment() for each stretch of the range, and for each jump
+#   points, rows      the inequalities in use: new_points(), and their linear rows or NULL
+#   coarse            the points that it starts with; constraint-shape-refine.R adds others
+#   on, width         the columns of the design that the curve uses, and the number of all columns
+resolve_shape <- function(shape, design, sd, fields) {
   if (is.null(design$survey)) {
     stop_input("constraint", "has %s, which needs a formula. Fit it with sketchlm().", shape$label)
   }
-  curve <- model_curve(without_backticks(shape$variable), design, fields)
+  variable <- without_backticks(shape$variable)
+  curve <- model_curve(variable, design$survey(variable), fields)
   set <- list(
-    variable = curve$variable, curve = curve, cells = curve_cells(curve, shape$is),
-    width = length(design$names)
+    variable = variable, curve = curve, on = curve$columns, width = length(design$names),
+    segments = do.call(c, lapply(shape$is, shape_segments, curve$basis))
   )
-  set <- with_sites(set, coarse_sites(set))
-  c(set, list(coarse = set$sites))
+  set <- with_points(set, coarse_points(set))
+  c(set, list(coarse = set$points))
 }
 
-curve_cells <- function(curve, is) {
-  cells <- lapply(curve$sheets, function(sheet) {
-    unlist(lapply(is, function(name) sheet_cells(sheet, name)), recursive = FALSE)
-  })
-  unlist(cells, recursive = FALSE)
+# A segment is a piece (see utils-chebyshev.R) of the basis's derivative of some `order`, with the
+# sign for which the curve must not be negative. If `from` equals `to`, it is a jump in the value or
+# the slope. `size` bounds the magnitude of each function.
+new_segment <- function(piece, order, sign) {
+  piece$series <- sign * piece$series
+  c(piece, list(order = order, size = colSums(abs(piece$series))))
 }
 
-# In order along the variable.
-sheet_cells <- function(sheet, name) {
-  order <- shape_orders[[name]]
-  slopes <- lapply(sheet$pieces, piece_derivative)
-  cells <- if (order == 1L) slopes else lapply(slopes, piece_derivative)
-  cells <- c(cells, unlist(lapply(0:length(slopes), joint_cells, sheet, slopes, order), FALSE))
-  cells <- lapply(cells, function(cell) {
-    cell$series <- shape_signs[[name]] * cell$series
-    c(cell, list(order = order, settings = sheet$settings, size = colSums(abs(cell$series))))
-  })
-  cells[order(vapply(cells, `[[`, 0, "from"), vapply(cells, `[[`, 0, "to"))]
+# Each point is one inequality: a `segment`, a `setting`, and a place `t` in [-1, 1].
+new_points <- function(segment = numeric(), setting = numeric(), t = numeric()) {
+  cbind(segment = rep_len(segment, length(t)), setting = rep_len(setting, length(t)), t = t)
 }
 
-# The cells between piece i and the next, for a curve that is increasing (order 1) or convex (2).
-# Piece 0 and the one after the last are the outside.
-joint_cells <- function(i, sheet, slopes, order) {
+point_keys <- function(points) {
+  paste(points[, "segment"], points[, "setting"], round(points[, "t"] * 2^28))
+}
+
+segment_field <- function(set, name) {
+  vapply(set$segments, function(segment) as.double(segment[[name]]), 0)
+}
+
+# The segments of one of the four shapes, in order along the variable.
+shape_segments <- function(is, basis) {
+  order <- shape_orders[[is]]
+  slopes <- lapply(basis$pieces, piece_derivative)
+  pieces <- c(
+    if (order == 1L) slopes else lapply(slopes, piece_derivative),
+    do.call(c, lapply(0:length(slopes), jump_pieces, basis, slopes, order))
+  )
+  along <- order(vapply(pieces, `[[`, 0, "from"), vapply(pieces, `[[`, 0, "to"))
+  lapply(pieces[along], new_segment, order, shape_signs[[is]])
+}
+
+# The jumps between piece i and the next that must not be negative, if the curve is to be increasing
+# (order 1) or convex (order 2). Piece 0 and the piece after the last are outside the range.
+jump_pieces <- function(i, basis, slopes, order) {
   sides <- intersect(i + 0:1, seq_along(slopes))
   t <- ifelse(sides == i, 1, -1)
-  at_side <- function(pieces) {
-    do.call(rbind, Map(function(piece, t) {
-      chebyshev(t, nrow(piece$series)) %*% piece$series
-    }, pieces[sides], t))
+  limits_of <- function(pieces) {
+    do.call(rbind, Map(series_values, lapply(pieces[sides], `[[`, "series"), t))
   }
-  total <- function(pieces, of) Reduce(`+`, lapply(pieces[sides], of))
-  steepness <- total(slopes, function(piece) colSums(abs(piece$series)))
-  span <- c(
-    if (i > 0L) slopes[[i]]$to else sheet$breaks[1L],
-    if (i < length(slopes)) slopes[[i + 1L]]$from else max(sheet$breaks)
+  steepness <- Reduce(`+`, lapply(slopes[sides], function(piece) colSums(abs(piece$series))))
+  gap <- c(
+    if (i > 0L) slopes[[i]]$to else basis$breaks[1L],
+    if (i < length(slopes)) slopes[[i + 1L]]$from else max(basis$breaks)
   )
-  on_break <- sheet$breaks >= span[1L] & sheet$breaks <= span[2L] & is.finite(rowSums(sheet$values))
-  values <- at_side(sheet$pieces)
-  values <- rbind(values[t > 0, ], sheet$values[on_break, ], values[t < 0, ])
-  gap <- diff(span) + 64 * .Machine$double.eps * abs(span[2L])
-  jumps <- beyond_noise(values, 1e-9 * sheet$size + 4 * gap * steepness)
+  on_break <- basis$breaks >= gap[1L] & basis$breaks <= gap[2L] & is.finite(rowSums(basis$values))
+  values <- limits_of(basis$pieces)
+  values <- rbind(values[t > 0, ], basis$values[on_break, ], values[t < 0, ])
+  width <- diff(gap) + 64 * .Machine$double.eps * abs(gap[2L])
+  jumps <- differences_above(values, 1e-9 * basis$size + 4 * width * steepness)
   if (order == 2L) {
-    # A convex curve is unbroken, but may end in a point above it.
+    # A convex curve is continuous, except that its value at an end may lie above its limit.
     jumps <- rbind(if (i > 0L) jumps, if (i < length(slopes)) -jumps)
-    # A search overshoots a smooth joint, and so finds a small change of slope where there is none.
-    noise <- 1e-4 * steepness + total(slopes, function(piece) piece$noise)
-    jumps <- rbind(jumps, beyond_noise(at_side(slopes), noise))
+    # Bisection overshoots a smooth joint, and so finds a small change of slope where there is none.
+    noise <- 1e-4 * steepness + Reduce(`+`, lapply(slopes[sides], `[[`, "noise"))
+    jumps <- rbind(jumps, differences_above(limits_of(slopes), noise))
   }
-  at <- c(sheet$breaks[on_break], span[2L])[1L]
+  at <- c(basis$breaks[on_break], gap[2L])[1L]
   lapply(seq_len(NROW(jumps)), function(k) {
-    list(from = at, to = at, series = jumps[k, , drop = FALSE], noise = 1e-13 * abs(jumps[k, ]))
+    new_piece(at, at, jumps[k, , drop = FALSE], 1e-13 * abs(jumps[k, ]))
   })
 }
 
 # The differences between consecutive rows, without those that are only noise.
-beyond_noise <- function(values, noise) {
+differences_above <- function(values, noise) {
   steps <- values[-1L, , drop = FALSE] - values[-nrow(values), , drop = FALSE]
   steps[abs(steps) <= rep(noise, each = nrow(steps))] <- 0
   steps[rowSums(steps != 0) > 0L, , drop = FALSE]
 }
 
-new_sites <- function(cell = numeric(), setting = numeric(), t = numeric()) {
-  cbind(cell = rep_len(cell, length(t)), setting = rep_len(setting, length(t)), t = t)
-}
-
-# The ends of each cell, and the middle of one that may bend. Where a derivative is barely above its
-# noise, a row would point the wrong way, so it waits until the fit is seen to need it.
-coarse_sites <- function(set, most = 1000L) {
-  sites <- lapply(seq_along(set$cells), function(i) {
-    cell <- set$cells[[i]]
-    t <- list(0, c(-1, 1), c(-1, 0, 1))[[min(nrow(cell$series), 3L)]]
-    if (any(cell$size > 1e6 * cell$noise)) {
-      new_sites(i, rep(cell$settings, each = length(t)), rep(t, length(cell$settings)))
+# The ends of each segment, and the middle of one that may bend. A derivative that is barely above
+# its noise could give a row of the wrong sign, so it gets a point only once a fit violates it.
+coarse_points <- function(set, most = 1000L) {
+  settings <- seq_len(nrow(set$curve$scale))
+  points <- Map(set$segments, seq_along(set$segments), f = function(segment, i) {
+    t <- list(0, c(-1, 1), c(-1, 0, 1))[[min(nrow(segment$series), 3L)]]
+    if (any(segment$size > 1e6 * segment$noise)) {
+      new_points(i, rep(settings, each = length(t)), rep(t, length(settings)))
     }
   })
-  sites <- do.call(rbind, c(list(new_sites()), sites))
-  sites[round(seq(1, nrow(sites), length.out = min(nrow(sites), most))), , drop = FALSE]
+  points <- do.call(rbind, c(list(new_points()), points))
+  points[round(seq(1, nrow(points), length.out = min(nrow(points), most))), , drop = FALSE]
 }
 
-site_keys <- function(sites) {
-  paste(sites[, "cell"], sites[, "setting"], round(sites[, "t"] * 2^28))
-}
-
-# For each site, a number of its cell's.
-site_field <- function(set, sites, name) {
-  vapply(set$cells, function(cell) as.double(cell[[name]]), 0)[sites[, "cell"]]
-}
-
-site_positions <- function(set, sites) {
-  share <- (unname(sites[, "t"]) + 1) / 2
-  (1 - share) * site_field(set, sites, "from") + share * site_field(set, sites, "to")
-}
-
-# The set with these `sites` and their `rows`, less those that repeat or say nothing.
-with_sites <- function(set, sites) {
-  sites <- sites[!duplicated(site_keys(sites)), , drop = FALSE]
-  scale <- set$curve$scale
-  entries <- matrix(0, nrow(sites), ncol(scale))
-  for (own in split(seq_len(nrow(sites)), as.integer(sites[, "cell"]))) {
-    cell <- set$cells[[sites[own[1L], "cell"]]]
-    values <- chebyshev(sites[own, "t"], nrow(cell$series)) %*% cell$series
-    values[abs(values) <= rep(cell$noise, each = length(own))] <- 0
-    entries[own, ] <- values * scale[sites[own, "setting"], , drop = FALSE]
+# The set with these `points` and their `rows`, less those that repeat or that always hold.
+with_points <- function(set, points) {
+  points <- points[!duplicated(point_keys(points)), , drop = FALSE]
+  entries <- set$curve$scale[points[, "setting"], , drop = FALSE]
+  for (own in split(seq_len(nrow(points)), as.integer(points[, "segment"]))) {
+    segment <- set$segments[[points[own[1L], "segment"]]]
+    values <- series_values(segment$series, points[own, "t"])
+    values[abs(values) <= rep(segment$noise, each = length(own))] <- 0
+    entries[own, ] <- values * entries[own, ]
   }
-  offset <- entries[, ncol(scale)]
-  lhs <- matrix(0, nrow(sites), set$width)
-  lhs[, set$curve$columns] <- entries[, -ncol(scale)]
+  entries <- sum_blocks(set$curve, entries)
+  offset <- entries[, ncol(entries)]
+  lhs <- matrix(0, nrow(points), set$width)
+  lhs[, set$on] <- entries[, -ncol(entries)]
   kept <- rowSums(lhs != 0) > 0L | offset < 0
-  set$sites <- sites[kept, , drop = FALSE]
-  set$on <- set$curve$columns
+  set$points <- points[kept, , drop = FALSE]
   set$rows <- if (any(kept)) {
     linear_rows(lhs[kept, , drop = FALSE], 0 - offset[kept], Inf, character(sum(kept)))$rows
   }
   set
+}
+
+# Whether each row holds with equality at each column of `x`.
+tight_rows <- function(rows, x) {
+  rows$lhs %*% x - rows$lower <= 1e-11 * abs(rows$lhs) %*% abs(x)
+}
+
+# The segments at the coefficients `x`, which were solved on the reduced `problem`. There is a
+# fitted curve for each setting and response, and the settings vary fastest. The result has
+#
+#   series              for each segment, a matrix with a column for each fitted curve
+#   size, noise         the sum of the magnitudes of the curve's terms, and their rounding error,
+#                       with a row for each fitted curve and a column for each segment
+#   vanishes            likewise, whether the derivative is zero throughout the segment
+#   setting, response   those of each fitted curve
+fitted_segments <- function(set, x, problem) {
+  curve <- set$curve
+  b <- rbind(zero_aliased(x)[set$on, , drop = FALSE], 1)
+  # A coefficient is uncertain by as much as moves the curve by one rounding of the response.
+  reach <- row_maxima(matrix(curve$basis$size * column_maxima(curve$scale), nrow(b)))
+  unit <- c(1 / reach[-nrow(b)], 0)
+  unit[!is.finite(unit)] <- 0
+  norm <- max(unit * c(column_norms(problem$r[, set$on, drop = FALSE]), 0))
+  level <- if (norm > 0) column_norms(problem$z) / norm else 0
+  uncertainty <- 16 * .Machine$double.eps * outer(unit, rep_len(level, ncol(b)))
+
+  entry <- rep_len(seq_len(nrow(b)), ncol(curve$scale))
+  weights <- interaction_columns(t(curve$scale), b[entry, , drop = FALSE])
+  uncertainty <- interaction_columns(t(abs(curve$scale)), uncertainty[entry, , drop = FALSE])
+  each_segment <- function(name) vapply(set$segments, `[[`, numeric(length(entry)), name)
+  series <- lapply(set$segments, function(segment) segment$series %*% weights)
+  size <- crossprod(abs(weights), each_segment("size"))
+  noise <- crossprod(abs(weights), each_segment("noise")) +
+    crossprod(uncertainty, each_segment("size"))
+  bound <- vapply(series, function(series) colSums(abs(series)), numeric(ncol(weights)))
+  list(
+    series = series, size = size, noise = noise, vanishes = bound <= 1e-10 * size + 16 * noise,
+    setting = rep(seq_len(nrow(curve$scale)), ncol(b)),
+    response = rep(seq_len(ncol(b)), each = nrow(curve$scale))
+  )
+}
+
+# The position among fitted_segments()'s curves of each point's setting, for a response.
+curve_of <- function(set, points, response) {
+  points[, "setting"] + nrow(set$curve$scale) * (response - 1L)
 }

@@ -1,27 +1,30 @@
-# What it takes to follow the fitted curve along one variable of the data. A design's `survey`,
-# given the variable's name, returns
+# A survey has what it takes to follow the fitted curve along a variable of the data, once the rows
+# are gone. A design's survey(variable) returns one.
 #
-#   calls    curve_calls(), each of which can be evaluated on any rows
+#   calls    curve_calls(). Those that the curve uses can be evaluated on any rows
 #   values   survey_values() of each variable of the data that they need
-#   env      where their functions and constants are
+#   env      where their functions and constants are found
+new_survey <- function(calls, values, env) {
+  list(calls = calls, values = values, env = env)
+}
 
 # The calls that compute the formula's variables, and last that of the `offset` argument.
 curve_calls <- function(terms, offset) {
   c(as.list(attr(terms, "predvars") %||% attr(terms, "variables"))[-1L], list(offset))
 }
 
-# Positions among `calls`: the predictors that are `own` functions of the variable, the `offsets`
-# that are, and the `partners` that multiply the first in some of the `terms`.
+# The `terms` that use the variable, and some positions among `calls`. The calls `along` the curve
+# are functions of the variable, and some of these are `offsets`. The calls `used` are those along
+# the curve, and the partners that multiply them in a term.
 curve_roles <- function(calls, terms, variable) {
   uses <- which(vapply(calls, function(call) variable %in% all.vars(call), NA))
   pattern <- attr(terms, "factors")
   if (length(pattern) == 0L) pattern <- matrix(0L, length(calls) - 1L, 0L)
-  with_own <- which(colSums(pattern[uses[uses < length(calls)], , drop = FALSE]) > 0L)
-  members <- which(rowSums(pattern[, with_own, drop = FALSE]) > 0L)
-  list(
-    own = intersect(members, uses), partners = setdiff(members, uses), terms = unname(with_own),
-    offsets = intersect(c(attr(terms, "offset"), length(calls)), uses)
-  )
+  own_terms <- unname(which(colSums(pattern[uses[uses < length(calls)], , drop = FALSE]) > 0L))
+  members <- which(rowSums(pattern[, own_terms, drop = FALSE]) > 0L)
+  offsets <- intersect(c(attr(terms, "offset"), length(calls)), uses)
+  along <- c(intersect(members, uses), offsets)
+  list(terms = own_terms, along = along, offsets = offsets, used = union(along, members))
 }
 
 names_in_calls <- function(calls) {
@@ -49,7 +52,7 @@ survey_columns <- function(columns, rows) {
   })
 }
 
-# Of two parts of the data, either of which may be NULL.
+# The survey_columns() of two parts of the data together. Either may be NULL.
 merge_surveys <- function(a, b) {
   if (is.null(a) || is.null(b)) {
     return(a %||% b)
@@ -74,8 +77,8 @@ survey_frame <- function(variable, whole, selection, data, request) {
   terms <- attr(whole, "terms")
   calls <- curve_calls(terms, request$extras$offset)
   roles <- curve_roles(calls, terms, variable)
-  numeric <- Filter(function(i) !is_categorical(.subset2(whole, i)), roles$partners)
-  needed <- c(roles$own, roles$offsets, numeric)
+  is_numeric <- function(i) !is_categorical(.subset2(whole, i))
+  needed <- c(roles$along, Filter(is_numeric, setdiff(roles$used, roles$along)))
   env <- if (is.environment(data)) data else environment(terms)
   columns <- lapply(stats::setNames(nm = names_in_calls(calls[needed])), function(name) {
     (if (is.list(data)) .subset2(data, name)) %||% find_value(name, env)
@@ -91,7 +94,7 @@ survey_frame <- function(variable, whole, selection, data, request) {
       calls[[i]] <- row_call(calls[[i]], .subset2(whole, name), name, columns, env)
     }
   }
-  list(calls = calls, values = values, env = env)
+  new_survey(calls, values, env)
 }
 
 # A user's own `na.action` returns a new frame, whose rows are known only by name, and whose values
@@ -107,7 +110,8 @@ survey_selection <- function(columns, whole, selection) {
   replace(values, in_frame, survey_columns(unclass(selection$frame)[in_frame], rows))
 }
 
-# `call`, such that it gives `value` on any rows of `columns`: summaries such as mean(x) are put in.
+# Rewrites `call` so that it gives each row its `value` whichever rows of `columns` it is run on.
+# Summaries such as mean(x) are replaced by their values.
 row_call <- function(call, value, name, columns, env) {
   if (is.name(call)) {
     return(call)

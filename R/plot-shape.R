@@ -11,44 +11,31 @@ plot_shapes <- function(fit, ...) {
   for (sets in panels) draw_shape(shape_lines(fit, sets), fit$constraint[[sets[1L]]]$curve, ...)
 }
 
-# For each setting and response, the change `y` in the fitted value from the least `x`, a `label`,
-# and the places that the fit's `sets` hold, each with its own `x` and `y`.
+# A line for each setting and response. It has the change `y` in the fitted value from the least `x`,
+# a `label`, and the places where the fit's `sets` are `held`, each with its own `x` and `y`.
 shape_lines <- function(fit, sets) {
   curve <- fit$constraint[[sets[1L]]]$curve
+  ends <- as.double(unclass(curve$ends))
   b <- rbind(zero_aliased(as.matrix(fit$coefficients))[curve$columns, , drop = FALSE], 1)
-  held <- do.call(rbind, lapply(sets, function(i) {
+  places <- do.call(rbind, lapply(sets, function(i) {
     active <- fit$active[fit$active$set == i, ]
-    places <- held_places(fit$constraint[[i]], active$row, active$response)
+    places <- active_places(fit$constraint[[i]], active$row, active$response)
     unique(cbind(places, response = active$response))
   }))
   lines <- expand.grid(setting = seq_along(curve$labels), response = seq_len(ncol(b)))
   Map(lines$setting, lines$response, f = function(setting, response) {
-    sheet <- Find(function(sheet) setting %in% sheet$settings, curve$sheets)
-    weights <- curve$scale[setting, ] * b[, response]
     trace <- function(from, to) {
-      x <- c(seq(from, to, length.out = 201L), vapply(sheet$pieces, `[[`, 0, "to"))
-      x <- sort(unique(x[x >= from & x <= to]))
-      y <- piece_values(sheet$pieces, weights, c(sheet$breaks[1L], x))
+      x <- unique(seq(from, to, length.out = 501L))
+      y <- c(curve_rows(curve, c(ends[1L], x), setting) %*% b[, response])
       list(x = x, y = y[-1L] - y[1L])
     }
-    own <- held[held$setting == setting & held$response == response, ]
+    own <- places[places$setting == setting & places$response == response, ]
     label <- c(colnames(b)[response], curve$labels[setting])
     c(
-      trace(sheet$breaks[1L], max(sheet$breaks)),
+      trace(ends[1L], ends[2L]),
       list(label = toString(label[nzchar(label)]), held = Map(trace, own$from, own$to))
     )
   })
-}
-
-piece_values <- function(pieces, weights, x) {
-  which_piece <- pmax(findInterval(x, vapply(pieces, `[[`, 0, "from"), left.open = TRUE), 1L)
-  y <- numeric(length(x))
-  for (i in unique(which_piece)) {
-    piece <- pieces[[i]]
-    t <- 2 * (x[which_piece == i] - piece$from) / (piece$to - piece$from) - 1
-    y[which_piece == i] <- chebyshev(t, nrow(piece$series)) %*% (piece$series %*% weights)
-  }
-  y
 }
 
 draw_shape <- function(lines, curve, ...) {

@@ -38,7 +38,7 @@ solve_problem <- function(problem, sets, penalty, control, method = "direct", na
   }
   if (!is.null(values)) {
     solve <- function(sets) solve_values(problem, sets, penalty, control, values)
-    return(refine_shapes(sets, problem, solve)$result)
+    return(refine_shapes(sets, problem, solve)$solution)
   }
   d <- length(problem$aliased %||% problem$names)
   solve <- function(sets, problem, method) {
@@ -47,9 +47,9 @@ solve_problem <- function(problem, sets, penalty, control, method = "direct", na
   solved <- if (has_shapes(sets)) {
     solve_with_shapes(sets, problem, method, control, solve)
   } else {
-    list(sets = sets, result = solve(sets, problem, method))
+    list(sets = sets, solution = solve(sets, problem, method))
   }
-  complete_solution(solved$result, solved$sets, penalty, names)
+  complete_solution(solved$solution, solved$sets, penalty, names)
 }
 
 # The penalty's rows are appended to the reduced problem. The factor and the residuals that are
@@ -111,17 +111,17 @@ has_shapes <- function(sets) {
 }
 
 # The shapes are refined on the reduced problem, and a design is then solved once on the rows that
-# this found. Returns list(sets, result), with one row of a shape for each point where it binds.
+# this found. Returns list(sets, solution), with one row of a shape for each point where it binds.
 solve_with_shapes <- function(sets, problem, method, control, solve) {
   reduced <- as_reduced(problem, control)
   solved <- refine_shapes(sets, reduced, function(sets) solve(sets, reduced, "direct"))
   if (!is_reduced(problem)) {
-    solved$result <- solve(solved$sets, problem, method)
-    if (count_broken(find_broken(solved, reduced, shape_tolerances$accepted)) > 0L) {
+    solved$solution <- solve(solved$sets, problem, method)
+    if (worst_violation(find_violations(solved, reduced, shape_tolerances$accepted)) > 0) {
       # The method stopped short, or the data leaves a choice among curves, and it took another.
       solved <- refine_shapes(solved$sets, reduced, function(sets) solve(sets, problem, "direct"))
     } else if (!solved$holds) {
-      solved$result <- as_uncertified(solved$result)
+      solved$solution <- as_uncertified(solved$solution)
     }
   }
   close_shapes(solved, reduced)

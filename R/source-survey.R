@@ -4,8 +4,7 @@
 surveyed_columns <- function(request, plan) {
   calls <- curve_calls(plan$terms, request$extras$offset)
   needed <- lapply(request$shaped, function(variable) {
-    roles <- curve_roles(calls, plan$terms, variable)
-    names_in_calls(calls[c(roles$own, roles$partners, roles$offsets)])
+    names_in_calls(calls[curve_roles(calls, plan$terms, variable)$used])
   })
   intersect(unlist(needed), plan$columns)
 }
@@ -17,9 +16,7 @@ survey_chunk <- function(plan, data, selection) {
 }
 
 source_survey <- function(tally, terms, request) {
-  survey <- list(
-    calls = curve_calls(terms, request$extras$offset), values = tally$survey,
-    env = environment(terms) %||% globalenv()
-  )
+  calls <- curve_calls(terms, request$extras$offset)
+  survey <- new_survey(calls, tally$survey, environment(terms) %||% globalenv())
   function(variable) survey
 }

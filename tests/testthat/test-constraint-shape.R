@@ -233,12 +233,12 @@ test_that("the refinement serves a solver of many fits that gives no multipliers
     list(coefficients = sapply(fits, coef))
   }
   sets <- resolve_constraints(list(falling), model$design, NULL, model$fields)
-  held <- refine_shapes(sets, design_factor(model$design, control), solve)
+  held <- refine_shapes(sets, reduce_design(model$design, control), solve)
   expected <- sapply(radii, function(r) {
     coef(sketchlm(y ~ poly(x, 5), data, list(falling, l2_ball(r))))
   })
   expect_true(held$holds)
-  expect_equal(held$result$coefficients, expected, tolerance = 1e-5)
+  expect_equal(held$solution$coefficients, expected, tolerance = 1e-5)
 })
 
 test_that("a shape that makes no sense is refused with the cause", {
