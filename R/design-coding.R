@@ -27,10 +27,17 @@ predictor_positions <- function(terms) {
   positions[positions != attr(terms, "response")]
 }
 
-# Entry i is categorize() of variable i, or NULL if that is numeric or the response.
-categorize_frame <- function(frame, rows) {
+# The predictors that no term uses, such as `id` in y ~ . - id. Only their missing values count.
+idle_positions <- function(terms) {
+  pattern <- attr(terms, "factors")
+  in_terms <- if (length(pattern) > 0L) which(rowSums(pattern) > 0L)
+  setdiff(predictor_positions(terms), c(in_terms, attr(terms, "offset")))
+}
+
+# Entry i is categorize() of variable i, or NULL if that is numeric or not among the `positions`.
+categorize_frame <- function(frame, rows, positions) {
   categories <- vector("list", length(frame))
-  for (i in predictor_positions(attr(frame, "terms"))) {
+  for (i in positions) {
     x <- .subset2(frame, i)
     if (is_categorical(x)) categories[[i]] <- categorize(x, rows)
   }

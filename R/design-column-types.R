@@ -50,19 +50,3 @@ time_units <- function(frame) {
   columns <- unclass(frame)
   unlist(lapply(columns[vapply(columns, is.object, NA)], time_unit))
 }
-
-# Puts a new frame's durations in the units of the fit. Days taken for seconds would go unnoticed,
-# so any other mismatch is an error. Plain numbers are taken to be in the fit's units.
-conform_times <- function(frame, fitted_units) {
-  instants <- c("Date", "POSIXct")
-  for (name in intersect(names(frame), names(fitted_units))) {
-    found <- time_unit(.subset2(frame, name))
-    wanted <- fitted_units[[name]]
-    if (is.null(found) || found == wanted) next
-    if (any(c(found, wanted) %in% instants)) {
-      stop_input("newdata", "has `%s` as %s, but the fit has %s.", name, found, wanted)
-    }
-    units(frame[[name]]) <- wanted
-  }
-  frame
-}

@@ -95,12 +95,13 @@ dropped_names <- function(env) {
   if (is_stand_in(env)) Filter(function(name) is_dropped(env[[name]]), names(env))
 }
 
-# `supplied` names the columns of the new data.
-check_nothing_dropped <- function(terms, extras, supplied) {
-  used <- all.names(as.expression(c(attr(terms, "predvars"), extras)))
-  for (name in intersect(dropped_names(environment(terms)), setdiff(used, supplied))) {
+# `supplied` names the columns of the request's data.
+check_nothing_dropped <- function(request, supplied) {
+  used <- all.names(as.expression(c(attr(request$formula, "predvars"), request$extras)))
+  for (name in intersect(dropped_names(environment(request$formula)), setdiff(used, supplied))) {
     stop_input(
-      "newdata", "lacks `%s`, which is too large for a fit with `model = FALSE` to keep.", name
+      request$argument, "lacks `%s`, which is too large for a fit with `model = FALSE` to keep.",
+      name
     )
   }
 }

@@ -1,35 +1,35 @@
-# The factor of each fold of a design.
+# The folds of a design's rows, for cross-validation.
 
-# The `folds` of a model (see design-model.R) whose rows are in memory. `weights` are those of
-# the rows in use.
-fold_factors <- function(design, folds, weights, control) {
+# The fold of each row in use, numbered from 1. `folds` is a number of random folds, or has an id for
+# each row of the data.
+fold_ids <- function(design, folds) {
   rows <- used_rows(design)
-  lapply(fold_members(design, folds, rows), function(members) {
-    design$rows <- rows[members]
-    reduce_design(design, control)
-  })
-}
-
-# For each fold, the positions in `rows` of its members.
-fold_members <- function(design, folds, rows) {
   if (length(folds) == 1L) {
     if (folds > length(rows)) {
       stop_input("folds", "is %s, but only %d rows are used.", with_commas(folds), length(rows))
     }
-    ids <- sample(rep_len(seq_len(folds), length(rows)))
-  } else {
-    check_rows(folds, "folds", design$length)
-    ids <- folds[rows]
-    if (anyNA(ids)) stop_input("folds", "has NA in row %d.", rows[which(is.na(ids))[1L]])
-    ids <- match(ids, unique(ids))
+    return(sample(rep_len(seq_len(folds), length(rows))))
   }
-  # factor() would turn every id into text.
-  ids <- structure(ids, levels = as.character(seq_len(max(ids))), class = "factor")
-  if (nlevels(ids) * length(design$names)^2 > limits$fold_entries) {
+  check_rows(folds, "folds", design$length)
+  ids <- folds[rows]
+  if (anyNA(ids)) stop_input("folds", "has NA in row %d.", rows[which(is.na(ids))[1L]])
+  match(ids, unique(ids))
+}
+
+# The reduced problem of each of the `count` folds, or NULL for one with no rows of positive weight.
+reduce_folds <- function(design, ids, count = max(ids)) {
+  d <- length(design$names)
+  if (count * d^2 > limits$fold_entries) {
     stop_input(
-      "folds", "gives %s folds, and the limit at %d columns is %s.", with_commas(nlevels(ids)),
-      length(design$names), with_commas(floor(limits$fold_entries / length(design$names)^2))
+      "folds", "gives %s folds, and the limit at %d columns is %s.", with_commas(count), d,
+      with_commas(floor(limits$fold_entries / d^2))
     )
   }
-  split(seq_along(rows), ids)
+  # factor() would turn every id into text.
+  ids <- structure(ids, levels = as.character(seq_len(count)), class = "factor")
+  lapply(unname(split(used_rows(design), ids)), function(rows) {
+    design$rows <- rows
+    problem <- if (length(rows) > 0L) reduce_design(design, design$control)
+    if (isTRUE(problem$count > 0)) problem
+  })
 }

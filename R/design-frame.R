@@ -121,6 +121,12 @@ variable_argument <- function(name) {
   )
 }
 
+# The weights of the rows that a selection (see design-selection.R) has in use, or NULL.
+selected_weights <- function(selection) {
+  weights <- .subset2(selection$frame, "(weights)")
+  if (!is.null(weights)) check_weights(weights, frame_length(selection$frame), selection$rows)
+}
+
 # `rows` are the rows in use, or NULL for all.
 check_weights <- function(weights, n, rows = NULL) {
   if (!holds_numbers(weights) || is.logical(weights) || NCOL(weights) != 1L) {

@@ -14,29 +14,53 @@ plain_numbers <- function(x) {
 multiply_design <- function(design, coefficients) {
   design$response <- NULL
   x <- zero_aliased(as.matrix(coefficients))
-  product <- .Call(C_multiply, design, x, list())
+  product <- .Call(C_multiply, design, x, as.list(design$control))
   if (anyNA(product)) product[is.na(product)] <- NA_real_
   product
 }
 
 # The sd() of each column, over the rows of positive weight.
-column_sd <- function(design, control) {
-  moments <- .Call(C_moments, design, control)
+column_sd <- function(design) {
+  moments <- .Call(C_moments, design, design$control)
   moments$spread / sqrt(max(moments$count - 1, 1))
 }
 
 # |(a - centre) map|^2 for each row a of the design, unweighted. The rows are never all built.
-squared_row_norms <- function(design, map, control, centre = numeric(nrow(map))) {
+squared_row_norms <- function(design, map, centre = numeric(nrow(map))) {
   design[c("response", "weights")] <- NULL
-  .Call(C_squared_row_norms, design, map, c(centre %*% map), control)
+  .Call(C_squared_row_norms, design, map, c(centre %*% map), design$control)
 }
 
 # The plain mean of each column, over all the rows used.
-column_means <- function(design, control) {
+column_means <- function(design) {
   design$weights <- NULL
-  .Call(C_moments, design, control)$mean
+  .Call(C_moments, design, design$control)$mean
 }
 
 used_rows <- function(design) {
   design$rows %||% seq_len(design$length)
+}
+
+# The entries of a response, an offset or weights for the rows in use.
+row_values <- function(x, design) {
+  if (NCOL(x) > 1L) {
+    return(matrix(plain_numbers(x), design$length)[design$rows %||% TRUE, , drop = FALSE])
+  }
+  if (is.null(design$rows)) plain_numbers(x) else plain_numbers(x)[design$rows]
+}
+
+# The design's rows, unweighted and each times its `multiplier`, added up by `group`: a matrix with
+# a row for each of the numbers from 1 to the greatest.
+group_sums <- function(design, multiplier, group) {
+  design[c("response", "weights")] <- NULL
+  groups <- list(multiplier = multiplier, group = group, count = max(group))
+  .Call(C_group_sums, design, groups, design$control)
+}
+
+# x %*% y, threaded and whatever the BLAS.
+matrix_product <- function(x, y, control = list()) {
+  if (min(dim(x), dim(y)) == 0L) {
+    return(x %*% y)
+  }
+  multiply_design(c(dense_design(x), list(control = control)), y)
 }

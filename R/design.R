@@ -10,9 +10,10 @@
 #   names, assign, labels       the columns' names, their terms, and the terms' labels
 #   observations                optional: the rows that the design stands for, if they are fewer
 #   reject     function(column, row), which reports a value that is not finite
+#   control    the settings of the passes over its rows, of which they read `threads`
 #   survey     for the model of a formula: see design-survey.R
 
-frame_design <- function(frame, rows, categories, layout, control = list()) {
+frame_design <- function(frame, rows, categories, layout, control) {
   terms <- attr(frame, "terms")
   variables <- design_terms(with_sparse_rows(frame, control), categories, layout)
   has_response <- attr(terms, "response") > 0L
@@ -20,7 +21,8 @@ frame_design <- function(frame, rows, categories, layout, control = list()) {
     length = frame_length(frame), rows = rows, terms = variables,
     response = if (has_response) check_response(.subset2(frame, 1L), "formula", names(frame)[1L]),
     offset = frame_offset(frame), weights = .subset2(frame, "(weights)"),
-    names = layout$names, assign = layout$assign, labels = attr(terms, "term.labels")
+    names = layout$names, assign = layout$assign, labels = attr(terms, "term.labels"),
+    control = control
   )
   design$reject <- function(column, row) {
     for (name in names(frame)) {
@@ -85,8 +87,7 @@ matrix_design <- function(x, y = NULL, weights = NULL, argument = "x", control =
   sparse <- if (!dense) sparse_by_rows(x, argument, control)
   list(
     length = shape[1L], terms = if (dense) terms else list(list(sparse)), response = y,
-    weights = weights,
-    names = names,
+    weights = weights, names = names, control = control,
     reject = function(column, row) {
       if (!is.null(sparse)) reject_sparse_row(sparse, row, argument, names)
       if (is.null(sparse)) reject_row(x, row, argument)

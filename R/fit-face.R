@@ -42,7 +42,7 @@ solve_normals <- function(normals, movable, scale = NULL) {
   list(free = free, bound = bound, rate = rate)
 }
 
-# Needs the fit's factor R. The result has
+# With R the fit's factor, the result has
 #
 #   count     the number of free parameters, p
 #   root      d x p, such that R root is orthonormal and the covariance is sigma^2 root root'
@@ -51,6 +51,7 @@ solve_normals <- function(normals, movable, scale = NULL) {
 #   effects   (R root)'z, the response's share along each
 #   open      d x q: directions that the constraints allow, but on which the data is silent
 free_model <- function(fit, response = 1L) {
+  fit <- with_factor(fit)
   x <- as.matrix(fit$coefficients)[, response]
   scale <- column_scale(fit$factor$r)
   tolerance <- if (all(is.na(x[fit$aliased]))) 0 else aliasing_tolerance(fit)

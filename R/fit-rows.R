@@ -1,102 +1,69 @@
-# The rows that a fit keeps in `row_data`, as a design.
+# The scans (see rows.R) that a fit makes: of the rows that it keeps, of its data read again, and of
+# new data. `beside` holds further variables to read with the rows, from beside_variable().
+
+# The variables `beside` are evaluated in `data`. The chunk has the fit's `residuals` and `fitted`.
+kept_scan <- function(fit, beside = list(), data = fit$row_data$frame) {
+  rows <- fit$row_data
+  request <- list(coding = coding_of(fit), control = fit$control, argument = "object")
+  chunk <- if (is.null(fit$terms)) {
+    list(
+      selection = list(names = rownames(as.matrix(fit$residuals))),
+      design = matrix_design(rows$x, rows$y, fit$weights, control = fit$control)
+    )
+  } else {
+    list(selection = rows, design = code_frame(rows, request))
+  }
+  chunk[c("beside", "residuals", "fitted")] <- list(
+    beside_values(beside, data), fit$residuals, fit$fitted.values
+  )
+  new_scan(request, chunk, fit_reference(fit, kept = TRUE))
+}
 
 # The design that the fit was made from.
 fit_design <- function(fit) {
-  check_unchanged(kept_design(fit), fit)
+  scan_chunk(kept_scan(fit))$design
 }
 
-kept_design <- function(fit) {
-  data <- fit$row_data
-  if (is.null(fit$terms)) {
-    matrix_design(data$x, data$y, fit$weights)
-  } else {
-    layout <- model_layout(data$frame, fit$xlevels, fit$contrasts)
-    frame_design(data$frame, data$rows, categorize_frame(data$frame, data$rows), layout)
-  }
+# `data` must give the fit's rows, in any order. The terms have what poly() and the like have learnt.
+reread_scan <- function(fit, data, beside = list()) {
+  action <- tryCatch(eval(fit$call[["na.action"]], environment(fit$terms)), error = function(e) NULL)
+  request <- new_request(
+    fit$terms, data, fit$call, action %||% stats::na.omit, NULL, fit$control, coding_of(fit), beside
+  )
+  new_scan(request, reference = fit_reference(with_factor(fit), kept = FALSE))
 }
 
-check_unchanged <- function(design, fit) {
-  if (!reproduces_fit(design, fit) || !reproduces_norm(design, fit)) {
-    stop_input("object", paste(
-      "shares its rows with data that has since been changed in place, as by data.table's",
-      "`:=` or setkey(). Fit it again."
-    ))
+# `fit` may also be a path.
+newdata_scan <- function(fit, newdata, na_action = stats::na.pass, beside = list()) {
+  control <- fit[["control"]] %||% sketchlm_control()
+  if (!is.null(fit$terms)) {
+    offset <- as.list(fit$call)[intersect("offset", names(fit$call))]
+    return(new_scan(new_request(
+      predictor_terms(fit$terms), newdata, offset, na_action, NULL, control, coding_of(fit), beside,
+      argument = "newdata"
+    )))
   }
-  design
+  if (is_source(newdata)) check_fit(fit, "predict() on files and sources", "formula")
+  chunk <- conform_matrix(newdata, names(fit$aliased), control)
+  chunk$beside <- beside_values(beside, if (is.list(newdata)) newdata)
+  new_scan(list(control = control), chunk)
 }
 
-# Whether the design still gives the fit's responses and fitted values, to rounding.
-reproduces_fit <- function(design, fit) {
-  rows <- used_rows(design)
-  x <- zero_aliased(as.matrix(fit$coefficients))
-  fitted <- matrix(fit$fitted.values, length(rows))
-  y <- matrix(plain_numbers(design$response), design$length)
-  if (!is.null(design$rows)) y <- y[rows, , drop = FALSE]
-  error <- abs(multiply_design(design, x) - fitted) + abs(y - fitted - unname(fit$residuals))
-  excess <- error - 1e-10 * (abs(y) + abs(fitted) + abs(fit$offset %||% 0))
-  if (anyNA(excess)) {
-    return(FALSE)
-  }
-  if (max(excess) <= 0) {
-    return(TRUE)
-  }
-  doubtful <- which(rowSums(excess > 0) > 0L)
-  # Where a row's terms cancel, rounding is relative to their size.
-  design$rows <- rows[doubtful]
-  unit <- max(abs(y), abs(fitted), .Machine$double.xmin)
-  sizes <- sqrt(squared_row_norms(design, diag(row_norms(x) / unit, nrow(x)), fit$control))
-  all(excess[doubtful, ] <= 1e-10 * unit * sizes)
+fit_reference <- function(fit, kept) {
+  new_reference(fit$coefficients, fit$nobs, fit$residual_norm, fit$factor, fit$aliased, kept)
 }
 
-# Whether its weights still give the fit's residual norm.
-reproduces_norm <- function(design, fit) {
-  if (is.null(design$weights)) {
-    return(TRUE)
-  }
-  weights <- plain_numbers(design$weights)[design$rows %||% TRUE]
-  norm_of <- function(x) column_norms(sqrt(abs(weights)) * unname(x))
-  error <- abs(norm_of(fit$residuals) - fit$residual_norm)
-  isTRUE(all(error <= 1e-9 * (fit$residual_norm + norm_of(fit$fitted.values))))
-}
-
-# The last factor that with_factor() computed, and the `key` of its fit. It is kept here so that a
-# fit stays a plain value, which no method changes. Neither refers to the rows.
-last_factor <- new.env(parent = emptyenv())
-
-# The fit with the data's own factor, which a sketched method has not computed.
+# The fit with the data's own factor. A sketched method has not computed that, so the first call
+# does, and leaves it in the fit's `memo` (see src/call_memo.c).
 with_factor <- function(fit) {
   if (!is.null(fit$factor)) {
     return(fit)
   }
-  design <- kept_design(fit)
-  key <- c(fit[c("coefficients", "residual_norm")], design_fingerprint(design, fit$control))
-  if (!identical(key, last_factor$entry$key)) {
-    last_factor$entry <- NULL
-    factor <- exact_factor(check_unchanged(design, fit), fit$control)
-    last_factor$entry <- list(key = key, factor = factor)
+  fit$factor <- .Call(C_memo_value, fit[["memo"]])
+  design <- fit_design(fit)
+  if (is.null(fit$factor)) {
+    fit$factor <- exact_factor(design, fit$control)
+    .Call(C_set_memo, fit[["memo"]], fit$factor)
   }
-  fit$factor <- last_factor$entry$factor
   fit
-}
-
-# An irregular combination of the rows of each column, response, offset and weight. It comes out the
-# same to the last bit from the same data, and takes one reading of it.
-design_fingerprint <- function(design, control) {
-  multiplier <- sin(seq_along(used_rows(design)))
-  combine <- function(design) group_sums(design, multiplier, rep(1L, length(multiplier)), control)
-  others <- lapply(design[c("response", "offset", "weights")], function(x) {
-    if (!is.null(x)) {
-      part <- list(terms = list(list(x)), names = character(NCOL(x)))
-      combine(c(design[intersect(c("length", "rows"), names(design))], part))
-    }
-  })
-  c(list(combine(design)), others)
-}
-
-# The design's rows, unweighted and each times its `multiplier`, added up by `group`: a matrix with
-# a row for each of the numbers from 1 to the greatest.
-group_sums <- function(design, multiplier, group, control) {
-  design[c("response", "weights")] <- NULL
-  groups <- list(multiplier = multiplier, group = group, count = max(group))
-  .Call(C_group_sums, design, groups, control)
 }

@@ -25,7 +25,7 @@ row_summaries <- function(fit, design) {
   without_nulls(list(
     factor = fit$factor %||% exact_factor(design, fit$control), row_count = row_count(fit),
     log_weights = if (weighted) log_weights(fit),
-    column_means = if (weighted && has_intercept(fit)) column_means(design, fit$control),
+    column_means = if (weighted && has_intercept(fit)) column_means(design),
     residual_cosines = if (has_many_responses(fit)) residual_cosines(fit)
   ))
 }

@@ -1,4 +1,4 @@
-# Fits a model (see design-model.R), and returns the fields that every fit has.
+# Fits a model (see model.R), and returns the fields that every fit has.
 solve_model <- function(model, constraints, method, control, penalties = list()) {
   design <- model$design
   delayedAssign("sd", model$sd())
@@ -13,7 +13,7 @@ solve_model <- function(model, constraints, method, control, penalties = list())
   warn_unless_converged(solution, control)
 
   k <- dim(solution$coefficients)[2L]
-  responses <- if (k > 1L) colnames(model$reduced$z %||% design$response)
+  responses <- if (k > 1L) colnames(design$response)
   by_response <- function(values, names) {
     `attributes<-`(values, if (k > 1L) {
       list(dim = c(length(values) / k, k), dimnames = list(names, responses))
@@ -22,13 +22,13 @@ solve_model <- function(model, constraints, method, control, penalties = list())
     })
   }
   factor <- solution$factor
-  nobs <- model$nobs %||% as_count(model$reduced$count %||% factor$count)
+  nobs <- as_count(model$reduced$count %||% factor$count)
   rank <- sum(!factor$aliased)
   list(
     coefficients = by_response(solution$coefficients, design$names),
     residuals = if (!is.null(model$row_data)) by_response(solution$residuals, model$row_names),
     fitted.values = if (!is.null(model$row_data)) by_response(solution$fitted, model$row_names),
-    rank = rank, nobs = nobs, df.residual = nobs - rank,
+    rank = rank, nobs = nobs,
     residual_norm = `names<-`(solution$residual_norm, responses),
     aliased = `names<-`(factor$aliased, design$names),
     factor = if (factor$sketch_size == 0) factor[c("r", "z", "rho")],
@@ -42,6 +42,5 @@ solve_model <- function(model, constraints, method, control, penalties = list())
 
 # The sum of the weights of the rows in use.
 total_weight <- function(model) {
-  model$reduced$weight %||% model[["weight"]] %||%
-    sum(model$fields[["weights"]] %||% length(used_rows(model$design)), 0)
+  model$reduced$weight %||% sum(model$fields[["weights"]] %||% length(used_rows(model$design)), 0)
 }

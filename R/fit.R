@@ -74,20 +74,17 @@ sketchlm <- function(formula, data, constraint = NULL, subset, weights, na.actio
   constraints <- check_constraints(constraint)
   penalties <- check_penalties(penalty)
   method <- check_method(method)
-  control <- if (missing(control)) control else check_control(control)
   keep_rows <- check_flag(model, "model")
-  request <- new_request(
-    check_formula(if (!missing(formula)) formula, parent.frame()), if (!missing(data)) data, call,
-    if (!missing(na.action)) na.action %||% stats::na.pass, contrasts, control
+  request <- formula_request(
+    call, parent.frame(), constraints, formula, data,
+    na.action = na.action, contrasts = contrasts, control = control
   )
   if (is_source(request$data)) method <- check_source_method(method)
-  request$shaped <- shaped_variables(constraints)
   model <- read_model(request)
-  model$fields$written_for <- attr(request$formula, "written_for")
   constraints <- follow_model(constraints, "constraint", call, model)
   penalties <- follow_model(penalties, "penalty", call, model)
-  solved <- solve_model(model, constraints, method, control, penalties)
-  if (is_source(request$data)) solved$residual_cosines <- source_cosines(model$design, solved)
+  solved <- solve_model(model, constraints, method, request$control, penalties)
+  if (is_source(request$data)) solved$residual_cosines <- pooled_cosines(model$design, solved)
   new_fit(solved, model, call, keep_rows)
 }
 
@@ -111,12 +108,4 @@ sketchlm_fit <- function(x, y, constraint = NULL, weights = NULL, method = "auto
   control <- if (missing(control)) control else check_control(control)
   model <- matrix_model(x, y, weights, control)
   new_fit(solve_model(model, constraints, method, control, penalties), model, match.call())
-}
-
-# `folds` is NULL, a number of random folds, or a fold id for each row of data in memory.
-read_model <- function(request, folds = NULL) {
-  if (is_source(request$data)) {
-    return(source_model(request, as_source(request$data), folds))
-  }
-  frame_model(request, folds)
 }

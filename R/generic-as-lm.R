@@ -175,7 +175,7 @@ column_maker <- function(fit, map) {
   function(data, j) {
     data <- as.list(data)
     if (is.null(fit$terms)) data <- as_input_error("newdata", list2DF(data[names(fit$aliased)]))
-    design <- new_design(fit, data)
+    design <- scan_chunk(newdata_scan(fit, data))$design
     design$offset <- NULL
     c(multiply_design(design, map[, j + 1L]))
   }

@@ -1,7 +1,8 @@
 #' Coefficients, predictions and plots of a path
 #'
 #' @param object,x A path from [sketchlm_path()].
-#' @param newdata A data frame. A row with a missing value gives `NA`.
+#' @param newdata A data frame, the paths of files, or one of the [sources]. A row with a missing
+#'   value gives `NA`.
 #' @param at,radius,lambda Where on the path: `NULL` for all its values, some of them, or `"best"`
 #'   or `"1se"` for those that cross-validation chose. Give `at`, or whichever of `radius` and
 #'   `lambda` the path varies.
@@ -23,10 +24,7 @@ predict.sketchlm_path <- function(object, newdata, at = NULL, radius = NULL, ...
   if (missing(newdata) || is.null(newdata)) {
     stop_input("newdata", "is missing, and a path keeps none of its data.")
   }
-  design <- new_design(object, newdata)
-  values <- multiply_design(design, x)
-  dimnames(values) <- list(design$row_names, colnames(x))
-  drop_single_column(values, wanted)
+  drop_single_column(predict_rows(newdata_scan(object, newdata), list(x = x))$fit, wanted)
 }
 
 #' @rdname predict.sketchlm_path

@@ -56,47 +56,38 @@ predict.sketchlm <- function(object, newdata = NULL, se.fit = FALSE, scale = NUL
   by_term <- check_option(type, "type", eval(formals()$type)) == "terms"
   uncertain <- any(check_flag(se.fit, "se.fit"), interval != "none")
   check_prediction(object, is.null(newdata), by_term, uncertain)
-  if (is_source(newdata)) {
-    settings <- mget(setdiff(names(formals()), c("object", "newdata", "...")))
-    return(predict_source(object, newdata, settings))
-  }
   check_level(level)
   exact <- wants_exact_prediction(inference, interval, by_term, scale)
-  if (is.null(newdata) && !by_term && !uncertain) {
+  own_rows <- is.null(newdata)
+  if (own_rows && !by_term && !uncertain) {
     return(stats::fitted(object))
   }
 
   if (uncertain) object <- with_factor(object)
-  design <- prediction_design(object, newdata, na.action %||% stats::na.pass)
-  value <- predict_design(object, design, uncertain, by_term, terms)
-  value$fit <- mark_undetermined(value$fit, object, design, rankdeficient, tol)
+  task <- list(
+    x = object$coefficients, root = if (uncertain) free_model(object)$root,
+    by_term = if (by_term) chosen_terms(object, terms),
+    open = if (!own_rows && anyNA(object$coefficients)) open_directions(object, tol),
+    exact = if (exact) exact_problem(exact_model(object), object, 1L), level = level
+  )
+  beside <- if (interval == "prediction" && is.null(pred.var)) weights_variable(weights)
+  rows <- predict_rows(if (own_rows) {
+    kept_scan(object, beside)
+  } else {
+    newdata_scan(object, newdata, na.action %||% stats::na.pass, beside)
+  }, task)
+  value <- as_lm_prediction(rows, object, task, own_rows)
+  value$fit <- mark_undetermined(value$fit, rows, rankdeficient)
   if (uncertain) {
     noise <- residual_noise(object, scale, df)
     value <- add_errors(
       value, noise, interval, level,
-      spread = observation_sd(object, newdata, design, noise$residual.scale, pred.var, weights)
+      spread = observation_sd(object, own_rows, rows, noise$residual.scale, pred.var, weights)
     )
   }
-  if (exact) value$fit[, -1L] <- exact_prediction_limits(object, design, value$fit[, 1L], level)
-  value <- lapply(value, stats::napredict, omit = if (is.null(newdata)) object$na.action)
+  if (exact) value$fit[, -1L] <- rows$limits
+  value <- lapply(value, stats::napredict, omit = if (own_rows) object$na.action)
   if (any(se.fit, !is.null(value$lwr))) c(value, noise) else value$fit
-}
-
-predict_design <- function(object, design, uncertain, by_term, terms) {
-  root <- if (uncertain) free_model(object)$root
-  if (by_term) {
-    return(predict_terms(object, design, root, terms))
-  }
-  predict_response(object, design, root)
-}
-
-# `spread` is evaluated only for a prediction interval.
-add_errors <- function(value, noise, interval, level, spread) {
-  value$se.fit <- noise$residual.scale * value$se.fit
-  if (interval == "none") {
-    return(value)
-  }
-  add_limits(value, if (interval == "prediction") spread, level, noise$df)
 }
 
 check_prediction <- function(fit, own_rows, by_term, uncertain) {
@@ -105,89 +96,19 @@ check_prediction <- function(fit, own_rows, by_term, uncertain) {
   if (uncertain) check_fit(fit, "the standard error of a prediction", "one response")
 }
 
-prediction_design <- function(fit, newdata, na_action) {
-  if (is.null(newdata)) {
-    return(c(fit_design(fit), list(row_names = names(fit$residuals), own = TRUE)))
+weights_variable <- function(weights) {
+  if (inherits(weights, "formula")) {
+    if (length(weights) != 2L) stop_input("weights", "must be a one-sided formula, such as ~ w.")
+    list(weights = beside_variable(weights[[2L]], environment(weights), "weights"))
   }
-  new_design(fit, newdata, na_action)
 }
 
-mark_undetermined <- function(values, fit, design, action, tol) {
-  rows <- if (is.null(design$own) && anyNA(fit$coefficients)) {
-    undetermined_rows(with_factor(fit), design, tol)
-  }
-  if (length(rows) == 0L) {
-    return(values)
-  }
-  if (action == "non-estim") {
-    return(structure(values, `non-estim` = stats::setNames(rows, design$row_names[rows])))
-  }
-  if (action != "NA") {
-    warning(new_condition(c("sketchlm_warning_estimability", "warning"), sprintf(
-      "The fit has aliased columns, and does not determine the prediction for `newdata` row %s.",
-      enumerate(design$row_names[rows] %||% rows)
-    )))
-  }
-  if (startsWith(action, "NA")) values[seq_len(NROW(values)) %in% rows] <- NA
-  values
-}
-
-# A row is estimable if it is orthogonal to every direction on which the data is silent.
-undetermined_rows <- function(fit, design, tol) {
-  open <- free_model(without_penalty(fit))$open
-  unit <- column_scale(fit$factor$r)
-  open <- t(t(open) / column_norms(unit * open))
-  along <- squared_row_norms(design, open, fit$control)
-  # No row of the fit is longer than sqrt(d) in these units, nor has more than rounding along them.
-  suspect <- which(along > tol^2 / fit$nobs)
-  design$rows <- used_rows(design)[suspect]
-  size <- squared_row_norms(design, diag(1 / unit, length(unit)), fit$control)
-  suspect[along[suspect] > tol^2 * size]
-}
-
-# list(fit, se.fit), the second for a residual standard deviation of 1, and only with `root`.
-predict_response <- function(fit, design, root) {
-  values <- multiply_design(design, fit$coefficients)
-  if (has_many_responses(fit)) {
-    dimnames(values) <- list(design$row_names, colnames(fit$coefficients))
-    return(list(fit = values))
-  }
-  value <- list(fit = stats::setNames(c(values), design$row_names))
-  if (!is.null(root)) {
-    value$se.fit <- replace(sqrt(squared_row_norms(design, root, fit$control)), is.na(values), NA)
-    # As in lm(), which names them unless they come straight from its Q.
-    if (is.null(design$own) || is_weighted(fit)) names(value$se.fit) <- design$row_names
-  }
-  value
-}
-
-# The same by term, each about its mean in the fit's rows if there is an intercept.
-predict_terms <- function(fit, design, root, wanted) {
-  x <- zero_aliased(fit$coefficients)
-  means <- term_centres(fit)
-  labels <- attr(fit$terms, "term.labels")
-  with_columns <- unique(fit$assign)
-  ids <- with_columns[with_columns > 0L]
-  if (!is.null(wanted)) ids <- ids[check_selection(wanted, "terms", labels[ids])]
-  values <- matrix(
-    0, length(design$row_names), length(ids),
-    dimnames = list(design$row_names, labels[ids])
-  )
-  se <- values
-  for (i in seq_along(ids)) {
-    columns <- which(fit$assign == ids[i])
-    part <- c(design[c("length", "rows")], list(
-      terms = design$terms[with_columns == ids[i]], names = design$names[columns]
-    ))
-    values[, i] <- multiply_design(part, x[columns]) - sum(means[columns] * x[columns])
-    if (is.null(root)) next
-    map <- root[columns, , drop = FALSE]
-    if (ncol(map) > nrow(map)) map <- t(qr.R(qr(t(map), tol = 0)))
-    se[, i] <- sqrt(squared_row_norms(part, map, fit$control, means[columns]))
-  }
-  se[is.na(values)] <- NA
-  attr(values, "constant") <- sum(means * x)
-  c(list(fit = values), if (!is.null(root)) list(se.fit = se))
+# The `by_term` of a task: see predict_rows().
+chosen_terms <- function(fit, wanted) {
+  ids <- setdiff(fit$assign, 0L)
+  names(ids) <- attr(fit$terms, "term.labels")[ids]
+  if (!is.null(wanted)) ids <- ids[check_selection(wanted, "terms", names(ids))]
+  list(ids = ids, assign = fit$assign, means = term_centres(fit))
 }
 
 term_centres <- function(fit) {
@@ -198,7 +119,38 @@ term_centres <- function(fit) {
     return(fit$factor$r[1L, ] / fit$factor$r[1L, 1L])
   }
   if (is.null(fit$column_means)) check_fit(fit, "centring the terms of a weighted fit", "rows")
-  fit$column_means %||% column_means(fit_design(fit), fit$control)
+  fit$column_means %||% column_means(fit_design(fit))
+}
+
+# list(fit, se.fit), in the form that predict.lm() gives them.
+as_lm_prediction <- function(rows, fit, task, own_rows) {
+  value <- rows[intersect(c("fit", "se.fit"), names(rows))]
+  if (!is.null(task$by_term)) {
+    attr(value$fit, "constant") <- sum(task$by_term$means * zero_aliased(task$x))
+  } else if (!has_many_responses(fit)) {
+    value <- lapply(value, function(x) stats::setNames(c(x), rownames(x)))
+    # lm() names the standard errors unless they come straight from its Q.
+    if (own_rows && !is_weighted(fit)) value$se.fit <- unname(value$se.fit)
+  }
+  value
+}
+
+mark_undetermined <- function(values, rows, action) {
+  open <- rows$undetermined
+  if (length(open) == 0L) {
+    return(values)
+  }
+  if (action == "non-estim") {
+    return(structure(values, `non-estim` = stats::setNames(open, rownames(rows$fit)[open])))
+  }
+  if (action != "NA") {
+    warning(new_condition(c("sketchlm_warning_estimability", "warning"), paste(
+      "The fit has aliased columns, and does not determine the prediction for `newdata` row",
+      rows$note
+    )))
+  }
+  if (startsWith(action, "NA")) values[seq_len(NROW(values)) %in% open] <- NA
+  values
 }
 
 residual_noise <- function(fit, scale, df) {
@@ -211,35 +163,28 @@ residual_noise <- function(fit, scale, df) {
   )
 }
 
-# The standard deviation of a new observation in each row of `design`.
-observation_sd <- function(fit, newdata, design, sigma, variance, weights) {
-  if (!is.null(variance)) {
-    return(sqrt(check_by_row(variance, "pred.var", design)))
+# `spread` is evaluated only for a prediction interval.
+add_errors <- function(value, noise, interval, level, spread) {
+  value$se.fit <- noise$residual.scale * value$se.fit
+  if (interval == "none") {
+    return(value)
   }
-  if (inherits(weights, "formula")) {
-    if (length(weights) != 2L) stop_input("weights", "must be a one-sided formula, such as ~ w.")
-    data <- newdata %||% stats::model.frame(fit)
-    weights <- as_input_error("weights", eval(weights[[2L]], data, environment(weights)))
-  } else if (is.null(weights) && is_weighted(fit)) {
-    if (is.null(newdata)) {
+  add_limits(value, if (interval == "prediction") spread, level, noise$df)
+}
+
+# The standard deviation of a new observation in each of the `rows` predicted.
+observation_sd <- function(fit, own_rows, rows, sigma, variance, weights) {
+  if (!is.null(variance)) {
+    return(sqrt(check_by_row(variance, "pred.var", rows)))
+  }
+  if (is.null(weights) && is_weighted(fit)) {
+    if (own_rows) {
       weights <- fit$weights
     } else {
       warning("The fit is weighted, but new rows get weight 1: set `weights`.", call. = FALSE)
     }
   }
-  sigma / sqrt(check_by_row(weights %||% 1, "weights", design))
-}
-
-# One number, or one for each row, which may count the rows that were left out.
-check_by_row <- function(x, argument, design) {
-  n <- length(used_rows(design))
-  if (!is.numeric(x) || any(x < 0, na.rm = TRUE)) {
-    stop_input(argument, "must be numeric and not negative; it is %s.", describe(x))
-  }
-  x <- plain_numbers(x)
-  if (!length(x) %in% c(1L, n) && length(x) == design$length) x <- x[design$rows]
-  if (length(x) != 1L) check_rows(x, argument, n)
-  x
+  sigma / sqrt(check_by_row(rows$weights %||% weights %||% 1, "weights", rows))
 }
 
 # `spread` is a new observation's own standard deviation, or NULL for the interval of a mean.

@@ -162,8 +162,7 @@ exact_p_values <- function(fit, response) {
 
 # The limits for the rows of a design, whose predictions are `values`. The rows are built a block at
 # a time.
-exact_prediction_limits <- function(fit, design, values, level) {
-  problem <- exact_problem(exact_model(fit), fit, 1L)
+exact_prediction_limits <- function(problem, design, values, level) {
   d <- length(problem$x)
   rows <- used_rows(design)
   limits <- cbind(values, values)

@@ -50,7 +50,7 @@ row_influence <- function(fit, with_coefficients = FALSE) {
     residuals <- residuals[weights > 0]
     weights <- weights[weights > 0]
   }
-  hat <- weights * squared_row_norms(design, root, fit$control)
+  hat <- weights * squared_row_norms(design, root)
   # A row that is fitted by a parameter of its own, to within the rounding in `hat`.
   alone <- hat > 1 - 1e-10
   hat[alone] <- 1

@@ -12,7 +12,7 @@
 #' @param type `"HC0"`, `"HC1"`, `"HC2"` or `"HC3"`. With `cluster` the default is `"HC1"`.
 #' @param cluster A one-sided formula such as `~ firm` or `~ firm + year`, or a vector with an entry
 #'   for each row, or a list or data frame of such vectors. A formula's variables come from the
-#'   model, or else from `data`.
+#'   model, or else from `data`. With `~ state:year` or `~ state^year` the clusters are the cells.
 #' @param data The data of the fit, in any order of rows: a data frame, or the paths of files, or
 #'   one of the [sources]. A fit that keeps no rows needs it, and reads it once more. Clusters may
 #'   span its parts. For a fit that keeps its rows, the default is the `data` in its call. It is an

@@ -1,15 +1,13 @@
 # The fields of a path that come from solving it. path-values.R says what a `sweep` is. With
 # `values` NULL it chooses them.
 solve_model_path <- function(model, sweep, values) {
-  folds <- Filter(function(fold) !is.null(fold) && fold$weight > 0, model$folds)
+  folds <- model$folds
   if (!is.null(model$folds) && length(folds) < 2L) {
     stop_input("folds", "gives fewer than two folds with rows to fit.")
   }
   weights <- vapply(folds, `[[`, 0, "weight")
   merged <- merge_folds(folds, sweep$control)
   whole <- merged$whole %||% model$reduced %||% reduce_design(model$design, sweep$control)
-  whole$weight <- total_weight(model)
-  whole$count <- model$nobs %||% length(used_rows(model$design))
   values <- values %||% default_values(whole, sweep)
   paths <- lapply(c(list(whole), merged$training), solve_sweep, sweep, values)
   worst <- function(field) max(unlist(lapply(paths, `[[`, field)))

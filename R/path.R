@@ -69,9 +69,7 @@ sketchlm_path <- function(formula, data, ball = "l1", radius = NULL, standardize
   constraints <- check_constraints(constraint)
   folds <- check_folds(folds)
   check_path_extras(match.call(expand.dots = FALSE)$...)
-  formula <- check_formula(if (!missing(formula)) formula, parent.frame())
-  request <- path_request(formula, if (!missing(data)) data, call, ...)
-  request$shaped <- shaped_variables(constraints)
+  request <- formula_request(call, parent.frame(), constraints, formula, data, ...)
   model <- read_model(request, folds)
   if (NCOL(model$design$response) > 1L) stop_input("formula", "must have one response for a path.")
   sets <- resolve_constraints(c(list(shrunk), constraints), model$design, model$sd(), model$fields)
@@ -87,7 +85,7 @@ sketchlm_path <- function(formula, data, ball = "l1", radius = NULL, standardize
     model$fields[
       intersect(c("terms", "xlevels", "contrasts", "assign", "time_units"), names(model$fields))
     ],
-    list(call = call, format_version = format_version)
+    list(control = request$control, call = call, format_version = format_version)
   )
   structure(fields, class = "sketchlm_path")
 }
@@ -139,11 +137,4 @@ check_path_extras <- function(extras) {
     "...", "takes %s, each once and by name, but has %s.", enumerate(known, "`"),
     if (nzchar(wrong)) sprintf("`%s`", wrong) else "an argument without a name"
   )
-}
-
-# `weights`, `subset` and `offset` are left in `...`, since they are read from `call`.
-path_request <- function(formula, data, call, ..., na.action, contrasts = NULL, control) {
-  control <- if (missing(control)) sketchlm_control() else check_control(control)
-  na_action <- if (!missing(na.action)) na.action %||% stats::na.pass
-  new_request(formula, data, call, na_action, contrasts, control)
 }

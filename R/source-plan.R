@@ -4,32 +4,58 @@
 #   variables   for each of its variables: `node` (see rowwise.R); `levels`, the calls of level
 #               functions around that, innermost first; or `whole`, a call of a whole function
 #   extras      the nodes of `weights`, `offset` and `subset`
+#   beside      the request's variables of that name, in the form of `variables`
 #   members     for each term, the positions of its variables
 #   columns     those that are read; `dot` holds all of the first part's if the formula has a dot
-#   na_action, control
+#   na_action, control, coding, argument   as in the request
 
 source_plan <- function(request, columns, where) {
   formula <- request$formula
   empty <- structure(rep(list(logical()), length(columns)), names = columns, class = "data.frame")
   terms <- as_input_error("formula", stats::terms(formula, data = empty))
-  scope <- new_scope(columns, environment(formula) %||% globalenv(), where)
-  variables <- lapply(as.list(attr(terms, "variables"))[-1L], function(expr) {
-    plan_variable(expr, c(scope, argument = "formula", term = deparse1(expr)))
-  })
+  scope_of <- function(argument, expr, env = environment(formula)) {
+    c(new_scope(columns, env %||% globalenv(), where), argument = argument, term = deparse1(expr))
+  }
+  # A fit's `predvars` have the settings that poly() and the like took from its rows.
+  calls <- as.list(attr(terms, "predvars") %||% attr(terms, "variables"))[-1L]
+  variables <- lapply(calls, function(expr) plan_variable(expr, scope_of("formula", expr)))
+  if (!is.null(request$coding)) variables <- with_fitted_factors(variables, terms, request$coding)
   extras <- c(request$extras, list(subset = request$subset))
-  extras <- Map(function(expr, name) {
-    plan_extra(expr, c(scope, argument = name, term = deparse1(expr)))
-  }, extras, names(extras))
+  extras <- Map(function(expr, name) plan_extra(expr, scope_of(name, expr)), extras, names(extras))
   extras <- extras[lengths(extras) > 0L]
+  beside <- lapply(request$beside, function(variable) {
+    plan_beside(variable, scope_of(variable$argument, variable$expr, variable$env))
+  })
+  nodes <- c(lapply(c(variables, beside), `[[`, "node"), extras)
   pattern <- attr(terms, "factors")
   environment(terms) <- baseenv()
-  list(
-    terms = terms, variables = variables, extras = extras,
+  c(request[c("control", "coding", "argument")], list(
+    terms = terms, variables = variables, extras = extras, beside = beside,
     members = lapply(seq_along(attr(terms, "term.labels")), function(t) which(pattern[, t] > 0L)),
-    columns = unique(unlist(lapply(c(lapply(variables, `[[`, "node"), extras), node_columns))),
+    # A model of no variables still needs the number of rows.
+    columns = unique(unlist(lapply(nodes, node_columns))) %||% columns[1L],
     dot = if ("." %in% all.vars(formula)) columns,
-    na_action = check_source_action(request$na_action), control = request$control
-  )
+    na_action = check_source_action(request$na_action)
+  ))
+}
+
+# A predictor that was a factor in the fit is read as labels, even if a file has numbers there.
+with_fitted_factors <- function(variables, terms, coding) {
+  classes <- coding$classes[seq_along(variables) + (attr(terms, "response") == 0L)]
+  factors <- which(classes %in% c("factor", "ordered", "character"))
+  for (i in intersect(factors, predictor_positions(terms))) {
+    variables[[i]]$levels <- variables[[i]]$levels %||% list()
+  }
+  variables
+}
+
+plan_beside <- function(variable, scope) {
+  if (!variable$labels) {
+    return(list(node = row_node(variable$expr, scope)))
+  }
+  planned <- plan_variable(variable$expr, scope)
+  if (!is.null(planned$whole)) refuse_term(scope, "it does not name groups of rows")
+  list(node = planned$node, levels = list())
 }
 
 plan_variable <- function(expr, scope) {
@@ -77,19 +103,4 @@ check_source_action <- function(na_action) {
   }
   # NULL stays NULL, which refuses NaN, unless a worker's own default would then apply.
   if (!is.null(na_action) || action$kind != "omit") action$fun
-}
-
-# A request whose variables are already computed, as the list `values`: those of the formula, then
-# the extras by name. Returns what request_rows() does.
-plan_rows <- function(plan, values, n) {
-  symbols <- paste0("v", seq_along(plan$variables))
-  names(values)[seq_along(symbols)] <- symbols
-  terms <- plan$terms
-  attr(terms, "predvars") <- as.call(lapply(c("list", symbols), as.name))
-  extras <- lapply(stats::setNames(nm = setdiff(names(values), symbols)), as.name)
-  request <- list(
-    formula = terms, subset = extras$subset, extras = extras[names(extras) != "subset"],
-    na_action = plan$na_action, control = plan$control
-  )
-  request_rows(request, structure(values, class = "data.frame", row.names = .set_row_names(n)))
 }

@@ -89,7 +89,7 @@ power_factor <- function(x, degree, plan) {
     list(
       count = as.double(length(x)), centre = centre,
       distinct = utils::head(unique(x), degree + 1L),
-      r = stacked_triangle(list(outer(x - centre, 0:degree, `^`)), plan$control)
+      r = reduce_matrix(outer(x - centre, 0:degree, `^`), NULL, plan$control)$r
     )
   }
 }
@@ -109,7 +109,7 @@ merge_power_factors <- function(a, b, plan) {
   list(
     count = count, centre = centre,
     distinct = utils::head(union(a$distinct, b$distinct), length(powers)),
-    r = stacked_triangle(list(recentred(a), recentred(b)), plan$control)
+    r = reduce_matrix(rbind(recentred(a), recentred(b)), NULL, plan$control)$r
   )
 }
 

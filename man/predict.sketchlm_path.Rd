@@ -18,7 +18,8 @@
 \arguments{
 \item{object, x}{A path from \code{\link[=sketchlm_path]{sketchlm_path()}}.}
 
-\item{newdata}{A data frame. A row with a missing value gives \code{NA}.}
+\item{newdata}{A data frame, the paths of files, or one of the \link{sources}. A row with a missing
+value gives \code{NA}.}
 
 \item{at, radius, lambda}{Where on the path: \code{NULL} for all its values, some of them, or \code{"best"}
 or \code{"1se"} for those that cross-validation chose. Give \code{at}, or whichever of \code{radius} and

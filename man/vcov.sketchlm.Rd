@@ -18,7 +18,7 @@ no penalty.}
 
 \item{cluster}{A one-sided formula such as \code{~ firm} or \code{~ firm + year}, or a vector with an entry
 for each row, or a list or data frame of such vectors. A formula's variables come from the
-model, or else from \code{data}.}
+model, or else from \code{data}. With \code{~ state:year} or \code{~ state^year} the clusters are the cells.}
 
 \item{data}{The data of the fit, in any order of rows: a data frame, or the paths of files, or
 one of the \link{sources}. A fit that keeps no rows needs it, and reads it once more. Clusters may

@@ -147,6 +147,30 @@ static SEXP enter_row_products(SEXP x0, SEXP x1) {
   return run_entry(unpack_row_products, (SEXP[]){x0, x1});
 }
 
+static SEXP unpack_new_memo(void *arguments) {
+  (void)arguments;
+  return call_new_memo();
+}
+static SEXP enter_new_memo(void) {
+  return run_entry(unpack_new_memo, NULL);
+}
+
+static SEXP unpack_set_memo(void *arguments) {
+  const SEXP *const x = arguments;
+  return call_set_memo(x[0], x[1]);
+}
+static SEXP enter_set_memo(SEXP x0, SEXP x1) {
+  return run_entry(unpack_set_memo, (SEXP[]){x0, x1});
+}
+
+static SEXP unpack_memo_value(void *arguments) {
+  const SEXP *const x = arguments;
+  return call_memo_value(x[0]);
+}
+static SEXP enter_memo_value(SEXP x0) {
+  return run_entry(unpack_memo_value, (SEXP[]){x0});
+}
+
 static SEXP unpack_squared_row_norms(void *arguments) {
   const SEXP *const x = arguments;
   return call_squared_row_norms(x[0], x[1], x[2], x[3]);
@@ -311,6 +335,9 @@ const R_CallMethodDef ENTRIES[] = {
   {"group_sums", (DL_FUNC)(void (*)(void))enter_group_sums, 3},
   {"invert_upper", (DL_FUNC)(void (*)(void))enter_invert_upper, 2},
   {"row_products", (DL_FUNC)(void (*)(void))enter_row_products, 2},
+  {"new_memo", (DL_FUNC)(void (*)(void))enter_new_memo, 0},
+  {"set_memo", (DL_FUNC)(void (*)(void))enter_set_memo, 2},
+  {"memo_value", (DL_FUNC)(void (*)(void))enter_memo_value, 1},
   {"squared_row_norms", (DL_FUNC)(void (*)(void))enter_squared_row_norms, 4},
   {"column_norms", (DL_FUNC)(void (*)(void))enter_column_norms, 1},
   {"take_records", (DL_FUNC)(void (*)(void))enter_take_records, 4},

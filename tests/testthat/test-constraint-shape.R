@@ -224,7 +224,7 @@ test_that("a source gives the fit of its rows, with no pass for the shape", {
 test_that("the refinement serves a solver of many fits that gives no multipliers", {
   data <- wavy_data(8L)
   control <- sketchlm_control()
-  model <- frame_model(new_request(y ~ poly(x, 5), data, quote(f()), NULL, NULL, control))
+  model <- read_model(new_request(y ~ poly(x, 5), data, quote(f()), NULL, NULL, control))
   falling <- shape("x", "decreasing")
   radii <- c(1, 5, 50)
   solve <- function(sets) {

@@ -1,4 +1,4 @@
-test_that("a sketched fit's factor is computed once, and kept without its rows", {
+test_that("a sketched fit's factor is computed once, and leaves the fit as it was", {
   data <- panel_frame(20000)
   fit <- sketchlm(y ~ x + g, data, weights = w, method = "pwGradient")
   count <- 0
@@ -7,12 +7,14 @@ test_that("a sketched fit's factor is computed once, and kept without its rows",
     count <<- count + 1
     original(...)
   }
-  last_factor$entry <- NULL
+  environment(fit$terms) <- environment(attr(fit$row_data$frame, "terms")) <- globalenv()
+  saved <- serialize(fit, NULL)
   found <- with_replaced("exact_factor", counting, list(vcov(fit), confint(fit), vcov(fit)))
   expect_identical(count, 1)
   expect_identical(found[[3]], found[[1]])
   expect_equal(found[[2]], confint(lm(y ~ x + g, data, weights = w)))
-  expect_lt(length(serialize(last_factor$entry, NULL)), 2000)
+  expect_identical(serialize(fit, NULL), saved)
+  expect_identical(vcov(unserialize(saved)), found[[1]])
 })
 
 test_that("fits with the same coefficients and residuals do not share a factor", {

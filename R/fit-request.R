@@ -1,0 +1,23 @@
+# The start that every function with a formula shares: from its arguments to a model.
+
+# The request (see design-chunk.R) of the user's `call`, which was made in `env`. The arguments from
+# `formula` on are handed over as they came, so they may be missing. `weights`, `subset` and `offset`
+# are read from the call, and if they are in `...` they stay unevaluated.
+formula_request <- function(call, env, constraints, formula, data, ..., na.action, contrasts = NULL,
+                            control) {
+  control <- if (missing(control)) sketchlm_control() else check_control(control)
+  request <- new_request(
+    check_formula(if (!missing(formula)) formula, env), if (!missing(data)) data, call,
+    if (!missing(na.action)) na.action %||% stats::na.pass, contrasts, control
+  )
+  request$shaped <- shaped_variables(constraints)
+  request
+}
+
+# `folds` is NULL, a number of random folds, or a fold id for each row of data in memory.
+read_model <- function(request, folds = NULL) {
+  scan <- new_scan(request)
+  model <- if (is_source(request$data)) source_model(scan, folds) else memory_model(scan, folds)
+  model$fields$written_for <- attr(request$formula, "written_for")
+  model
+}

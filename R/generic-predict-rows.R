@@ -1,0 +1,126 @@
+# The part of a prediction that needs the rows. A chunk is predicted where it is read, and what
+# depends on all the rows, such as a weight for each, waits until the pieces are bound together.
+
+# The `task` has
+#
+#   x          the coefficients, with a column for each response or each point of a path
+#   root       for standard errors: see free_model()
+#   by_term    for type = "terms": the `assign` and `means` of the columns, and the terms' `ids`,
+#              which are named by their labels
+#   open       to find the rows that the fit does not determine: see open_directions()
+#   exact      for exact limits: the exact_problem(), and `level`
+#
+# Of the following, the result has those that the task asks for.
+#
+#   fit, se.fit    matrices with the names of the rows. The second is for a residual sd of 1
+#   limits         the exact limits
+#   weights        the variable of that name that the scan has beside the model
+#   undetermined   positions among the rows predicted, and `note`, which names the first of them
+#   length, rows   as in a design: how many rows the data has, and which were predicted if not all
+predict_rows <- function(scan, task) {
+  pieces <- visit_rows(scan, predict_chunk, append_pieces, task)
+  value <- if (length(pieces) == 1L) pieces[[1L]] else bind_pieces(pieces)
+  names <- if (!is.null(value$names)) as.character(value$names)
+  for (field in intersect(c("fit", "se.fit"), names(value))) {
+    dimnames(value[[field]]) <- list(names, names(task$by_term$ids) %||% colnames(task$x))
+  }
+  value
+}
+
+predict_chunk <- function(chunk, task) {
+  design <- chunk$design
+  piece <- if (is.null(task$by_term)) predict_response(design, task) else predict_terms(design, task)
+  if (!is.null(piece$se.fit)) piece$se.fit[is.na(piece$fit)] <- NA
+  piece[c("length", "rows", "names")] <- list(design$length, design$rows, chunk$selection$names)
+  if (!is.null(task$exact)) {
+    piece$limits <- exact_prediction_limits(task$exact, design, c(piece$fit), task$level)
+  }
+  if (length(chunk$beside) > 0L) piece$weights <- chunk_weights(chunk$beside$weights, design)
+  if (!is.null(task$open)) {
+    rows <- piece$undetermined <- undetermined_rows(design, task$open)
+    counted <- sprintf(" Rows count from the start of %s. Later chunks may have more.", chunk$where)
+    if (length(rows) > 0L) piece$note <- paste0(enumerate(piece$names[rows] %||% rows), ".", counted)
+  }
+  list(piece)
+}
+
+append_pieces <- function(a, b, task) {
+  c(a, b)
+}
+
+# The rows of a source are named by their numbers in all of it.
+bind_pieces <- function(pieces) {
+  field <- function(name) lapply(pieces, `[[`, name)
+  renumbered <- function(name, sizes) unlist(Map(`+`, field(name), cumsum(sizes) - sizes))
+  lengths <- as.double(field("length"))
+  value <- list(
+    length = sum(lengths), weights = unlist(field("weights")), note = unlist(field("note"))[1L],
+    undetermined = as.integer(renumbered("undetermined", vapply(field("fit"), nrow, 0)))
+  )
+  for (name in c("fit", "se.fit", "limits")) value[[name]] <- do.call(rbind, field(name))
+  if (nrow(value$fit) < value$length) value$rows <- as.integer(renumbered("names", lengths))
+  c(value, list(names = value$rows %||% seq_len(value$length)))
+}
+
+predict_response <- function(design, task) {
+  piece <- list(fit = multiply_design(design, task$x))
+  if (!is.null(task$root)) piece$se.fit <- cbind(sqrt(squared_row_norms(design, task$root)))
+  piece
+}
+
+# Each term is taken about its mean in the fit's rows.
+predict_terms <- function(design, task) {
+  x <- zero_aliased(task$x)
+  by_term <- task$by_term
+  values <- se <- matrix(0, length(used_rows(design)), length(by_term$ids))
+  for (i in seq_along(by_term$ids)) {
+    columns <- which(by_term$assign == by_term$ids[[i]])
+    means <- by_term$means[columns]
+    term <- c(design[c("length", "rows", "control")], list(
+      terms = design$terms[unique(by_term$assign) == by_term$ids[[i]]], names = design$names[columns]
+    ))
+    values[, i] <- multiply_design(term, x[columns]) - sum(means * x[columns])
+    if (is.null(task$root)) next
+    map <- task$root[columns, , drop = FALSE]
+    if (ncol(map) > nrow(map)) map <- t(qr.R(qr(t(map), tol = 0)))
+    se[, i] <- sqrt(squared_row_norms(term, map, means))
+  }
+  c(list(fit = values), if (!is.null(task$root)) list(se.fit = se))
+}
+
+# A weight for each row in use, from a variable that may cover all the rows of the data.
+chunk_weights <- function(x, design) {
+  if (is.logical(x) && all(is.na(x))) x <- as.double(x)
+  if (is.numeric(x) && length(x) == design$length) x <- row_values(x, design)
+  rep_len(check_by_row(x, "weights", design), length(used_rows(design)))
+}
+
+# One number, or one for each row, which may count the rows that were left out.
+check_by_row <- function(x, argument, design) {
+  n <- length(used_rows(design))
+  if (!is.numeric(x) || any(x < 0, na.rm = TRUE)) {
+    stop_input(argument, "must be numeric and not negative; it is %s.", describe(x))
+  }
+  x <- plain_numbers(x)
+  if (!length(x) %in% c(1L, n) && length(x) == design$length) x <- x[design$rows]
+  if (length(x) != 1L) check_rows(x, argument, n)
+  x
+}
+
+# The `directions` on which the data is silent, of unit length when the columns are in their `unit`.
+open_directions <- function(fit, tol) {
+  fit <- with_factor(fit)
+  open <- free_model(without_penalty(fit))$open
+  unit <- column_scale(fit$factor$r)
+  list(directions = t(t(open) / column_norms(unit * open)), unit = unit, count = fit$nobs, tol = tol)
+}
+
+# A row is estimable if it is orthogonal to all those directions.
+undetermined_rows <- function(design, open) {
+  along <- squared_row_norms(design, open$directions)
+  # No row of the fit is longer than sqrt(d) in these units, nor has more than rounding along them.
+  suspect <- which(along > open$tol^2 / open$count)
+  design$rows <- used_rows(design)[suspect]
+  size <- squared_row_norms(design, diag(1 / open$unit, length(open$unit)))
+  suspect[along[suspect] > open$tol^2 * size]
+}

@@ -1,0 +1,148 @@
+# The model of a formula on a source. One pass makes its tally (see model-tally.R). The pooled levels
+# then get their contrasts, and the tally's dummies become the model's own columns.
+
+source_model <- function(scan, folds) {
+  if (length(folds) > 1L) {
+    stop_input("folds", "must be a number of folds for data in parts, not an id for each row.")
+  }
+  tally <- visit_rows(scan, tally_chunk, merge_tallies, list(folds = as.integer(max(1, folds))))
+  for (note in tally$notes) {
+    warning(new_condition(c("sketchlm_warning_totals", "sketchlm_warning", "warning"), note))
+  }
+  if (tally$used == 0) stop_none_left(tally, scan$plan)
+  if (all(lengths(tally$folds) == 0L)) {
+    stop_input("weights", "are all zero, which leaves no rows to fit.")
+  }
+  pooled_model(tally, scan$plan, scan$request, !is.null(folds))
+}
+
+stop_none_left <- function(tally, plan) {
+  empty <- plan$variables[vapply(tally$prototypes, is.null, NA)]
+  stop_input(
+    "data", "has no rows left after `subset` and `na.action`%s.",
+    if (length(empty) > 0L) sprintf(": `%s` is missing in every row", empty[[1L]]$node$label) else ""
+  )
+}
+
+pooled_model <- function(tally, plan, request, with_folds) {
+  coding <- pooled_coding(tally, plan, request)
+  folds <- without_nulls(tally$folds)
+  whole <- merge_reduced(folds, request$control)
+  design <- pooled_design(whole, coding, request$control)
+  design$survey <- source_survey(tally, coding$terms, request)
+  # The constant is the tally's first column, so the first row has each column's part along it.
+  plain <- tally$unweighted %||% whole
+  columns <- if (is.null(tally$unweighted)) design else pooled_design(plain, coding, request$control)
+  columns <- columns$terms[[1L]][[1L]]
+  fields <- c(coding$layout[c("assign", "contrasts", "xlevels")], list(
+    terms = coding$terms, time_units = coding$time_units, row_count = as_count(tally$used),
+    omitted_count = as_count(tally$omitted)
+  ))
+  if (!is.null(tally$unweighted)) {
+    fields$log_weights <- tally$log_weights
+    if (whole$count == tally$used) fields$column_means <- columns[1L, ] / plain$r[1L, 1L]
+  }
+  reduce <- function(problem, design = pooled_design(problem, coding, request$control)) {
+    reduced <- reduce_design(design, request$control)
+    colnames(reduced$z) <- coding$response_names
+    replace(reduced, c("count", "weight"), problem[c("count", "weight")])
+  }
+  new_model(design, fields,
+    sd = function() centred_norms(columns) / sqrt(max(whole$count - 1, 1)),
+    reduced = reduce(whole, design), folds = if (with_folds) lapply(folds, reduce)
+  )
+}
+
+# The model's `terms`, `layout` and `time_units`, and how the tally's columns become the model's:
+# each of the `maps` has the `columns` of a term in the tally, and the `matrix` that takes them to
+# the model's. `responses` are the tally's last columns.
+pooled_coding <- function(tally, plan, request) {
+  widths <- variable_widths(tally)
+  pooled <- lengths(tally$pools) > 0L
+  # A small frame, in which row i has level i of every factor.
+  n <- max(1, widths[pooled])
+  values <- Map(function(variable, prototype, pool) {
+    if (!is.null(pool)) {
+      pooled_variable(variable, prototype, pool)[rep_len(match(pool$used, pool$values), n)]
+    } else if (is.matrix(prototype)) {
+      matrix(0, n, ncol(prototype), dimnames = list(NULL, colnames(prototype)))
+    } else {
+      numeric(n)
+    }
+  }, plan$variables, tally$prototypes, tally$pools)
+  frame <- plan_frame(plan, values, list(), n)
+  design <- code_frame(list(frame = frame), request)
+
+  starts <- cumsum(c(1, term_widths(tally, plan)))
+  maps <- Map(function(term, variables) {
+    members <- if (term > 0L) plan$members[[term]]
+    codings <- Map(function(variable, width) {
+      if (!is.list(variable)) {
+        return(diag(1, width))
+      }
+      codes <- as.integer(variable$codes) + is.logical(variable$codes)
+      coding_rows(variable, codes[seq_len(width)])
+    }, variables, widths[members])
+    matrix <- Reduce(function(fast, slow) kronecker(slow, fast), codings, matrix(1))
+    list(columns = c(0, starts)[term + 1L] + seq_len(nrow(matrix)), matrix = matrix)
+  }, unique(design$assign), design$terms)
+  list(
+    terms = fitted_terms(attr(frame, "terms"), tally, plan, request), layout = design$layout,
+    maps = maps, responses = starts[length(starts)] + seq_len(widths[1L]),
+    response_names = colnames(tally$prototypes[[1L]]),
+    time_units = time_units(stats::setNames(tally$prototypes, names(frame))[!pooled])
+  )
+}
+
+# The terms as model.frame() leaves them, so that predict() codes new data alike.
+fitted_terms <- function(terms, tally, plan, request) {
+  predvars <- attr(terms, "variables")
+  classes <- attr(terms, "dataClasses")
+  for (i in seq_along(plan$variables)) {
+    variable <- plan$variables[[i]]
+    if (!is.null(variable$whole)) predvars[[i + 1L]] <- whole_call(variable$whole)
+    # A model frame cannot hold what strptime() returns.
+    if (identical(variable$node$entry$name, "strptime") && identical(names(variable), "node")) {
+      predvars[[i + 1L]] <- call("as.POSIXct", predvars[[i + 1L]])
+    }
+    if (is.null(tally$pools[[i]])) {
+      classes[[i]] <- if (is.null(variable$levels)) stats::.MFclass(tally$prototypes[[i]]) else "factor"
+    }
+  }
+  extras <- sprintf("(%s)", setdiff(names(plan$extras), "subset"))
+  classes[extras] <- "numeric"
+  structure(
+    terms,
+    predvars = predvars, dataClasses = classes, .Environment = environment(request$formula)
+  )
+}
+
+# One of the tally's reduced problems as a design in the model's columns.
+pooled_design <- function(problem, coding, control) {
+  rows <- rbind(cbind(problem$r, problem$z), c(numeric(ncol(problem$r)), problem$rho))
+  columns <- lapply(coding$maps, function(map) rows[, map$columns, drop = FALSE] %*% map$matrix)
+  y <- rows[, coding$responses, drop = FALSE]
+  colnames(y) <- coding$response_names
+  design <- dense_design(matrix(as.double(unlist(columns)), nrow(rows)), y)
+  design[c("names", "assign", "labels", "observations", "control")] <- list(
+    coding$layout$names, coding$layout$assign, attr(coding$terms, "term.labels"), problem$count,
+    control
+  )
+  design
+}
+
+# The norms about their means of such columns. What rounding leaves of a constant column is zero.
+centred_norms <- function(x) {
+  norms <- column_norms(x[-1L, , drop = FALSE])
+  unname(norms * (norms > 32 * .Machine$double.eps * abs(x[1L, ])))
+}
+
+# The design's few rows have the same products as the data's, and so have their residuals. This is
+# the cosine between each two responses' residuals, which a fit in memory takes from its own.
+pooled_cosines <- function(design, solved) {
+  if (ncol(design$response) > 1L) {
+    residuals <- design$response - multiply_design(design, solved$coefficients)
+    norms <- replace(solved$residual_norm, solved$residual_norm == 0, 1)
+    unname(crossprod(sweep(residuals, 2L, norms, `/`)))
+  }
+}

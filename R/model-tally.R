@@ -1,0 +1,124 @@
+# A tally is all that a fit needs of some rows of a source. A chunk does not know the levels of the
+# others, so it codes each factor by a dummy for every value that it has. That coding survives
+# merging, and model-source.R applies the contrasts at the end.
+#
+# Beside the fields of chunk_levels(), a tally has
+#
+#   folds        for each fold, the reduced problem of its rows, or NULL. Its columns are a
+#                constant, each term's dummies, and every response but the last. As columns, the
+#                responses keep their products with each other, which vcov() needs
+#   unweighted   with weights, the same for the rows of positive weight without their weights
+#   survey       see source-survey.R
+#   notes        what a reader said of its `last_row_note`, if that row is in the fit
+#   used, omitted, log_weights   sums over the rows
+#
+# The `task` has the `plan` and the number of `folds`.
+tally_chunk <- function(chunk, task) {
+  selection <- chunk$selection
+  tally <- c(chunk_levels(chunk), list(
+    used = as.double(length(selection$names)), omitted = as.double(length(selection$omitted)),
+    log_weights = 0, folds = vector("list", task$folds),
+    survey = survey_chunk(task$plan, chunk$data, selection),
+    notes = last_row_note(chunk$data, selection)
+  ))
+  weights <- .subset2(selection$frame, "(weights)")[selection$rows %||% TRUE]
+  if (tally$used == 0 || is.numeric(weights) && isTRUE(all(weights == 0))) {
+    return(tally)
+  }
+  weights <- selected_weights(selection)
+  design <- dummy_design(tally, chunk, task)
+  if (task$folds == 1L) {
+    tally$folds <- list(reduce_design(design, task$control))
+  } else {
+    ids <- with_seed(chunk$seed, {
+      rep_len(sample.int(task$folds), tally$used)[sample.int(tally$used)]
+    })
+    tally$folds <- reduce_folds(design, ids, task$folds)
+  }
+  if (!is.null(weights)) {
+    design$weights <- design$weights > 0
+    tally$unweighted <- reduce_design(design, task$control)
+    tally$log_weights <- sum(log(weights[weights > 0]))
+  }
+  tally
+}
+
+last_row_note <- function(data, selection) {
+  note <- attr(data, "last_row_note")
+  n <- nrow(data)
+  weight <- .subset2(selection$frame, "(weights)")[n] %||% 1
+  if (!is.null(note) && n %in% (selection$rows %||% n) && isTRUE(weight != 0)) note
+}
+
+dummy_design <- function(tally, chunk, task) {
+  frame <- chunk$selection$frame
+  variables <- unclass(frame)[seq_along(tally$pools)]
+  for (i in which(lengths(tally$pools) > 0L)) {
+    pool <- tally$pools[[i]]
+    columns <- match(pool$values, pool$used, 0L)
+    variables[[i]] <- list(codes = variables[[i]], columns = columns, width = length(pool$used))
+  }
+  labels <- c("(Intercept)", attr(task$plan$terms, "term.labels"))
+  layout <- list(names = rep(labels, c(1, term_widths(tally, task$plan))))
+  design <- frame_design(frame, chunk$selection$rows, list(), layout, task$control)
+  design$terms <- c(list(list()), lapply(task$plan$members, function(members) variables[members]))
+  k <- NCOL(design$response)
+  if (k > 1L) {
+    y <- design$response - (plain_numbers(design$offset) %||% 0)
+    design$terms <- c(design$terms, list(list(y[, -k, drop = FALSE])))
+    design$names <- c(design$names, character(k - 1L))
+    design[c("response", "offset")] <- list(y[, k], NULL)
+  }
+  design
+}
+
+variable_widths <- function(tally) {
+  as.double(Map(function(prototype, pool) {
+    if (is.null(pool)) NCOL(prototype) else length(pool$used)
+  }, tally$prototypes, tally$pools))
+}
+
+term_widths <- function(tally, plan) {
+  each <- variable_widths(tally)
+  widths <- vapply(plan$members, function(members) prod(each[members]), 0)
+  check_column_limit(sum(widths), "formula", sprintf(
+    " `%s` has %s; if it is an identifier, leave it out.",
+    attr(plan$terms, "term.labels")[which.max(widths)], with_commas(max(widths))
+  ))
+  widths
+}
+
+merge_tallies <- function(a, b, task) {
+  tally <- c(merge_levels(a, b, task), list(
+    used = a$used + b$used, omitted = a$omitted + b$omitted, notes = c(a$notes, b$notes),
+    log_weights = a$log_weights + b$log_weights, survey = merge_surveys(a$survey, b$survey)
+  ))
+  width <- sum(term_widths(tally, task$plan)) + NCOL(tally$prototypes[[1L]])
+  places <- lapply(list(a, b), function(own) if (own$used > 0) column_places(own, tally, task$plan))
+  widen <- function(problem, place) {
+    if (!is.null(problem)) {
+      r <- matrix(0, nrow(problem$r), width)
+      r[, place] <- problem$r
+      replace(problem, "r", list(r))
+    }
+  }
+  merge <- function(p, q) merge_reduced(Map(widen, list(p, q), places), task$control)
+  tally$folds <- Map(merge, a$folds, b$folds)
+  tally$unweighted <- merge(a$unweighted, b$unweighted)
+  tally
+}
+
+# Where each column of the tally `own` lies among those of `merged`.
+column_places <- function(own, merged, plan) {
+  widths <- variable_widths(merged)
+  within <- Map(function(pool, pooled, width) {
+    if (is.null(pooled)) seq_len(width) else match_labels(pool$used, pooled$used)
+  }, own$pools, merged$pools, widths)
+  starts <- cumsum(c(1, term_widths(merged, plan)))
+  places <- Map(function(members, start) {
+    steps <- cumprod(c(1, widths[members]))[seq_along(members)]
+    offsets <- Map(function(place, step) (place - 1) * step, within[members], steps)
+    start + 1 + Reduce(function(p, q) c(outer(p, q, `+`)), offsets)
+  }, plan$members, starts[seq_along(plan$members)])
+  c(1, unlist(places), starts[length(starts)] + seq_len(widths[1L] - 1L))
+}

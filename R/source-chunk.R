@@ -1,0 +1,71 @@
+# Evaluates a plan on one chunk of a source.
+
+# The chunk (see design-chunk.R) also has
+#
+#   prototypes   each variable with no rows, or NULL if its values say nothing of its type
+#   pools        for each categorical predictor, its distinct values (see source-levels.R)
+#   where        its place in the source, and `seed`, for any random numbers that it needs
+#
+# Until the coding is known, the frame has such a predictor as its codes.
+source_chunk <- function(plan, data, kinds, seed) {
+  values <- lapply(plan$variables, variable_value, data, kinds)
+  prototypes <- lapply(values, variable_prototype)
+  pools <- vector("list", length(values))
+  for (i in seq_along(values)) {
+    variable <- plan$variables[[i]]
+    if (is.null(variable$levels) && !is_categorical(values[[i]])) next
+    if (i == attr(plan$terms, "response")) {
+      if (!is.null(variable$levels)) values[[i]] <- factor(values[[i]])
+    } else if (i %in% unlist(plan$members)) {
+      pools[[i]] <- pool_values(label_values(values[[i]], variable$node, data))
+      values[[i]] <- pools[[i]]$codes
+      if (!is.null(plan$coding)) {
+        values[[i]] <- pool_labels(variable, prototypes[[i]], pools[[i]])[values[[i]]]
+      }
+    } else {
+      values[[i]] <- ifelse(is.na(values[[i]]), NA, 0)
+    }
+  }
+  extras <- lapply(plan$extras, function(node) variable_value(list(node = node), data, kinds))
+  beside <- lapply(plan$beside, function(variable) {
+    x <- variable_value(variable, data, kinds)
+    if (is.null(variable$levels)) x else label_values(x, variable$node, data)
+  })
+  whole <- plan_frame(plan, values, extras[names(extras) != "subset"], nrow(data))
+  chunk <- new_chunk(whole, data, check_chunk_subset(extras$subset), beside, plan)
+  c(chunk, list(prototypes = prototypes, pools = pools, where = kinds$where, seed = seed))
+}
+
+variable_value <- function(variable, data, kinds) {
+  x <- node_value(variable$node, data, kinds)
+  note_kind(kinds, variable$node$label, x)
+  if (is.null(variable$whole)) x else whole_value(variable$whole, x)
+}
+
+variable_prototype <- function(x) {
+  if (is.factor(x) || !all_missing(x)) {
+    prototype <- if (is.matrix(x)) x[0L, , drop = FALSE] else unname(x[0L])
+    if (is.factor(x)) attr(prototype, "contrasts") <- attr(x, "contrasts")
+    prototype
+  }
+}
+
+check_chunk_subset <- function(subset) {
+  if (is.null(subset)) {
+    return(NULL)
+  }
+  if (!is.logical(subset) && !all_missing(subset) || NCOL(subset) != 1L) {
+    stop_input("subset", "must be TRUE or FALSE in each row, for data in parts.")
+  }
+  as.logical(subset)
+}
+
+# The model frame of `n` rows whose variables are already computed: those of the formula as
+# `values`, and the weights and the offset as `extras`.
+plan_frame <- function(plan, values, extras, n) {
+  names(values) <- sprintf("v%d", seq_along(values))
+  terms <- plan$terms
+  attr(terms, "predvars") <- as.call(lapply(c("list", names(values)), as.name))
+  data <- structure(c(values, extras), class = "data.frame", row.names = .set_row_names(n))
+  whole_frame(terms, data, lapply(stats::setNames(nm = names(extras)), as.name))
+}
