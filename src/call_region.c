@@ -1,7 +1,7 @@
 /* .Call entries on constraints alone. */
 #include "calls.h"
 #include "constraint/emptiness.h"
-#include "constraint/freedom.h"
+#include "inference/freedom.h"
 #include "kernel/kernel.h"
 #include "kernel/runtime.h"
 #include "kernel/wide_algebra.h"

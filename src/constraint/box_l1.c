@@ -10,6 +10,7 @@
 #include <string.h>
 
 #include "constraint/column_qr.h"
+#include "constraint/corners.h"
 #include "constraint/set_kind.h"
 #include "kernel/kernel.h"
 #include "kernel/runtime.h"
@@ -22,7 +23,7 @@ typedef struct {
   column_qr qr; /* its chosen columns are the free coefficients */
 
   double *x;
-  double *sign; /* of a free coefficient's piece */
+  corners c;
   bool *barred; /* freed in vain since the last progress */
   double *residual, *step;
   /* At the minimum over the free coefficients, the first `count` residuals are pull * normal, where
@@ -49,23 +50,10 @@ static void *create(const region *w, const metric *r) {
                     .weight = w->ball_count > 0 ? w->balls[0].weight : scratch_doubles(d),
                     .qr = column_qr_new(r),
                     .barred = scratch(d, sizeof(bool))};
-  scratch_vectors(d, (double **[]){&s->x, &s->sign, &s->residual, &s->step, &s->normal, &s->slope,
+  s->c = (corners){w, s->weight, scratch_doubles(d)};
+  scratch_vectors(d, (double **[]){&s->x, &s->residual, &s->step, &s->normal, &s->slope,
                                    &s->remainder, &s->work, NULL});
   return s;
-}
-
-static double clamp(const active_set *s, size_t j, double value) {
-  return fmin(fmax(value, s->w->lower[j]), s->w->upper[j]);
-}
-
-/* The corner that ends coefficient j's piece in the given direction. */
-static double corner(const active_set *s, size_t j, double direction) {
-  if (s->weight[j] > 0 && direction * s->sign[j] < 0) return clamp(s, j, 0);
-  return direction > 0 ? s->w->upper[j] : s->w->lower[j];
-}
-
-static double sign_after_moving(double x, double direction) {
-  return copysign(1, x != 0 ? x : direction);
 }
 
 static double slack(const active_set *s) {
@@ -80,15 +68,15 @@ static double slack(const active_set *s) {
 static void start_cold(active_set *s, const double *z) {
   const size_t d = s->r->d;
   metric_solve(s->r, z, s->x);
-  for (size_t j = 0; j < d; j++)
-    s->x[j] = clamp(s, j, s->x[j]);
+  clamp_to_box(s->w, s->x);
   if (!(slack(s) >= 0))
     for (size_t j = 0; j < d; j++)
-      s->x[j] = clamp(s, j, 0);
+      s->x[j] = clamp_to_bounds(s->w, j, 0);
   bool *const is_free = s->barred;
   for (size_t j = 0; j < d; j++) {
-    s->sign[j] = copysign(1, s->x[j]);
-    is_free[j] = !s->r->aliased[j] && s->x[j] > corner(s, j, -1) && s->x[j] < corner(s, j, 1);
+    s->c.sign[j] = copysign(1, s->x[j]);
+    is_free[j] = !s->r->aliased[j] && s->x[j] > next_corner(&s->c, j, -1) &&
+                 s->x[j] < next_corner(&s->c, j, 1);
   }
   column_qr_reset(&s->qr, is_free);
 }
@@ -106,7 +94,7 @@ static void find_step(active_set *s) {
   s->pull = s->multiplier = 0;
   double length = 0;
   if (s->w->ball_count > 0) {
-    kernel->multiply(d, s->sign, s->weight, s->work);
+    kernel->multiply(d, s->c.sign, s->weight, s->work);
     column_qr_solve_transposed(&s->qr, s->work, s->normal);
     length = vector_norm(count, s->normal);
   }
@@ -126,7 +114,7 @@ static void find_step(active_set *s) {
   for (int round = 0; round < 2; round++) {
     double miss = -room;
     for (size_t j = 0; j < d; j++)
-      miss += s->sign[j] * s->weight[j] * s->step[j];
+      miss += s->c.sign[j] * s->weight[j] * s->step[j];
     kernel->axpy(d, -miss / length, s->work, s->step);
   }
 }
@@ -143,7 +131,7 @@ static double advance(active_set *s, double most, bool *blocked) {
   for (size_t position = 0; position < s->qr.count; position++) {
     const size_t j = s->qr.chosen[position];
     if (s->step[j] == 0) continue;
-    const double reach = (corner(s, j, s->step[j]) - s->x[j]) / s->step[j];
+    const double reach = (next_corner(&s->c, j, s->step[j]) - s->x[j]) / s->step[j];
     if (reach < most) {
       most = reach;
       blocker = position;
@@ -153,11 +141,11 @@ static double advance(active_set *s, double most, bool *blocked) {
   if (isinf(most)) return 0;
   for (size_t position = 0; position < s->qr.count; position++) {
     const size_t j = s->qr.chosen[position];
-    s->x[j] = fmin(fmax(s->x[j] + most * s->step[j], corner(s, j, -1)), corner(s, j, 1));
+    s->x[j] = clamp_to_interval(&s->c, j, s->x[j] + most * s->step[j]);
   }
   if (*blocked) {
     const size_t j = s->qr.chosen[blocker];
-    hold(s, blocker, corner(s, j, s->step[j]));
+    hold(s, blocker, next_corner(&s->c, j, s->step[j]));
   }
   return most;
 }
@@ -190,7 +178,7 @@ static candidate choose_release(active_set *s, double magnitude) {
     const double noise = precision * (r->norm[j] * misfit + price) +
                          (r->aliased[j] ? 64 : 1) * DBL_EPSILON * remainder * magnitude;
     for (int way = -1; way <= 1; way += 2) {
-      if (s->x[j] == (way > 0 ? s->w->upper[j] : s->w->lower[j])) continue;
+      if (is_at_bound(s->w, j, s->x[j], way)) continue;
       const double descent = way * (slope - price * sign_after_moving(s->x[j], way));
       const double gain = descent / (s->pull > 0 || dependent ? r->norm[j] : remainder);
       if (descent > noise && gain > best_gain[r->aliased[j]]) {
@@ -210,7 +198,7 @@ static void exchange(active_set *s, candidate c) {
   column_qr_solve(&s->qr, s->work, s->step);
   for (size_t j = 0; j < s->r->d; j++)
     if (fabs(s->step[j]) * s->r->norm[j] <= s->r->tolerance * s->r->norm[c.j]) s->step[j] = 0;
-  const double end = corner(s, c.j, c.direction);
+  const double end = next_corner(&s->c, c.j, c.direction);
   bool blocked = false;
   const double distance = advance(s, fabs(end - s->x[c.j]), &blocked);
   if (blocked) {
@@ -222,7 +210,7 @@ static void exchange(active_set *s, candidate c) {
 }
 
 static void release(active_set *s, candidate c) {
-  s->sign[c.j] = sign_after_moving(s->x[c.j], c.direction);
+  s->c.sign[c.j] = sign_after_moving(s->x[c.j], c.direction);
   if (column_qr_spans(&s->qr, c.j))
     exchange(s, c);
   else
@@ -235,8 +223,7 @@ static void release(active_set *s, candidate c) {
 static void settle(active_set *s, double magnitude) {
   for (size_t position = s->qr.count; position-- > 0;) {
     const size_t j = s->qr.chosen[position];
-    const double below = corner(s, j, -1), above = corner(s, j, 1);
-    const double nearest = s->x[j] - below < above - s->x[j] ? below : above;
+    const double nearest = nearest_corner(&s->c, j, s->x[j]);
     const double distance = fabs(s->x[j] - nearest);
     if (distance * s->r->norm[j] <= 2 * DBL_EPSILON * magnitude &&
         distance * s->weight[j] <= 2 * DBL_EPSILON * s->radius)
@@ -249,7 +236,7 @@ static void settle(active_set *s, double magnitude) {
     const double shrink = fmax(0, 1 + slack(s) / movable - DBL_EPSILON);
     for (size_t position = 0; position < s->qr.count; position++) {
       const size_t j = s->qr.chosen[position];
-      if (s->weight[j] > 0) s->x[j] = clamp(s, j, shrink * s->x[j]);
+      if (s->weight[j] > 0) s->x[j] = clamp_to_bounds(s->w, j, shrink * s->x[j]);
     }
   }
 }
@@ -283,7 +270,7 @@ static bool minimize(active_set *s, double target_norm) {
   return false;
 }
 
-static bool project_box_l1(void *state, const double *z, bool cold, double *x) {
+static projection_status project_box_l1(void *state, const double *z, bool cold, double *x) {
   active_set *const s = state;
   s->radius = s->w->ball_count > 0 ? s->w->balls[0].radius : (double)INFINITY;
   if (cold)
@@ -292,13 +279,12 @@ static bool project_box_l1(void *state, const double *z, bool cold, double *x) {
     refresh(s);
   column_qr_set_target(&s->qr, z);
   const bool reached = minimize(s, vector_norm(s->r->rank, z));
-  for (size_t j = 0; j < s->r->d; j++)
-    x[j] = s->x[j] + 0.0; /* -0 becomes 0 */
-  return reached;
+  copy_solution(s->r->d, s->x, x);
+  return reached ? PROJECTED : PROJECTION_FAILED;
 }
 
 /* The residual is built from the factors, which leaves out the rounding of x. */
-static void testify(void *state, const double *z, evidence *e) {
+static void write_evidence(void *state, const double *z, evidence *e) {
   (void)z;
   active_set *const s = state;
   const size_t d = s->r->d;
@@ -314,4 +300,4 @@ static void testify(void *state, const double *z, evidence *e) {
   }
 }
 
-const set_kind set_box_l1 = {accepts, create, project_box_l1, testify};
+const set_kind set_box_l1 = {accepts, create, project_box_l1, write_evidence};

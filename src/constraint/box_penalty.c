@@ -6,12 +6,13 @@
  * At least one of a batch moves the way that it promised, so each round gains.
  *
  * Steps come from the normal equations, and are repeated until the gradient, which comes from R, is
- * only rounding. Where R is too ill conditioned for that, the polyhedral solver takes over. */
+ * only rounding. Where R is too ill conditioned for that, the method declines. */
 #include <float.h>
 #include <math.h>
 #include <stdlib.h>
 #include <string.h>
 
+#include "constraint/corners.h"
 #include "constraint/normal_equations.h"
 #include "constraint/set_kind.h"
 #include "kernel/kernel.h"
@@ -33,13 +34,12 @@ typedef struct {
   const metric *r;
   normal_equations free;
   double factored_at; /* the penalty's strength */
-  double *x, *sign;
+  double *x;
+  corners c;
   /* z - Rx. It follows the steps, and so leaves out the rounding of x. */
   double *residual;
   double *descent, *step; /* by position among the free */
   candidate *candidates;
-  const set_kind *fallback; /* set once a polyhedral method has taken over */
-  void *fallback_state;
 } active_set;
 
 static bool accepts(const region *w) {
@@ -51,8 +51,9 @@ static void *create(const region *w, const metric *r) {
   *s = (active_set){.w = w,
                     .r = r,
                     .free = normal_equations_new(r),
+                    .c = {w, w->cost.price, scratch_doubles(r->d)},
                     .candidates = scratch(r->d, sizeof(candidate))};
-  scratch_vectors(r->d, (double **[]){&s->x, &s->sign, &s->residual, &s->descent, &s->step, NULL});
+  scratch_vectors(r->d, (double **[]){&s->x, &s->residual, &s->descent, &s->step, NULL});
   return s;
 }
 
@@ -62,12 +63,6 @@ static double price_of(const active_set *s, size_t j) {
 
 static double ridge_of(const active_set *s, size_t j) {
   return penalty_ridge(&s->w->cost, j);
-}
-
-/* Where coefficient j's piece ends, in the given direction. */
-static double piece_end(const active_set *s, size_t j, double direction) {
-  const double zero = price_of(s, j) > 0 && direction * s->sign[j] < 0 ? 0 : (double)NAN;
-  return direction > 0 ? fmin(s->w->upper[j], zero) : fmax(s->w->lower[j], zero);
 }
 
 /* Minus the slope of half the objective, without the price. */
@@ -98,7 +93,7 @@ static double find_descent(active_set *s, double least_misfit) {
   double steepest = 0;
   for (size_t i = 0; i < s->free.count; i++) {
     const size_t j = s->free.chosen[i];
-    s->descent[i] = smooth_descent(s, j) - s->sign[j] * price_of(s, j);
+    s->descent[i] = smooth_descent(s, j) - s->c.sign[j] * price_of(s, j);
     const double share =
         s->descent[i] == 0 ? 0 : fabs(s->descent[i]) / gradient_terms(s, j, misfit);
     if (!(share <= steepest)) steepest = share;
@@ -114,19 +109,19 @@ static bool take_step(active_set *s) {
   size_t blocker = count;
   double length = 1;
   for (size_t i = 0; i < count; i++) {
-    const double room = fabs(piece_end(s, chosen[i], s->step[i]) - s->x[chosen[i]]);
+    const double room = fabs(next_corner(&s->c, chosen[i], s->step[i]) - s->x[chosen[i]]);
     if (!(room < length * fabs(s->step[i]))) continue;
     length = room / fabs(s->step[i]);
     blocker = i;
   }
   for (size_t i = 0; i < count && length > 0; i++) {
     const size_t j = chosen[i];
-    s->x[j] = fmin(fmax(s->x[j] + length * s->step[i], piece_end(s, j, -1)), piece_end(s, j, 1));
+    s->x[j] = clamp_to_interval(&s->c, j, s->x[j] + length * s->step[i]);
     column_add(&s->free, j, -length * s->step[i], s->residual);
     s->descent[i] *= 1 - length;
   }
   if (blocker == count) return true;
-  s->x[chosen[blocker]] = piece_end(s, chosen[blocker], s->step[blocker]);
+  s->x[chosen[blocker]] = next_corner(&s->c, chosen[blocker], s->step[blocker]);
   memmove(s->descent + blocker, s->descent + blocker + 1, (count - blocker - 1) * sizeof(double));
   normal_equations_drop(&s->free, blocker);
   return false;
@@ -164,9 +159,9 @@ static size_t list_candidates(active_set *s, double magnitude) {
     const double noise = NEARLY_LEVEL * gradient_terms(s, j, misfit) +
                          r->norm[j] * (r->tolerance * misfit + DBL_EPSILON * magnitude);
     for (int way = -1; way <= 1; way += 2) {
-      const double sign = copysign(1, s->x[j] != 0 ? s->x[j] : way);
+      const double sign = sign_after_moving(s->x[j], way);
       const double descent = way * (smooth - sign * price_of(s, j));
-      if (!(descent > noise) || s->x[j] == (way > 0 ? s->w->upper[j] : s->w->lower[j])) continue;
+      if (!(descent > noise) || is_at_bound(s->w, j, s->x[j], way)) continue;
       const bool spare = r->aliased[j] && price_of(s, j) == 0 && ridge_of(s, j) == 0;
       const double gain = descent / hypot(r->norm[j], penalty_root(&s->w->cost, j));
       s->candidates[count++] =
@@ -183,7 +178,7 @@ static void free_batch(active_set *s, size_t listed) {
   const size_t most = min_size(listed, max_size(LEAST_BATCH, s->free.count / 2));
   for (size_t i = 0; i < most; i++) {
     const candidate c = s->candidates[i];
-    s->sign[c.j] = c.sign;
+    s->c.sign[c.j] = c.sign;
     if (normal_equations_add(&s->free, c.j, ridge_of(s, c.j))) continue;
     if (i > 0) normal_equations_drop(&s->free, s->free.count - 1);
     return;
@@ -194,8 +189,7 @@ static void free_batch(active_set *s, size_t listed) {
 static void hold_near_corners(active_set *s, double magnitude) {
   for (size_t i = s->free.count; i-- > 0;) {
     const size_t j = s->free.chosen[i];
-    const double norm = s->r->norm[j], below = piece_end(s, j, -1), above = piece_end(s, j, 1);
-    const double end = s->x[j] - below < above - s->x[j] ? below : above;
+    const double norm = s->r->norm[j], end = nearest_corner(&s->c, j, s->x[j]);
     if (!(fabs(s->x[j] - end) * (norm + ridge_of(s, j) / norm) <= LEVEL * magnitude)) continue;
     s->x[j] = end;
     normal_equations_drop(&s->free, i);
@@ -232,26 +226,18 @@ static void start(active_set *s, bool cold) {
   s->factored_at = s->w->cost.strength;
 }
 
-static bool project_box_penalty(void *state, const double *z, bool cold, double *x) {
+static projection_status project_box_penalty(void *state, const double *z, bool cold, double *x) {
   active_set *const s = state;
-  if (s->fallback) return s->fallback->project(s->fallback_state, z, cold, x);
   start(s, cold);
-  if (!minimize(s, z)) {
-    s->fallback = set_working_set.accepts(s->w) ? &set_working_set : &set_intersection;
-    s->fallback_state = s->fallback->create(s->w, s->r);
-    return s->fallback->project(s->fallback_state, z, true, x);
-  }
-  for (size_t j = 0; j < s->r->d; j++)
-    x[j] = s->x[j] + 0.0; /* -0 becomes 0 */
-  return true;
+  if (!minimize(s, z)) return PROJECTION_DECLINED;
+  copy_solution(s->r->d, s->x, x);
+  return PROJECTED;
 }
 
-static void testify(void *state, const double *z, evidence *e) {
+static void write_evidence(void *state, const double *z, evidence *e) {
+  (void)z;
   const active_set *const s = state;
-  if (s->fallback)
-    s->fallback->testify(s->fallback_state, z, e);
-  else
-    memcpy(e->residual.hi, s->residual, s->r->rank * sizeof(double));
+  memcpy(e->residual.hi, s->residual, s->r->rank * sizeof(double));
 }
 
-const set_kind set_box_penalty = {accepts, create, project_box_penalty, testify};
+const set_kind set_box_penalty = {accepts, create, project_box_penalty, write_evidence};

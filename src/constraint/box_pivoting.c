@@ -6,18 +6,20 @@
  * wanders. So then a ridge towards the last answer is added, and let off as the steps settle.
  *
  * Gradients come from R itself, and refinement on them gives QR's accuracy as long as the free
- * columns are far from dependent. If they are not, the method of box_l1.c takes over for good. */
+ * columns are far from dependent. If they are not, the method declines. */
 #include <float.h>
 #include <math.h>
 #include <string.h>
 
 #include <R_ext/Utils.h>
 
+#include "constraint/corners.h"
 #include "constraint/set_kind.h"
+#include "kernel/cross_product.h"
 #include "kernel/kernel.h"
 #include "kernel/runtime.h"
+#include "kernel/triangle.h"
 #include "precondition/cholesky.h"
-#include "precondition/metric_gram.h"
 
 enum { LEAST_COLUMNS = 128, MOST_STEPS = 120, MOST_REFINEMENTS = 8 };
 
@@ -30,9 +32,8 @@ static const double FIRST_RIDGE = 1, LEAST_RIDGE = 1e-15;
 typedef struct {
   const region *w;
   const metric *r;
-  void *fallback; /* the state of set_box_l1, once that has taken over */
-  double *gram;   /* R'R, once it is needed */
-  factor c;       /* of the block of the coefficients in `order` */
+  double *gram; /* R'R, once it is needed */
+  factor c;     /* of the block of the coefficients in `order` */
   size_t *order;
   int *pulling; /* room for change_sides() */
   bool *is_free;
@@ -49,7 +50,6 @@ static void *create(const region *w, const metric *r) {
   pivoting *const s = scratch(1, sizeof(pivoting));
   *s = (pivoting){.w = w,
                   .r = r,
-                  .fallback = r->rank < r->d || r->fragile ? set_box_l1.create(w, r) : NULL,
                   .order = scratch(r->d, sizeof(size_t)),
                   .pulling = scratch(r->d, sizeof(int)),
                   .is_free = scratch(r->d, sizeof(bool))};
@@ -61,7 +61,8 @@ static void *create(const region *w, const metric *r) {
 static bool factor_free_block(pivoting *s) {
   const size_t d = s->r->d;
   if (!s->gram) {
-    s->gram = metric_gram(s->r);
+    s->gram = scratch_doubles(d * d);
+    add_cross_product((row_matrix){s->r->r, d, d, true}, s->gram, s->r->threads);
     s->c.r = scratch_uninitialized(d * d, sizeof(double));
   }
   s->c.d = 0;
@@ -91,15 +92,12 @@ static void find_gradient(const pivoting *s, const double *z) {
 /* Newton's step for the free coefficients, in the order of the block. Returns how far it moves Rx.
  */
 static double find_step(const pivoting *s) {
-  for (size_t j = 0; j < s->c.d; j++) {
-    const double *const column = factor_column(&s->c, j);
-    s->step[j] = (s->gradient[s->order[j]] - kernel->dot(j, column, s->step)) / column[j];
-  }
+  const column_triangle c = {s->c.r, s->c.d, s->c.d};
+  for (size_t j = 0; j < s->c.d; j++)
+    s->step[j] = s->gradient[s->order[j]];
+  column_triangle_solve_transposed(c, s->step);
   const double length = vector_norm(s->c.d, s->step);
-  for (size_t j = s->c.d; j-- > 0;) {
-    s->step[j] /= *factor_pivot(&s->c, j);
-    kernel->axpy(j, -s->step[j], factor_column(&s->c, j), s->step);
-  }
+  column_triangle_solve(c, s->step);
   return length;
 }
 
@@ -226,25 +224,16 @@ static bool pivot(pivoting *s, const double *z, bool cold) {
   return s->checked;
 }
 
-static bool project_box(void *state, const double *z, bool cold, double *x) {
+static projection_status project_box(void *state, const double *z, bool cold, double *x) {
   pivoting *const s = state;
-  if (!s->fallback && pivot(s, z, cold)) {
-    for (size_t j = 0; j < s->r->d; j++)
-      x[j] = s->x[j] + 0.0; /* -0 becomes 0 */
-    return true;
-  }
-  const bool first = !s->fallback;
-  if (first) s->fallback = set_box_l1.create(s->w, s->r);
-  return set_box_l1.project(s->fallback, z, cold || first, x);
+  if (s->r->rank < s->r->d || s->r->fragile || !pivot(s, z, cold)) return PROJECTION_DECLINED;
+  copy_solution(s->r->d, s->x, x);
+  return PROJECTED;
 }
 
 /* Two more steps, taken on the residual alone, leave out the rounding of x. */
-static void testify(void *state, const double *z, evidence *e) {
+static void write_evidence(void *state, const double *z, evidence *e) {
   pivoting *const s = state;
-  if (s->fallback) {
-    set_box_l1.testify(s->fallback, z, e);
-    return;
-  }
   const size_t d = s->r->d;
   memcpy(e->residual.hi, s->residual, d * sizeof(double));
   for (int round = 0; round < 2 && !s->stale; round++) {
@@ -258,4 +247,4 @@ static void testify(void *state, const double *z, evidence *e) {
   }
 }
 
-const set_kind set_box_pivoting = {accepts, create, project_box, testify};
+const set_kind set_box_pivoting = {accepts, create, project_box, write_evidence};

@@ -56,7 +56,7 @@ static verdict solve_again(task t, verdict best, proof *found) {
     if (attempt == 1 && !raise_faint_units(t, unit)) break;
     polyhedron *const p = polyhedron_new(t.w, t.r, unit, true);
     polyhedron_minimize(p, t.z, true, other.e.point);
-    polyhedron_testify(p, 0, &other.e);
+    polyhedron_evidence(p, 0, &other.e);
     const verdict v = judge(t, &other);
     if (!verdict_beats(v, best)) continue;
     best = v;
@@ -72,7 +72,7 @@ verdict project_certified(projector *p, const double *z, double outside, double 
   const task t = {p->w, p->r, z, outside, response};
   project(p, z, x);
   if (!p->kind) return (verdict){.holds = true};
-  projector_testify(p, z, x, &found->e);
+  projector_evidence(p, z, x, &found->e);
   verdict v = judge(t, found);
   if (v.holds) return v;
   p->cold = true;

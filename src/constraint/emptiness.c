@@ -51,7 +51,7 @@ static finding search(const region *w, const double *unit, double extra, double 
     if (polyhedron_minimize(p, scratch_doubles(w->d), true, e.point) == DUAL_SOLVED) {
       found = FOUND_POINT;
     } else {
-      polyhedron_testify(p, extra, &e);
+      polyhedron_evidence(p, extra, &e);
       if (certify_empty(w, &e)) found = FOUND_PROOF;
     }
   }

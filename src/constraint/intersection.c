@@ -1,41 +1,35 @@
-/* Any intersection of a box, linear rows and balls. Plain factors serve until they fail, and wide
- * ones from then on. */
-#include "constraint/set_kind.h"
-#include "kernel/runtime.h"
+/* Any intersection of a box, linear rows and balls, by the polyhedral solver. That makes two
+ * methods: one on plain factors, and a slower one on wide factors for when it fails. */
+#include "constraint/intersection.h"
+
 #include "polyhedron/polyhedron.h"
 #include "region/reach.h"
-
-typedef struct {
-  const region *w;
-  const metric *r;
-  const double *unit;
-  polyhedron *plain, *wide, *last;
-} intersection;
 
 static bool accepts(const region *w) {
   return w->user_set_count == 0;
 }
 
-static void *create(const region *w, const metric *r) {
-  intersection *const s = scratch(1, sizeof(intersection));
-  *s = (intersection){.w = w, .r = r, .unit = column_units(w, r->norm)};
-  s->last = s->plain = polyhedron_new(w, r, s->unit, false);
-  return s;
+static void *create_plain(const region *w, const metric *r) {
+  return polyhedron_new(w, r, column_units(w, r->norm), false);
 }
 
-static bool project_intersection(void *state, const double *z, bool cold, double *x) {
-  intersection *const s = state;
-  if (cold) s->last = s->plain;
-  if (polyhedron_minimize(s->last, z, cold, x) == DUAL_SOLVED) return true;
-  if (!s->wide) s->wide = polyhedron_new(s->w, s->r, s->unit, true);
-  s->last = s->wide;
-  return polyhedron_minimize(s->wide, z, true, x) == DUAL_SOLVED;
+static void *create_wide(const region *w, const metric *r) {
+  return polyhedron_new(w, r, column_units(w, r->norm), true);
 }
 
-static void testify(void *state, const double *z, evidence *e) {
+static projection_status project_intersection(void *state, const double *z, bool cold, double *x) {
+  return polyhedron_minimize(state, z, cold, x) == DUAL_SOLVED ? PROJECTED : PROJECTION_FAILED;
+}
+
+static void write_evidence(void *state, const double *z, evidence *e) {
   (void)z;
-  const intersection *const s = state;
-  polyhedron_testify(s->last, 0, e);
+  polyhedron_evidence(state, 0, e);
 }
 
-const set_kind set_intersection = {accepts, create, project_intersection, testify};
+const set_kind set_intersection = {accepts, create_plain, project_intersection, write_evidence};
+const set_kind set_wide_intersection = {accepts, create_wide, project_intersection, write_evidence};
+
+projector intersection_projector(const region *w, const metric *r) {
+  static const set_kind *const KINDS[] = {&set_intersection, &set_wide_intersection, NULL};
+  return projector_of_kinds(KINDS, w, r);
+}

@@ -139,11 +139,11 @@ static void pull_inside(const l2_state *s, double *x) {
     if (s->b->weight[j] > 0) x[j] *= (1 + value) * (1 - DBL_EPSILON);
 }
 
-static bool project_l2(void *state, const double *z, bool cold, double *x) {
+static projection_status project_l2(void *state, const double *z, bool cold, double *x) {
   l2_state *const s = state;
   s->ratio = 0;
   metric_solve(s->r, z, x);
-  if (!(margin(s, x) < 0)) return true;
+  if (!(margin(s, x) < 0)) return PROJECTED;
 
   /* The solution is outside the ball at `below` and inside at `above`, once they have moved. */
   int above = (int)ceil(log2(vector_norm(s->r->rank, z) / s->b->radius) / RUNG_BITS);
@@ -165,10 +165,10 @@ static bool project_l2(void *state, const double *z, bool cold, double *x) {
   else
     reached = find_root(s, above, margin_below, z, x);
   pull_inside(s, x);
-  return reached;
+  return reached ? PROJECTED : PROJECTION_FAILED;
 }
 
-static void testify_at(const l2_state *s, const double *z, wide_view x, evidence *e) {
+static void write_evidence_at(const l2_state *s, const double *z, wide_view x, evidence *e) {
   const double mu = ldexp(sqrt(s->ratio), RUNG_BITS * s->last_rung);
   metric_residual(s->r, z, x, e->residual);
   for (size_t j = 0; j < s->r->d; j++) {
@@ -178,11 +178,11 @@ static void testify_at(const l2_state *s, const double *z, wide_view x, evidence
 }
 
 /* At the ridge solution itself, which one Newton step finds from its rounded value. */
-static void testify(void *state, const double *z, evidence *e) {
+static void write_evidence(void *state, const double *z, evidence *e) {
   l2_state *const s = state;
   const size_t d = s->r->d;
   if (s->ratio == 0) return;
-  testify_at(s, z, plain_view(e->point), e);
+  write_evidence_at(s, z, plain_view(e->point), e);
   const wide_vector descent = {s->change, s->work};
   wide_clear(d, descent);
   wide_axpy(d, wide_of(-1), view_of(e->normals), descent);
@@ -191,7 +191,7 @@ static void testify(void *state, const double *z, evidence *e) {
   const wide_vector x = {s->change, s->work};
   for (size_t j = 0; j < d; j++)
     wide_set(x, j, exact_sum(e->point[j], s->change[j]));
-  testify_at(s, z, view_of(x), e);
+  write_evidence_at(s, z, view_of(x), e);
 }
 
-const set_kind set_l2_ball = {accepts, create, project_l2, testify};
+const set_kind set_l2_ball = {accepts, create, project_l2, write_evidence};

@@ -4,8 +4,8 @@
 #include <string.h>
 
 #include "kernel/kernel.h"
-#include "kernel/rotation.h"
 #include "kernel/runtime.h"
+#include "kernel/triangle.h"
 
 /* Squared pivots, as fractions of their diagonal entry. */
 static const double NEARLY_DEPENDENT = 0x1p-30, LEAST_PIVOT = 0x1p-46;
@@ -58,18 +58,13 @@ static double *row_of(const normal_equations *n, size_t i) {
   return n->u + i * n->r->d;
 }
 
-static void solve_transposed(const normal_equations *n, double *v) {
-  for (size_t i = 0; i < n->count; i++) {
-    v[i] /= row_of(n, i)[i];
-    kernel->axpy(n->count - i - 1, -v[i], row_of(n, i) + i + 1, v + i + 1);
-  }
+static triangle triangle_of(const normal_equations *n) {
+  return (triangle){plain_vector(n->u), n->count, n->r->d};
 }
 
 void normal_equations_solve(const normal_equations *n, double *v) {
-  solve_transposed(n, v);
-  for (size_t i = n->count; i-- > 0;)
-    v[i] =
-        (v[i] - kernel->dot(n->count - i - 1, row_of(n, i) + i + 1, v + i + 1)) / row_of(n, i)[i];
+  triangle_solve_transposed(triangle_of(n), plain_vector(v));
+  triangle_solve(triangle_of(n), plain_vector(v));
 }
 
 void normal_equations_clear(normal_equations *n) {
@@ -83,7 +78,7 @@ bool normal_equations_add(normal_equations *n, size_t j, double ridge) {
   if (n->place[j] == 0) learn(n, j);
   for (size_t i = 0; i < last; i++)
     n->work[i] = *product(n, n->chosen[i], j);
-  solve_transposed(n, n->work);
+  triangle_solve_transposed(triangle_of(n), plain_vector(n->work));
   for (size_t i = 0; i < last; i++)
     row_of(n, i)[last] = n->work[i];
   const double diagonal = *product(n, j, j) + ridge;
@@ -95,14 +90,8 @@ bool normal_equations_add(normal_equations *n, size_t j, double ridge) {
 }
 
 void normal_equations_drop(normal_equations *n, size_t position) {
+  triangle_drop_column(triangle_of(n), position, plain_vector(NULL), 0);
   n->is_chosen[n->chosen[position]] = false;
-  const size_t count = --n->count;
-  for (size_t i = 0; i <= count; i++) {
-    const size_t first = i > position ? i - 1 : position;
-    memmove(row_of(n, i) + first, row_of(n, i) + first + 1, (count - first) * sizeof(double));
-  }
-  for (size_t i = position; i < count; i++) {
-    n->chosen[i] = n->chosen[i + 1];
-    rotate_away_plain(count - i, 0, row_of(n, i) + i, row_of(n, i + 1) + i);
-  }
+  n->count--;
+  memmove(n->chosen + position, n->chosen + position + 1, (n->count - position) * sizeof(size_t));
 }

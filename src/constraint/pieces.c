@@ -3,6 +3,7 @@
 #include <float.h>
 #include <math.h>
 
+#include "constraint/built_in.h"
 #include "kernel/kernel.h"
 #include "kernel/runtime.h"
 #include "kernel/wide_algebra.h"
@@ -50,7 +51,7 @@ static piece piece_of_rest(region *rest, const double *weight) {
   piece p = piece_new(rest->d);
   for (size_t j = 0; j < rest->d; j++)
     if (is_limited(rest, j)) p.weight[j] = weight[j];
-  p.rest = projector_of_kind(built_in_kind(rest), rest, diagonal_metric(rest->d, weight));
+  p.rest = built_in_projector(rest, diagonal_metric(rest->d, weight));
   p.cost = &rest->cost;
   p.found = evidence_new(rest);
   return p;
@@ -90,9 +91,9 @@ void piece_project(piece *p, const double *x, double strength) {
     p->away[j] = p->weight[j] > 0 ? p->away[j] - p->nearest[j] : 0;
 }
 
-void piece_testify(piece *p, double factor, evidence *e) {
+void piece_add_evidence(piece *p, double factor, evidence *e) {
   const region *const rest = p->rest.w;
-  projector_testify(&p->rest, p->work, p->nearest, &p->found);
+  projector_evidence(&p->rest, p->work, p->nearest, &p->found);
   wide_axpy(rest->row_count, wide_of(factor), view_of(p->found.rows), e->rows);
   wide_axpy(rest->ball_count * p->d, wide_of(factor), view_of(p->found.normals), e->normals);
 }

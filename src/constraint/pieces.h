@@ -27,6 +27,6 @@ piece *pieces_new(const region *w, const metric *r, size_t *count);
 void piece_project(piece *p, const double *x, double strength);
 
 /* For the other constraints: adds `factor` times the normals of their last projection. */
-void piece_testify(piece *p, double factor, evidence *e);
+void piece_add_evidence(piece *p, double factor, evidence *e);
 
 #endif

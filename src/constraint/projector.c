@@ -5,34 +5,55 @@
 #include "kernel/kernel.h"
 #include "kernel/runtime.h"
 
-/* The last takes whatever the others leave. */
-static const set_kind *const KINDS[] = {&set_box_pivoting, &set_box_l1,      &set_box_penalty,
-                                        &set_l2_ball,      &set_working_set, &set_intersection};
-
-const set_kind *built_in_kind(const region *w) {
-  if (region_is_everything(w)) return NULL;
-  const size_t last = sizeof KINDS / sizeof KINDS[0] - 1;
-  size_t i = 0;
-  while (i < last && !KINDS[i]->accepts(w))
-    i++;
-  return KINDS[i];
+/* The place of the first method from `start` on that accepts W, or else that of the final NULL. */
+static size_t next_accepting(const projector *p, size_t start) {
+  while (p->kinds[start] && !p->kinds[start]->accepts(p->w))
+    start++;
+  return start;
 }
 
-projector projector_of_kind(const set_kind *kind, const region *w, const metric *r) {
-  return (projector){kind, kind ? kind->create(w, r) : NULL, w, r, true, scratch_doubles(2 * r->d)};
+static void use_method(projector *p, size_t place) {
+  p->current = place;
+  p->kind = p->kinds[place];
+  if (!p->states[place]) p->states[place] = p->kind->create(p->w, p->r);
+}
+
+projector projector_of_kinds(const set_kind *const *kinds, const region *w, const metric *r) {
+  size_t count = 0;
+  while (kinds[count])
+    count++;
+  projector p = {.kinds = kinds,
+                 .states = scratch(count, sizeof(void *)),
+                 .w = w,
+                 .r = r,
+                 .cold = true,
+                 .work = scratch_doubles(2 * r->d)};
+  p.first = next_accepting(&p, 0);
+  if (p.first < count) use_method(&p, p.first);
+  return p;
 }
 
 void project(projector *p, const double *z, double *x) {
-  if (p->kind)
-    p->cold = !p->kind->project(p->state, z, p->cold, x);
-  else
+  if (!p->kind) {
     metric_solve(p->r, z, x);
+    return;
+  }
+  if (p->cold) use_method(p, p->first);
+  for (;;) {
+    const projection_status status = p->kind->project(p->states[p->current], z, p->cold, x);
+    p->cold = status != PROJECTED;
+    if (status == PROJECTED) return;
+    const size_t next = next_accepting(p, p->current + 1);
+    if (!p->kinds[next]) return;
+    if (status == PROJECTION_DECLINED) p->first = next;
+    use_method(p, next);
+  }
 }
 
-void projector_testify(const projector *p, const double *z, const double *x, evidence *e) {
+void projector_evidence(const projector *p, const double *z, const double *x, evidence *e) {
   evidence_clear(p->w, e);
   memcpy(e->point, x, p->r->d * sizeof(double));
-  if (p->kind) p->kind->testify(p->state, z, e);
+  if (p->kind) p->kind->write_evidence(p->states[p->current], z, e);
 }
 
 void project_step(projector *p, const double *step, double *x, double *moved) {

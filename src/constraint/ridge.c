@@ -7,11 +7,15 @@
 #include <R_ext/Lapack.h>
 
 #include "kernel/kernel.h"
-#include "kernel/rotation.h"
 #include "kernel/runtime.h"
+#include "kernel/triangle.h"
 
 static double *row_of(const ridge *g, size_t i) {
   return g->rows + i * (g->d + g->rank);
+}
+
+static triangle triangle_of(const ridge *g) {
+  return (triangle){plain_vector(g->rows), g->d, g->d + g->rank};
 }
 
 ridge ridge_new(const metric *r) {
@@ -36,8 +40,7 @@ void ridge_factor(ridge *g, const metric *r, const double *weight, double mu, co
     check_interrupt();
     memset(extra, 0, width * sizeof(double));
     extra[first] = mu * weight[first];
-    for (size_t j = first; j < d; j++)
-      rotate_away_plain(width - j, 0, row_of(g, j) + j, extra + j);
+    triangle_add_row(triangle_of(g), plain_vector(extra), first, width);
   }
 }
 
@@ -72,19 +75,12 @@ void ridge_reduce(const ridge *g, const double *z, double *y) {
 }
 
 void ridge_solve(const ridge *g, double *x) {
-  for (size_t i = g->d; i-- > 0;) {
-    const double *const row = row_of(g, i);
-    x[i] = row[i] == 0 ? 0 : (x[i] - kernel->dot(g->d - i - 1, row + i + 1, x + i + 1)) / row[i];
-  }
+  triangle_solve(triangle_of(g), plain_vector(x));
 }
 
 void ridge_solve_hessian(const ridge *g, double ratio, double *v, double *work) {
   const size_t d = g->d;
-  for (size_t i = 0; i < d; i++) {
-    const double *const row = row_of(g, i);
-    v[i] = row[i] == 0 ? 0 : v[i] / row[i];
-    kernel->axpy(d - i - 1, -v[i], row + i + 1, v + i + 1);
-  }
+  triangle_solve_transposed(triangle_of(g), plain_vector(v));
   if (ratio != 1) {
     for (size_t i = 0; i < d; i++)
       work[i] = kernel->dot(d, g->vectors + i * d, v) / (g->values[i] + ratio * (1 - g->values[i]));

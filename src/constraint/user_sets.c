@@ -14,6 +14,7 @@
 #include <string.h>
 
 #include "constraint/bfgs.h"
+#include "constraint/built_in.h"
 #include "constraint/pieces.h"
 #include "kernel/kernel.h"
 #include "kernel/runtime.h"
@@ -177,7 +178,7 @@ static void keep_evidence(user_sets *s) {
   for (size_t k = 0; k < s->count; k++) {
     piece *const p = s->pieces + k;
     if (!p->user) {
-      piece_testify(p, s->sigma, &s->kept);
+      piece_add_evidence(p, s->sigma, &s->kept);
       continue;
     }
     memcpy(s->kept.anchors + k * d, p->nearest, d * sizeof(double));
@@ -217,13 +218,13 @@ static bool run_rounds(user_sets *s, double *x) {
   return accepted;
 }
 
-static bool project_user_sets(void *state, const double *z, bool cold, double *x) {
+static projection_status project_user_sets(void *state, const double *z, bool cold, double *x) {
   user_sets *const s = state;
   for (size_t i = 0; i < s->given->rank; i++)
     s->z[s->given->pivot[i]] = z[i];
   if (!cold) {
     update_shifts(s, fmax(1 / s->sigma, 0.125));
-    if (run_rounds(s, x)) return true;
+    if (run_rounds(s, x)) return PROJECTED;
   }
   s->sigma = 1;
   bfgs_reset(&s->h);
@@ -232,20 +233,21 @@ static bool project_user_sets(void *state, const double *z, bool cold, double *x
     p->rest.cold = !p->user;
   }
   metric_solve(&s->r, s->z, s->x);
-  return run_rounds(s, x);
+  return run_rounds(s, x) ? PROJECTED : PROJECTION_FAILED;
 }
 
-static void testify(void *state, const double *z, evidence *e) {
+static void write_evidence(void *state, const double *z, evidence *e) {
   (void)z;
   user_sets *const s = state;
   memcpy(s->kept.point, e->point, s->r.d * sizeof(double));
   evidence_copy(s->w, &s->kept, e);
 }
 
-static const set_kind set_user_sets = {accepts, create, project_user_sets, testify};
+static const set_kind set_user_sets = {accepts, create, project_user_sets, write_evidence};
 
 projector projector_new(const region *w, const metric *r) {
-  return projector_of_kind(accepts(w) ? &set_user_sets : built_in_kind(w), w, r);
+  static const set_kind *const KINDS[] = {&set_user_sets, NULL};
+  return accepts(w) ? projector_of_kinds(KINDS, w, r) : built_in_projector(w, r);
 }
 
 /* The search for the point nearest zero fails, and its planes show that none is anywhere near. */
@@ -255,6 +257,6 @@ bool user_sets_are_apart(const region *w) {
     ones[j] = 1;
   user_sets *const s = create(w, diagonal_metric(w->d, ones));
   return s->count > 1 &&
-         !project_user_sets(s, scratch_doubles(w->d), true, scratch_doubles(w->d)) &&
+         project_user_sets(s, scratch_doubles(w->d), true, scratch_doubles(w->d)) != PROJECTED &&
          s->clearance > 1e6;
 }

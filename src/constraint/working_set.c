@@ -8,10 +8,10 @@
 #include <math.h>
 #include <string.h>
 
-#include "constraint/set_kind.h"
+#include "constraint/intersection.h"
 #include "kernel/kernel.h"
-#include "kernel/rotation.h"
 #include "kernel/runtime.h"
+#include "kernel/triangle.h"
 #include "kernel/wide_algebra.h"
 
 enum { LEAST_GROWTH = 16 };
@@ -21,13 +21,12 @@ typedef struct {
   const metric *r;
   bool *inside;
   size_t count;
-  bool whole; /* the set is all the columns, and `solver` works on `w` and `r` themselves */
-  void *solver;
 
   /* The problem on the set. With its columns = QT, `factor` is T, and its responses are Q'. */
   size_t *column;
   region part;
   metric factor;
+  projector solver; /* its `kind` is NULL before the first projection */
   evidence found;
 
   double *z, *x;    /* the part's */
@@ -88,8 +87,8 @@ static metric factor_columns(const working_set *s) {
     memset(next, 0, width * sizeof(double));
     memcpy(next, picked + i * count, count * sizeof(double));
     next[count + i] = 1;
-    for (size_t k = 0; k < count; k++)
-      rotate_away_plain(count + i + 1 - k, 0, rows + k * width + k, next + k);
+    triangle_add_row((triangle){plain_vector(rows), count, width}, plain_vector(next), 0,
+                     count + i + 1);
   }
   for (size_t k = 0; k < count; k++)
     for (size_t j = k; j < width; j++)
@@ -98,15 +97,12 @@ static metric factor_columns(const working_set *s) {
   return metric_of_factor(&f, s->r->tolerance, rank);
 }
 
-/* Takes in the columns of most urge, whether or not they would leave zero yet. */
-static void grow(working_set *s) {
+/* Takes in the columns of most urge, whether or not they would leave zero yet. False if the set
+ * would then be too large to save any work. */
+static bool grow(working_set *s) {
   const region *const w = s->w;
   const size_t wanted = grown(s->count);
-  s->whole = !is_worth_it(wanted, w->d) || s->r->rank == 0;
-  if (s->whole) {
-    s->solver = set_intersection.create(w, s->r);
-    return;
-  }
+  if (!is_worth_it(wanted, w->d) || s->r->rank == 0) return false;
   for (; s->count < wanted; s->count++) {
     size_t best = w->d;
     for (size_t j = 0; j < w->d; j++)
@@ -124,7 +120,8 @@ static void grow(working_set *s) {
   s->part.cost.root = gather(s, w->cost.root, 1);
   s->factor = factor_columns(s);
   s->found = evidence_new(&s->part);
-  s->solver = set_intersection.create(&s->part, &s->factor);
+  s->solver = intersection_projector(&s->part, &s->factor);
+  return true;
 }
 
 /* s->z = Q'y */
@@ -170,34 +167,30 @@ static bool find_urges(working_set *s, const double *residual, const double *mul
 static bool solve_part(working_set *s, const double *z, bool cold) {
   s->part.cost.strength = s->w->cost.strength;
   reduce(s, z);
-  if (!set_intersection.project(s->solver, s->z, cold, s->x)) return false;
-  set_intersection.testify(s->solver, s->z, &s->found);
+  s->solver.cold = s->solver.cold || cold;
+  project(&s->solver, s->z, s->x);
+  if (s->solver.cold) return false;
+  projector_evidence(&s->solver, s->z, s->x, &s->found);
   find_residual(s, z);
   return !find_urges(s, s->residual, s->found.rows.hi);
 }
 
-static bool project_working_set(void *state, const double *z, bool cold, double *x) {
+static projection_status project_working_set(void *state, const double *z, bool cold, double *x) {
   working_set *const s = state;
-  if (!s->solver) find_urges(s, z, NULL);
-  while (!s->whole && !(s->solver && solve_part(s, z, cold))) {
-    grow(s);
-    cold = true;
-  }
-  if (s->whole) return set_intersection.project(s->solver, z, cold, x);
+  if (!s->solver.kind) find_urges(s, z, NULL);
+  while (!(s->solver.kind && solve_part(s, z, cold)))
+    if (!grow(s)) return PROJECTION_DECLINED;
   memset(x, 0, s->w->d * sizeof(double));
   for (size_t k = 0; k < s->count; k++)
     x[s->column[k]] = s->x[k];
-  return true;
+  return PROJECTED;
 }
 
-static void testify(void *state, const double *z, evidence *e) {
+static void write_evidence(void *state, const double *z, evidence *e) {
+  (void)z;
   const working_set *const s = state;
-  if (s->whole) {
-    set_intersection.testify(s->solver, z, e);
-    return;
-  }
   memcpy(e->residual.hi, s->residual, s->r->rank * sizeof(double));
   wide_copy(s->w->row_count, view_of(s->found.rows), e->rows);
 }
 
-const set_kind set_working_set = {accepts, create, project_working_set, testify};
+const set_kind set_working_set = {accepts, create, project_working_set, write_evidence};

@@ -38,8 +38,9 @@ static void visit(const void *context, panel *p, double *work, double *sums) {
   (void)sums;
   const row_norm_plan *const plan = context;
   const size_t dense = p->source->dense_count, count = plan->map.count;
+  const double *const root = plan->map.weighted ? panel_root_weights(p) : NULL;
   for (size_t slot = 0; slot < dense; slot++)
-    panel_copy_dense(p, slot, NULL, work + slot * PANEL_STRIDE);
+    panel_copy_dense(p, slot, root, work + slot * PANEL_STRIDE);
   for (size_t c = 0; c < count; c++)
     for (size_t i = 0; i < p->rows.count; i++)
       work[i + (dense + c) * PANEL_STRIDE] = plan->map.centre[c];
@@ -48,7 +49,7 @@ static void visit(const void *context, panel *p, double *work, double *sums) {
   kernel->update(tile_columns(both, 0, dense), plan->dense_t, dense, rest);
 
   double *const squares = plan->squares + p->rows.first;
-  if (panel_read_sparse(p, NULL))
+  if (panel_read_sparse(p, root))
     finish_sparse(plan, p, rest, work + (dense + count) * PANEL_STRIDE, squares);
   else
     finish_dense(p, rest, squares);

@@ -1,8 +1,6 @@
 #include "driver/leverage.h"
 
-#include <string.h>
-
-#include "design/sweep.h"
+#include "design/row_norms.h"
 #include "kernel/runtime.h"
 #include "sketch/random.h"
 #include "sketch/ziggurat.h"
@@ -11,55 +9,19 @@
  * 2 / (PROBES - 2) to the variance of a gradient. A narrower design gets its exact scores. */
 enum { PROBES = 12 };
 
-typedef struct {
-  size_t count;
-  double *by_slot;   /* R^-1 G on the dense columns: dense_count x count */
-  double *by_column; /* its transpose on all columns: count x d */
-  row_odds *odds;
-} probes;
-
-static probes draw_probes(const design *a, const metric *r, uint64_t seed) {
+/* R^-1 G */
+static row_map draw_probes(const metric *r, uint64_t seed) {
   const size_t count = min_size(PROBES, r->rank);
-  const probes g = {count, scratch_doubles(a->dense_count * count), scratch_doubles(count * a->d),
-                    NULL};
   const ziggurat *const normal = ziggurat_new();
-  double *const y = scratch_doubles(r->rank), *const x = scratch_doubles(a->d);
+  double *const y = scratch_doubles(r->rank), *const t = scratch_doubles(r->d * count);
   for (size_t c = 0; c < count; c++) {
     for (size_t i = 0; i < r->rank; i++)
       y[i] = i == c;
     if (count < r->rank)
       draw_normals(normal, random_stream(seed, STREAM_PROBES), c * r->rank, r->rank, y);
-    metric_solve(r, y, x);
-    for (size_t slot = 0; slot < a->dense_count; slot++)
-      g.by_slot[slot + c * a->dense_count] = x[a->dense[slot]];
-    for (size_t j = 0; j < a->d; j++)
-      g.by_column[c + j * count] = x[j];
+    metric_solve(r, y, t + c * r->d);
   }
-  return g;
-}
-
-static void score_panel(const void *context, panel *p, double *work, double *sums) {
-  const probes *const g = context;
-  const size_t dense = p->source->dense_count;
-  const double *const root = panel_root_weights(p);
-  for (size_t slot = 0; slot < dense; slot++)
-    panel_copy_dense(p, slot, root, work + slot * PANEL_STRIDE);
-  double *const product = work + dense * PANEL_STRIDE;
-  memset(product, 0, g->count * PANEL_STRIDE * sizeof(double));
-  kernel->update(panel_as_tiles(p, work, dense), g->by_slot, dense,
-                 panel_as_tiles(p, product, g->count));
-  const bool sparse = panel_read_sparse(p, root);
-  for (size_t i = 0; i < p->rows.count; i++) {
-    double score = 0;
-    for (size_t c = 0; c < g->count; c++) {
-      double value = product[i + c * PANEL_STRIDE];
-      for (size_t e = p->start[i]; sparse && e < p->start[i + 1]; e++)
-        value -= p->value[e] * g->by_column[c + (size_t)p->column[e] * g->count];
-      score += value * value;
-    }
-    g->odds[p->rows.first + i].share = score;
-    sums[0] += score;
-  }
+  return (row_map){t, scratch_doubles(count), count, true};
 }
 
 static size_t next_large(const row_odds *odds, size_t from, size_t n) {
@@ -96,16 +58,14 @@ static void pair_rows(row_odds *odds, size_t n) {
 const row_odds *leverage_odds(const design *a, const metric *r, uint64_t seed) {
   row_odds *const odds = scratch_uninitialized(a->n, sizeof(row_odds));
   const void *const mark = scratch_mark();
-  probes g = draw_probes(a, r, seed);
-  g.odds = odds;
-  const double row_cost = 2 * (double)g.count * ((double)a->dense_count + 8 * a->mean_entries + 8);
-  double total = 0;
-  design_sweep(a, &(sweep){score_panel, &g, (a->dense_count + g.count) * PANEL_STRIDE, 1, row_cost},
-               &total);
-  scratch_release(mark);
+  double *const scores = scratch_uninitialized(a->n, sizeof(double)), total = 0;
+  design_squared_row_norms(a, draw_probes(r, seed), scores);
+  for (size_t i = 0; i < a->n; i++)
+    total += scores[i];
   const double unit = (double)a->n / total;
   for (size_t i = 0; i < a->n; i++)
-    odds[i] = (row_odds){odds[i].share * unit, 1, (uint32_t)i};
+    odds[i] = (row_odds){scores[i] * unit, 1, (uint32_t)i};
+  scratch_release(mark);
   pair_rows(odds, a->n);
   return odds;
 }

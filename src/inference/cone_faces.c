@@ -1,5 +1,6 @@
 #include "inference/cone_faces.h"
 
+#include "constraint/built_in.h"
 #include "constraint/certified.h"
 #include "kernel/kernel.h"
 #include "kernel/runtime.h"
@@ -10,7 +11,7 @@ verdict count_cone_faces(const region *w, const metric *r, uint64_t seed, size_t
                          double *counts) {
   const ziggurat *const normal = ziggurat_new();
   double *const z = scratch_doubles(r->rank), *const x = scratch_doubles(r->d);
-  projector onto = projector_of_kind(built_in_kind(w), w, r);
+  projector onto = built_in_projector(w, r);
   proof found = proof_new(w);
   verdict worst = {.holds = true};
   for (size_t draw = 0; draw < draws; draw++) {

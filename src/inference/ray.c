@@ -3,6 +3,7 @@
 #include <math.h>
 #include <string.h>
 
+#include "constraint/built_in.h"
 #include "kernel/kernel.h"
 #include "kernel/runtime.h"
 
@@ -16,9 +17,7 @@ static void project_target(ray *p) {
 
 ray ray_new(const region *w, const metric *r) {
   const size_t d = r->d;
-  ray p = {.onto = projector_of_kind(built_in_kind(w), w, r),
-           .found = proof_new(w),
-           .worst = {.holds = true}};
+  ray p = {.onto = built_in_projector(w, r), .found = proof_new(w), .worst = {.holds = true}};
   scratch_vectors(
       d, (double **[]){&p.origin, &p.residual, &p.a, &p.u, &p.x, &p.target, &p.work, NULL});
   memcpy(p.target, r->z, d * sizeof(double));

@@ -2,15 +2,13 @@
 
 #include <string.h>
 
+#include "kernel/cross_product.h"
 #include "kernel/kernel.h"
 #include "kernel/runtime.h"
 #include "kernel/threads.h"
 
-/* The rows or columns of the result that one task writes. */
+/* The rows of the inverse that one task writes. */
 enum { BAND = 2 * TILE_ROWS };
-
-/* The terms of a product that are added at once, so that both its factors stay in cache. */
-enum { DEPTH = 12 * TILE_ROWS };
 
 /* R = DT with T unit triangular, and the inverse is T^-1 D^-1. */
 typedef struct {
@@ -48,34 +46,11 @@ void invert_upper(dense_matrix r, double *inverse, size_t threads) {
   parallel_run(&job, threads);
 }
 
-typedef struct {
-  tile_matrix part; /* of X' */
-  double *products;
-} multiplication;
-
-static void multiply_band(void *context, size_t task, size_t worker) {
-  (void)worker;
-  const multiplication *const s = context;
-  const size_t d = s->part.columns, first = task * BAND, count = min_size(BAND, d - first);
-  kernel->cross(tile_columns(s->part, 0, first + count), tile_columns(s->part, first, count),
-                s->products + first * d, d, false, NULL);
-}
-
 void row_products(dense_matrix x, double *products, size_t threads) {
-  const size_t d = x.rows, stride = DEPTH + 8;
+  const size_t d = x.rows;
   if (d == 0) return;
   memset(products, 0, d * d * sizeof(double));
-  multiplication s = {{scratch_uninitialized(stride * d, sizeof(double)), 0, d, stride}, products};
-  const parallel_job job = {divide_up(d, BAND), BAND * (double)DEPTH * (double)d, multiply_band,
-                            &s};
-  for (size_t first = 0; first < x.columns; first += DEPTH) {
-    const size_t count = min_size(DEPTH, x.columns - first);
-    s.part.rows = divide_up(count, TILE_ROWS) * TILE_ROWS;
-    for (size_t i = 0; i < d; i++)
-      for (size_t j = 0; j < s.part.rows; j++)
-        s.part.data[j + i * stride] = j < count ? x.values[i + (first + j) * d] : 0;
-    parallel_run(&job, threads);
-  }
+  add_cross_product((row_matrix){x.values, x.columns, d, false}, products, threads);
   for (size_t j = 0; j < d; j++)
     for (size_t i = 0; i < j; i++)
       products[j + i * d] = products[i + j * d];

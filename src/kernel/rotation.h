@@ -19,7 +19,7 @@ void rotate_by(rotation g, size_t n, wide_vector upper, wide_vector lower);
 void rotate_away(size_t n, size_t at, wide_vector upper, wide_vector lower);
 
 static inline void rotate_away_plain(size_t n, size_t at, double *upper, double *lower) {
-  rotate_away(n, at, (wide_vector){upper, NULL}, (wide_vector){lower, NULL});
+  rotate_away(n, at, plain_vector(upper), plain_vector(lower));
 }
 
 #endif

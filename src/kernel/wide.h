@@ -88,6 +88,10 @@ static inline wide_view view_of(wide_vector x) {
   return (wide_view){x.hi, x.lo};
 }
 
+static inline wide_vector plain_vector(double *x) {
+  return (wide_vector){x, NULL};
+}
+
 static inline wide_view plain_view(const double *x) {
   return (wide_view){x, NULL};
 }

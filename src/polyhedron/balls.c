@@ -227,7 +227,7 @@ dual_result ball_search_run(ball_search *p) {
   return result == DUAL_SOLVED && !(worst_miss(p) <= NEAR_SURFACE) ? DUAL_FAILED : result;
 }
 
-void ball_search_testify(const ball_search *p, double extra, evidence *e) {
+void ball_search_add_evidence(const ball_search *p, double extra, evidence *e) {
   const face *const s = p->s;
   for (size_t b = 0; b < p->count; b++) {
     const wide mu = exact_sum(p->mu[b], extra / p->scaled[b].radius / p->scaled[b].radius);

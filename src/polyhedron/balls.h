@@ -36,6 +36,6 @@ bool ball_search_reset(ball_search *p);
 dual_result ball_search_run(ball_search *p);
 
 /* Adds the balls' normals, as if each mu were larger by `extra` / radius^2. */
-void ball_search_testify(const ball_search *p, double extra, evidence *e);
+void ball_search_add_evidence(const ball_search *p, double extra, evidence *e);
 
 #endif

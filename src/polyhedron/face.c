@@ -37,7 +37,7 @@ void face_reset(face *s) {
 }
 
 void face_project(face *s, wide_vector v) {
-  objective_solve_transposed(&s->f, v);
+  triangle_solve_transposed(s->f.t, v);
   s->length = vector_norm(s->d, v.hi);
   s->rest_length = normal_qr_split(&s->qr, v, s->along);
 }
@@ -69,7 +69,7 @@ void face_push(face *s, limit *c, wide amount) {
   move_multipliers(s, back, view_of(s->rate));
   if (face_aim_is_dependent(s)) return;
   wide_copy(s->d, view_of(s->rest), s->work);
-  objective_solve(&s->f, s->work);
+  triangle_solve(s->f.t, s->work);
   wide_axpy(s->d, back, view_of(s->work), s->x);
   s->noise += 4 * s->precision * fabs(amount.hi) * vector_norm(s->d, s->work.hi);
 }
@@ -120,7 +120,7 @@ static double correct(face *s) {
              wide_scaled(limit_excess(s->held[i], s->held[i]->held, view_of(s->x)), -1));
   triangle_solve_transposed(normal_qr_triangle(&s->qr), s->rate);
   normal_qr_combine(&s->qr, view_of(s->rate), s->work);
-  objective_solve(&s->f, s->work);
+  triangle_solve(s->f.t, s->work);
   wide_axpy(s->d, wide_of(1), view_of(s->work), s->x);
 
   wide_axpy(s->qr.count, wide_of(-1), view_of(s->rate), s->along);

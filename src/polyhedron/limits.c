@@ -145,7 +145,7 @@ violation limits_worst(limits *l, wide_view x, double noise) {
   return s.worst;
 }
 
-void limits_testify(const limits *l, evidence *e) {
+void limits_add_evidence(const limits *l, evidence *e) {
   const region *const w = l->w;
   for (size_t i = 0; i < w->row_count; i++)
     wide_increase(e->rows, i, l->all[w->d + i].multiplier);

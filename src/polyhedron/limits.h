@@ -66,6 +66,6 @@ typedef struct {
 violation limits_worst(limits *l, wide_view x, double noise);
 
 /* Adds the multipliers of the rows and the facets. */
-void limits_testify(const limits *l, evidence *e);
+void limits_add_evidence(const limits *l, evidence *e);
 
 #endif

@@ -1,7 +1,6 @@
 #include "polyhedron/normal_qr.h"
 
 #include "kernel/kernel.h"
-#include "kernel/rotation.h"
 #include "kernel/wide_algebra.h"
 
 /* A pass of Gram-Schmidt leaves v orthogonal to Q only to the rounding of what v was before. So it
@@ -54,15 +53,6 @@ void normal_qr_append(normal_qr *f, wide_view rest, wide length, wide_view along
 }
 
 void normal_qr_remove(normal_qr *f, size_t position) {
-  const size_t count = --f->count;
-  for (size_t i = 0; i <= count; i++) {
-    const size_t first = i > position ? i - 1 : position;
-    wide_copy(count - first, view_of(entry_of(f, i, first + 1)), entry_of(f, i, first));
-  }
-  for (size_t i = position; i < count; i++) {
-    const wide_vector upper = entry_of(f, i, i), lower = entry_of(f, i + 1, i);
-    const rotation g = rotation_of(wide_at(upper, 0), wide_at(lower, 0), upper.lo != NULL);
-    rotate_by(g, count - i, upper, lower);
-    rotate_by(g, f->d, column_of(f, i), column_of(f, i + 1));
-  }
+  triangle_drop_column(normal_qr_triangle(f), position, f->q, f->d);
+  f->count--;
 }

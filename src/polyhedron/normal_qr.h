@@ -3,7 +3,7 @@
 #ifndef SKETCHLM_NORMAL_QR_H
 #define SKETCHLM_NORMAL_QR_H
 
-#include "polyhedron/triangle.h"
+#include "kernel/triangle.h"
 
 typedef struct {
   size_t d, count, most;
@@ -25,7 +25,7 @@ void normal_qr_append(normal_qr *f, wide_view rest, wide length, wide_view along
 void normal_qr_remove(normal_qr *f, size_t position);
 
 static inline triangle normal_qr_triangle(const normal_qr *f) {
-  return (triangle){view_of(f->u), f->count, f->most};
+  return (triangle){f->u, f->count, f->most};
 }
 
 #endif

@@ -1,9 +1,7 @@
 #include "polyhedron/objective.h"
 
-#include "kernel/rotation.h"
 #include "kernel/runtime.h"
 #include "kernel/wide_algebra.h"
-#include "polyhedron/triangle.h"
 
 objective objective_new(const metric *r, bool is_wide) {
   const size_t d = r->d;
@@ -12,7 +10,7 @@ objective objective_new(const metric *r, bool is_wide) {
                      .root = scratch_doubles(d),
                      .stiffness = scratch_doubles(d),
                      .centre = scratch_doubles(d),
-                     .triangle = wide_uninitialized(d * d, is_wide),
+                     .t = {wide_uninitialized(d * d, is_wide), d, d},
                      .residual = wide_new(d, true),
                      .work = wide_new(d, is_wide)};
 }
@@ -28,17 +26,16 @@ static wide shrinkage(const objective *f, size_t j) {
 void objective_factor(objective *f) {
   const metric *const r = f->r;
   const size_t d = r->d;
-  wide_clear(d * d, f->triangle);
+  wide_clear(d * d, f->t.rows);
   for (size_t i = 0; i < r->rank; i++)
-    memcpy(f->triangle.hi + r->pivot[i] * d, metric_row(r, i), d * sizeof(double));
+    memcpy(f->t.rows.hi + r->pivot[i] * d, metric_row(r, i), d * sizeof(double));
   for (size_t first = 0; first < d; first++) {
     const wide added = wide_add(shrinkage(f, first), squared_stiffness(f, first));
     if (added.hi == 0) continue;
     if (first % 16 == 15) check_interrupt();
     wide_clear(d, f->work);
     wide_set(f->work, first, wide_root(added));
-    for (size_t j = first; j < d; j++)
-      rotate_away(d - j, 0, wide_from(f->triangle, j * d + j), wide_from(f->work, j));
+    triangle_add_row(f->t, f->work, first, d);
   }
 }
 
@@ -53,12 +50,4 @@ void objective_descent(objective *f, wide_view x, wide_vector out) {
   }
   metric_residual(f->r, f->z, x, f->residual);
   metric_add_gradient(f->r, view_of(f->residual), out);
-}
-
-void objective_solve(const objective *f, wide_vector v) {
-  triangle_solve((triangle){view_of(f->triangle), f->r->d, f->r->d}, v);
-}
-
-void objective_solve_transposed(const objective *f, wide_vector v) {
-  triangle_solve_transposed((triangle){view_of(f->triangle), f->r->d, f->r->d}, v);
 }

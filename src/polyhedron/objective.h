@@ -9,6 +9,7 @@
 #ifndef SKETCHLM_OBJECTIVE_H
 #define SKETCHLM_OBJECTIVE_H
 
+#include "kernel/triangle.h"
 #include "precondition/metric.h"
 
 typedef struct {
@@ -16,7 +17,7 @@ typedef struct {
   const double *z;
   wide_vector curvature;
   double *root, *stiffness, *centre;
-  wide_vector triangle; /* T, row-major */
+  triangle t;
   wide_vector residual; /* z - Rx at the last gradient */
   wide_vector work;
 } objective;
@@ -28,9 +29,5 @@ void objective_factor(objective *f);
 
 /* out (wide) = minus the gradient at x. */
 void objective_descent(objective *f, wide_view x, wide_vector out);
-
-/* v = T^-1 v, and v = T^-T v, in T's precision. */
-void objective_solve(const objective *f, wide_vector v);
-void objective_solve_transposed(const objective *f, wide_vector v);
 
 #endif

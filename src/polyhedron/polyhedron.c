@@ -66,12 +66,12 @@ static void shift_entry(wide_vector v, size_t i, int shift) {
   wide_set(v, i, (wide){ldexp(entry.hi, shift), ldexp(entry.lo, shift)});
 }
 
-void polyhedron_testify(const polyhedron *p, double extra, evidence *e) {
+void polyhedron_evidence(const polyhedron *p, double extra, evidence *e) {
   const face *const s = p->rounds.search.s;
   evidence_clear(p->given, e);
   wide_copy(p->r.rank, view_of(s->f.residual), e->residual);
-  limits_testify(&s->l, e);
-  ball_search_testify(&p->rounds.search, extra, e);
+  limits_add_evidence(&s->l, e);
+  ball_search_add_evidence(&p->rounds.search, extra, e);
   for (size_t i = 0; i < p->w.row_count; i++)
     shift_entry(e->rows, i, -p->w.row_shift[i]);
   for (size_t b = 0; b < p->w.ball_count; b++)

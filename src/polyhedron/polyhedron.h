@@ -25,7 +25,7 @@ polyhedron *polyhedron_new(const region *w, const metric *r, const double *unit,
  * Whatever the result, x (d) is finite and inside the box. */
 dual_result polyhedron_minimize(polyhedron *p, const double *z, bool cold, double *x);
 
-/* The residual and the normals of the last call. `extra` is as for ball_search_testify(). */
-void polyhedron_testify(const polyhedron *p, double extra, evidence *e);
+/* The residual and the normals of the last call. `extra` is as for ball_search_add_evidence(). */
+void polyhedron_evidence(const polyhedron *p, double extra, evidence *e);
 
 #endif

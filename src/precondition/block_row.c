@@ -4,6 +4,7 @@
 
 #include "kernel/runtime.h"
 #include "kernel/threads.h"
+#include "kernel/triangle.h"
 
 /* As for a panel of the design, and for the same reasons. */
 enum { BLOCK_ROWS = 288, STRIDE_PADDING = 8 };
@@ -38,10 +39,8 @@ tile_matrix block_row_strip(const block_row *b, size_t worker, size_t columns) {
 
 double block_row_eliminate(const block_row *b, size_t j) {
   double *const column = factor_column(b->c, j) + b->first;
-  for (size_t i = 0; i < j - b->first; i++) {
-    const double *const other = factor_column(b->c, b->first + i) + b->first;
-    column[i] = other[i] == 0 ? 0 : (column[i] - kernel->dot(i, other, column)) / other[i];
-  }
+  const double *const block = factor_column(b->c, b->first) + b->first;
+  column_triangle_solve_transposed((column_triangle){block, j - b->first, b->c->d}, column);
   return *factor_pivot(b->c, j) - kernel->dot(j - b->first, column, column);
 }
 

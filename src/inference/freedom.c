@@ -1,4 +1,4 @@
-#include "constraint/freedom.h"
+#include "inference/freedom.h"
 
 #include <stdlib.h>
 
