@@ -1,10 +1,10 @@
 /* A box, an l1 ball, or both, by a primal active-set method.
  *
- * Each coefficient is either held at a corner (a bound, or zero if the ball weighs it) or free on a
- * piece between two corners. On the free ones the ball is the single inequality c'x <= radius, with
- * c[j] = +-weight[j]. An iteration moves the free coefficients to their minimum, or to the first
- * corner on the way, which it then holds. At the minimum it frees the held coefficient that
- * promises most, and it ends when none promises anything. */
+ * Each coefficient is either fixed at a corner or free on an interval (see corners.h). On the free
+ * ones the ball is the single inequality c'x <= radius, with c[j] = +-weight[j]. An iteration moves
+ * the free coefficients to their minimum, or until one reaches a corner and is fixed there. At the
+ * minimum it frees the fixed coefficient that would lower the objective most, and it ends when none
+ * would lower it. */
 #include <float.h>
 #include <math.h>
 #include <string.h>
@@ -24,11 +24,12 @@ typedef struct {
 
   double *x;
   corners c;
-  bool *barred; /* freed in vain since the last progress */
+  bool *barred; /* freed without effect since x last moved */
   double *residual, *step;
-  /* At the minimum over the free coefficients, the first `count` residuals are pull * normal, where
-   * `normal` is T^-T c scaled to unit length. The ball's multiplier is `multiplier`. */
-  double *normal, pull, multiplier;
+  /* At the minimum over the free coefficients, the first `count` residuals are along_normal *
+   * normal, where `normal` is T^-T c scaled to unit length. The ball's multiplier is
+   * `multiplier`. */
+  double *normal, along_normal, multiplier;
   double *slope, *remainder, *work;
 } active_set;
 
@@ -87,11 +88,11 @@ static void refresh(active_set *s) {
   column_qr_reset(&s->qr, is_free);
 }
 
-/* The step to the minimum over the free coefficients, were their pieces endless. */
+/* The step to the minimum over the free coefficients, ignoring their corners. */
 static void find_step(active_set *s) {
   const size_t d = s->r->d, count = s->qr.count;
   column_qr_residual(&s->qr, s->x, s->residual);
-  s->pull = s->multiplier = 0;
+  s->along_normal = s->multiplier = 0;
   double length = 0;
   if (s->w->ball_count > 0) {
     kernel->multiply(d, s->c.sign, s->weight, s->work);
@@ -101,15 +102,16 @@ static void find_step(active_set *s) {
   const double room = slack(s);
   if (length > 0) {
     kernel->scale(count, 1 / length, s->normal, s->normal);
-    s->pull = fmax(0, kernel->dot(count, s->normal, s->residual) - room / length);
-    s->multiplier = s->pull / length;
-    kernel->axpy(count, -s->pull, s->normal, s->residual);
+    s->along_normal = fmax(0, kernel->dot(count, s->normal, s->residual) - room / length);
+    s->multiplier = s->along_normal / length;
+    kernel->axpy(count, -s->along_normal, s->normal, s->residual);
   }
   column_qr_solve(&s->qr, s->residual, s->step);
-  if (s->pull == 0) return;
+  if (s->along_normal == 0) return;
 
-  /* An ill-conditioned solve misses the ball's face. The way back that costs least is T^-1 normal.
-   * A second round is needed only if the first miss was far larger than the ball. */
+  /* An ill-conditioned solve misses the ball's face, and the correction that changes the fit least
+   * is along T^-1 normal. A second round is needed only if the first miss was far larger than the
+   * ball. */
   column_qr_solve(&s->qr, s->normal, s->work);
   for (int round = 0; round < 2; round++) {
     double miss = -room;
@@ -119,12 +121,12 @@ static void find_step(active_set *s) {
   }
 }
 
-static void hold(active_set *s, size_t position, double value) {
+static void fix(active_set *s, size_t position, double value) {
   s->x[s->qr.chosen[position]] = value;
   column_qr_drop(&s->qr, position);
 }
 
-/* Moves by at most `most` steps, and holds the free coefficient that reaches a corner first, if one
+/* Moves by at most `most` steps, and fixes the free coefficient that reaches a corner first, if one
  * does. Returns how far it went. */
 static double advance(active_set *s, double most, bool *blocked) {
   size_t blocker = s->qr.count;
@@ -145,28 +147,28 @@ static double advance(active_set *s, double most, bool *blocked) {
   }
   if (*blocked) {
     const size_t j = s->qr.chosen[blocker];
-    hold(s, blocker, next_corner(&s->c, j, s->step[j]));
+    fix(s, blocker, next_corner(&s->c, j, s->step[j]));
   }
   return most;
 }
 
-/* For each column: its product with the residual, and the square of what remains of it after the
- * free columns. The part of the residual in their span is put in last, in `work`. */
+/* For the remainder of each column after the free columns: its product with the residual, and its
+ * sum of squares. `work` gets each column's product with the rest of the residual. */
 static void measure_columns(active_set *s) {
   const size_t d = s->r->d;
   column_qr_remainders(&s->qr, s->residual, s->slope, s->remainder);
   memset(s->work, 0, d * sizeof(double));
-  for (size_t i = 0; i < s->qr.count && s->pull > 0; i++)
-    kernel->axpy(d, s->pull * s->normal[i], column_qr_row(&s->qr, i), s->work);
+  for (size_t i = 0; i < s->qr.count && s->along_normal > 0; i++)
+    kernel->axpy(d, s->along_normal * s->normal[i], column_qr_row(&s->qr, i), s->work);
 }
 
-/* The held coefficient whose release lowers the objective most, by more than rounding. An aliased
- * one is taken only if no other will do. */
+/* The fixed coefficient whose release lowers the objective most, by more than rounding. An aliased
+ * one is taken only if there is no other. */
 static candidate choose_release(active_set *s, double magnitude) {
   measure_columns(s);
   const metric *const r = s->r;
   const double misfit =
-      hypot(s->pull, vector_norm(r->rank - s->qr.count, s->residual + s->qr.count));
+      hypot(s->along_normal, vector_norm(r->rank - s->qr.count, s->residual + s->qr.count));
   candidate best[2] = {{0, 0}, {0, 0}};
   double best_gain[2] = {0, 0};
   for (size_t j = 0; j < r->d; j++) {
@@ -180,7 +182,7 @@ static candidate choose_release(active_set *s, double magnitude) {
     for (int way = -1; way <= 1; way += 2) {
       if (is_at_bound(s->w, j, s->x[j], way)) continue;
       const double descent = way * (slope - price * sign_after_moving(s->x[j], way));
-      const double gain = descent / (s->pull > 0 || dependent ? r->norm[j] : remainder);
+      const double gain = descent / (s->along_normal > 0 || dependent ? r->norm[j] : remainder);
       if (descent > noise && gain > best_gain[r->aliased[j]]) {
         best_gain[r->aliased[j]] = gain;
         best[r->aliased[j]] = (candidate){j, way};
@@ -190,8 +192,8 @@ static candidate choose_release(active_set *s, double magnitude) {
   return best[best[0].direction == 0];
 }
 
-/* A column in the span of the free ones can only make room in the ball. Trading it for them leaves
- * Rx as it is, until one of them, or the column itself, reaches a corner. */
+/* Freeing a column in the span of the free ones can only lower the l1 norm. This moves it against
+ * them, which leaves Rx as it is, until one of them or the column itself reaches a corner. */
 static void exchange(active_set *s, candidate c) {
   for (size_t i = 0; i < s->qr.count; i++)
     s->work[i] = -c.direction * column_qr_row(&s->qr, i)[c.j];
@@ -218,16 +220,16 @@ static void release(active_set *s, candidate c) {
   s->barred[c.j] = true;
 }
 
-/* Holds each free coefficient that only rounding keeps off a corner, and pulls x inside the ball if
- * only rounding keeps it outside. */
-static void settle(active_set *s, double magnitude) {
+/* Fixes each free coefficient that is within rounding of a corner, and shrinks x into the ball if
+ * it is outside by rounding. */
+static void snap_to_corners(active_set *s, double magnitude) {
   for (size_t position = s->qr.count; position-- > 0;) {
     const size_t j = s->qr.chosen[position];
     const double nearest = nearest_corner(&s->c, j, s->x[j]);
     const double distance = fabs(s->x[j] - nearest);
     if (distance * s->r->norm[j] <= 2 * DBL_EPSILON * magnitude &&
         distance * s->weight[j] <= 2 * DBL_EPSILON * s->radius)
-      hold(s, position, nearest);
+      fix(s, position, nearest);
   }
   for (int round = 0; round < 8 && slack(s) < 0; round++) {
     double movable = 0;
@@ -262,7 +264,7 @@ static bool minimize(active_set *s, double target_norm) {
     if (step_size > 4 * magnitude) continue;
     released = choose_release(s, magnitude);
     if (released.direction == 0) {
-      settle(s, magnitude);
+      snap_to_corners(s, magnitude);
       return true;
     }
     release(s, released);
@@ -289,9 +291,9 @@ static void write_evidence(void *state, const double *z, evidence *e) {
   active_set *const s = state;
   const size_t d = s->r->d;
   find_step(s);
-  kernel->scale(s->qr.count, s->pull, s->normal, s->residual);
+  kernel->scale(s->qr.count, s->along_normal, s->normal, s->residual);
   column_qr_unrotate(&s->qr, s->residual, e->residual.hi);
-  if (s->pull == 0) return;
+  if (s->along_normal == 0) return;
   metric_apply_transposed(s->r, e->residual.hi, s->slope);
   for (size_t j = 0; j < d; j++) {
     const double price = s->multiplier * s->weight[j];

@@ -1,12 +1,14 @@
 /* A penalty, alone or within a box, by a primal active-set method.
  *
- * Each coefficient is either held, or free on a piece between two corners: the bounds, and zero if
- * it has a price. There the objective is quadratic. A round goes to the minimum over the free ones,
- * holding each that reaches a corner on the way, and then frees a batch of those that promise most.
- * At least one of a batch moves the way that it promised, so each round gains.
+ * Each coefficient is either fixed at a corner or free on an interval (see corners.h), where the
+ * objective is quadratic. A round moves to the minimum over the free coefficients, and fixes each
+ * that reaches a corner on the way. It then frees a batch of those with the steepest descent. At
+ * least one of a batch moves in its direction of descent, so each round lowers the objective.
  *
- * Steps come from the normal equations, and are repeated until the gradient, which comes from R, is
- * only rounding. Where R is too ill conditioned for that, the method declines. */
+ * Unlike box_l1.c, whose iterations rotate all d columns, it factors only the free ones, and can
+ * change the ridge cheaply. Steps come from the normal equations, and are repeated until the
+ * gradient, which comes from R, is only rounding. If R is too ill conditioned for that, the method
+ * declines. */
 #include <float.h>
 #include <math.h>
 #include <stdlib.h>
@@ -18,9 +20,10 @@
 #include "kernel/kernel.h"
 #include "kernel/runtime.h"
 
-/* Gradients, as fractions of their terms: the one aimed at, and the most that rounding explains. */
-static const double LEVEL = 2 * DBL_EPSILON, NEARLY_LEVEL = 16 * DBL_EPSILON;
-/* Of two equal columns, this makes the first go first. */
+/* Gradients, as fractions of the sum of their absolute terms: the one aimed at, and the most that
+ * rounding explains. */
+static const double STATIONARY = 2 * DBL_EPSILON, NEARLY_STATIONARY = 16 * DBL_EPSILON;
+/* Of two equal columns, this makes the earlier one be freed first. */
 static const double ALIASED_DISCOUNT = 1 - 0x1p-20;
 enum { LEAST_BATCH = 8 };
 
@@ -65,7 +68,7 @@ static double ridge_of(const active_set *s, size_t j) {
   return penalty_ridge(&s->w->cost, j);
 }
 
-/* Minus the slope of half the objective, without the price. */
+/* Minus the slope of half the objective, without the l1 term. */
 static double smooth_descent(const active_set *s, size_t j) {
   return column_dot(&s->free, j, s->residual) - ridge_of(s, j) * s->x[j];
 }
@@ -101,7 +104,8 @@ static double find_descent(active_set *s, double least_misfit) {
   return steepest;
 }
 
-/* Takes Newton's step, or holds the coefficient that reaches a corner first and returns false. */
+/* Takes Newton's step. If a coefficient reaches a corner on the way, it stops there, fixes that
+ * coefficient and returns false. */
 static bool take_step(active_set *s) {
   const size_t count = s->free.count, *const chosen = s->free.chosen;
   memcpy(s->step, s->descent, count * sizeof(double));
@@ -127,12 +131,12 @@ static bool take_step(active_set *s) {
   return false;
 }
 
-/* To the minimum over the free coefficients. False if the steps do not get there. */
+/* Moves to the minimum over the free coefficients. False if the steps do not get there. */
 static bool descend(active_set *s, double least_misfit) {
   for (double last = (double)INFINITY;;) {
     const double steepest = find_descent(s, least_misfit);
-    if (steepest <= LEVEL) return true;
-    if (!(steepest < last / 4)) return steepest <= NEARLY_LEVEL;
+    if (steepest <= STATIONARY) return true;
+    if (!(steepest < last / 4)) return steepest <= NEARLY_STATIONARY;
     last = steepest;
     while (!take_step(s)) {
       check_interrupt();
@@ -147,8 +151,8 @@ static int by_falling_gain(const void *a, const void *b) {
   return first->j < second->j ? -1 : 1;
 }
 
-/* The held coefficients that would lower the objective by more than rounding, best first. An
- * aliased one that costs nothing is listed only if no other is. */
+/* The fixed coefficients that would lower the objective by more than rounding, best first. An
+ * aliased one without a penalty is listed only if no other is. */
 static size_t list_candidates(active_set *s, double magnitude) {
   const metric *const r = s->r;
   const double misfit = vector_norm(r->rank, s->residual);
@@ -156,7 +160,7 @@ static size_t list_candidates(active_set *s, double magnitude) {
   for (size_t j = 0; j < r->d; j++) {
     if (s->free.is_chosen[j]) continue;
     const double smooth = smooth_descent(s, j);
-    const double noise = NEARLY_LEVEL * gradient_terms(s, j, misfit) +
+    const double noise = NEARLY_STATIONARY * gradient_terms(s, j, misfit) +
                          r->norm[j] * (r->tolerance * misfit + DBL_EPSILON * magnitude);
     for (int way = -1; way <= 1; way += 2) {
       const double sign = sign_after_moving(s->x[j], way);
@@ -173,7 +177,8 @@ static size_t list_candidates(active_set *s, double magnitude) {
   return usual > 0 ? usual : count;
 }
 
-/* A column that depends on the free ones can only be traded for one of them, and goes alone. */
+/* A column that depends on the free ones can only replace one of them, so it is freed on its
+ * own. */
 static void free_batch(active_set *s, size_t listed) {
   const size_t most = min_size(listed, max_size(LEAST_BATCH, s->free.count / 2));
   for (size_t i = 0; i < most; i++) {
@@ -185,12 +190,12 @@ static void free_batch(active_set *s, size_t listed) {
   }
 }
 
-/* Holds each free coefficient that only rounding keeps off a corner. */
-static void hold_near_corners(active_set *s, double magnitude) {
+/* Fixes each free coefficient that is within rounding of a corner. */
+static void snap_to_corners(active_set *s, double magnitude) {
   for (size_t i = s->free.count; i-- > 0;) {
     const size_t j = s->free.chosen[i];
     const double norm = s->r->norm[j], end = nearest_corner(&s->c, j, s->x[j]);
-    if (!(fabs(s->x[j] - end) * (norm + ridge_of(s, j) / norm) <= LEVEL * magnitude)) continue;
+    if (!(fabs(s->x[j] - end) * (norm + ridge_of(s, j) / norm) <= STATIONARY * magnitude)) continue;
     s->x[j] = end;
     normal_equations_drop(&s->free, i);
   }
@@ -207,7 +212,7 @@ static bool minimize(active_set *s, const double *z) {
     const double magnitude = response + metric_magnitude(s->r, s->x);
     const size_t listed = list_candidates(s, magnitude);
     if (listed == 0) {
-      hold_near_corners(s, magnitude);
+      snap_to_corners(s, magnitude);
       return isfinite(magnitude);
     }
     free_batch(s, listed);

@@ -1,9 +1,10 @@
 /* A box on many coefficients, by block principal pivoting (Judice and Pires, 1994).
  *
- * A step minimizes over the free coefficients, with a Cholesky factor of their block of R'R, and
+ * A step minimizes over the free coefficients, with a Cholesky factor of their block of R'R. It
  * then changes at once every coefficient that is on the wrong side: a free one outside its bounds,
- * or a held one that pulls inwards. That takes a few steps if R is well conditioned, and otherwise
- * wanders. So then a ridge towards the last answer is added, and let off as the steps settle.
+ * or a fixed one whose gradient points into the box. That takes a few steps if R is well
+ * conditioned, and otherwise may not converge. In that case a ridge towards the last answer is
+ * added, and is reduced as the steps change fewer coefficients.
  *
  * Gradients come from R itself, and refinement on them gives QR's accuracy as long as the free
  * columns are far from dependent. If they are not, the method declines. */
@@ -35,7 +36,7 @@ typedef struct {
   double *gram; /* R'R, once it is needed */
   factor c;     /* of the block of the coefficients in `order` */
   size_t *order;
-  int *pulling; /* room for change_sides() */
+  int *entering; /* room for change_sides() */
   bool *is_free;
   bool stale, checked; /* `c` is out of date; it is known to be sound */
   double ridge;
@@ -51,7 +52,7 @@ static void *create(const region *w, const metric *r) {
   *s = (pivoting){.w = w,
                   .r = r,
                   .order = scratch(r->d, sizeof(size_t)),
-                  .pulling = scratch(r->d, sizeof(int)),
+                  .entering = scratch(r->d, sizeof(int)),
                   .is_free = scratch(r->d, sizeof(bool))};
   scratch_vectors(r->d,
                   (double **[]){&s->x, &s->centre, &s->residual, &s->gradient, &s->step, NULL});
@@ -120,17 +121,18 @@ static void minimize_on_face(const pivoting *s, const double *z) {
   }
 }
 
-/* Holds a free coefficient that is outside its bounds, or that only rounding keeps off one. */
-static bool comes_to_rest(const pivoting *s, size_t j, double rounding) {
+/* Moves to its bound a free coefficient that is outside it, or within rounding of it. Returns
+ * whether it did. */
+static bool snap_to_bound(const pivoting *s, size_t j, double rounding) {
   const double below = s->x[j] - s->w->lower[j], above = s->w->upper[j] - s->x[j];
   if (fmin(below, above) * s->r->norm[j] > 2 * rounding) return false;
   s->x[j] = below < above ? s->w->lower[j] : s->w->upper[j];
   return true;
 }
 
-/* Whether a held coefficient pulls inwards. One whose whole range is lost in rounding just crosses
- * to its other bound. */
-static bool pulls_free(const pivoting *s, size_t j, double rounding) {
+/* Whether the objective falls as a fixed coefficient moves into the box. One whose whole range is
+ * lost in rounding is moved to its other bound instead. */
+static bool should_be_freed(const pivoting *s, size_t j, double rounding) {
   const double norm = s->r->norm[j], end = s->gradient[j] > 0 ? s->w->upper[j] : s->w->lower[j];
   if (!(fabs(s->gradient[j]) > 4 * rounding * norm)) return false;
   if (fabs(end - s->x[j]) * norm > 4 * rounding) return true;
@@ -138,25 +140,25 @@ static bool pulls_free(const pivoting *s, size_t j, double rounding) {
   return false;
 }
 
-/* Returns how many were on the wrong side. Under a small ridge only those that pull hardest are
- * freed, since too many at once fling the others out of their bounds. */
+/* Returns how many were on the wrong side. Under a small ridge only those with the steepest descent
+ * are freed, since freeing many at once pushes the others out of their bounds. */
 static size_t change_sides(pivoting *s, double rounding) {
   const size_t d = s->r->d, most = s->ridge > 0 && s->ridge < FIRST_RIDGE ? d / 40 : d;
-  size_t held = 0, pulling = 0;
+  size_t fixed = 0, entering = 0;
   for (size_t j = 0; j < d; j++) {
     if (s->is_free[j]) {
-      s->is_free[j] = !comes_to_rest(s, j, rounding);
-      held += !s->is_free[j];
-    } else if (pulls_free(s, j, rounding)) {
-      s->step[pulling] = fabs(s->gradient[j]) / s->r->norm[j];
-      s->pulling[pulling++] = (int)j;
+      s->is_free[j] = !snap_to_bound(s, j, rounding);
+      fixed += !s->is_free[j];
+    } else if (should_be_freed(s, j, rounding)) {
+      s->step[entering] = fabs(s->gradient[j]) / s->r->norm[j];
+      s->entering[entering++] = (int)j;
     }
   }
-  if (pulling > most) revsort(s->step, s->pulling, (int)pulling);
-  for (size_t i = 0; i < min_size(pulling, most); i++)
-    s->is_free[s->pulling[i]] = true;
-  s->stale = s->stale || held + pulling > 0;
-  return held + pulling;
+  if (entering > most) revsort(s->step, s->entering, (int)entering);
+  for (size_t i = 0; i < min_size(entering, most); i++)
+    s->is_free[s->entering[i]] = true;
+  s->stale = s->stale || fixed + entering > 0;
+  return fixed + entering;
 }
 
 /* Returns how many coefficients were on the wrong side, or more than d if the block is singular. */
@@ -172,19 +174,21 @@ static void set_ridge(pivoting *s, double ridge) {
   s->ridge = ridge < LEAST_RIDGE ? 0 : ridge;
 }
 
-/* Moves x into the box, and holds what is then on a bound. Returns how many those are. */
-static size_t hold_outside(pivoting *s) {
+/* Moves x into the box, and fixes the coefficients that are then on a bound. Returns their
+ * number. */
+static size_t fix_outside(pivoting *s) {
   clamp_to_box(s->w, s->x);
-  size_t held = 0;
+  size_t fixed = 0;
   for (size_t j = 0; j < s->r->d; j++) {
     s->is_free[j] = s->x[j] > s->w->lower[j] && s->x[j] < s->w->upper[j];
-    held += !s->is_free[j];
+    fixed += !s->is_free[j];
   }
   s->stale = true;
-  return held;
+  return fixed;
 }
 
-/* For as long as each step changes far fewer coefficients than the one before. */
+/* Pivots without a ridge, for as long as each step changes far fewer coefficients than the one
+ * before. */
 static bool pivot_plainly(pivoting *s, const double *z) {
   for (size_t allowed = s->r->d / 4, step = 0; step < MOST_STEPS / 8; step++) {
     const size_t changed = take_step(s, z);
@@ -197,7 +201,7 @@ static bool pivot_plainly(pivoting *s, const double *z) {
 static bool pivot_under_ridge(pivoting *s, const double *z) {
   const size_t d = s->r->d;
   memcpy(s->x, s->centre, d * sizeof(double));
-  hold_outside(s);
+  fix_outside(s);
   set_ridge(s, FIRST_RIDGE);
   for (int step = 0; step < MOST_STEPS; step++) {
     const size_t changed = take_step(s, z);
@@ -214,7 +218,7 @@ static bool pivot(pivoting *s, const double *z, bool cold) {
   clamp_to_box(s->w, s->centre);
   if (cold || !s->gram) {
     metric_solve(s->r, z, s->x);
-    if (hold_outside(s) == 0 && change_sides(s, rounding_in_fit(s, z)) == 0) {
+    if (fix_outside(s) == 0 && change_sides(s, rounding_in_fit(s, z)) == 0) {
       memset(s->residual, 0, d * sizeof(double));
       return true;
     }

@@ -1,5 +1,6 @@
-/* A projection that the certificate has judged. One that fails is done again by other means: on
- * wide factors, and then also without the columns that are too faint to matter. */
+/* A projection that the certificate has checked. One that fails the check is done again by the
+ * polyhedral solver on wide factors, and then also without the columns that are too faint to
+ * matter. */
 #ifndef SKETCHLM_CERTIFIED_H
 #define SKETCHLM_CERTIFIED_H
 

@@ -1,7 +1,8 @@
 /* An l2 ball |Dx| <= radius, by the secular equation |D x(mu)| = radius for the ridge solution.
  *
- * The root is first placed between two rungs of a ladder of values of mu, and then found from the
- * upper rung's factorization. Rungs are kept, so a warm start costs O(d^2). */
+ * The root is first bracketed between two neighbours on a geometric grid of values of mu, which are
+ * called rungs. It is then found from the factorization at the upper rung. The factorizations are
+ * kept, so a warm start costs O(d^2). */
 #include <float.h>
 #include <limits.h>
 #include <math.h>

@@ -26,8 +26,8 @@ normal_equations normal_equations_new(const metric *r);
 
 void normal_equations_clear(normal_equations *n);
 
-/* Chooses column j, and returns false if it nearly depends on those chosen. Its pivot is kept above
- * rounding, so a step goes far along the direction that the columns cannot see. */
+/* Chooses column j, and returns false if it nearly depends on those chosen. Its pivot is kept just
+ * above rounding, so the next step goes far along the direction in which Rx does not change. */
 bool normal_equations_add(normal_equations *n, size_t j, double ridge);
 
 void normal_equations_drop(normal_equations *n, size_t position);

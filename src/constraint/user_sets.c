@@ -112,7 +112,8 @@ static double magnitude(const user_sets *s, const double *x) {
   return vector_norm(s->r.d, s->z) + metric_magnitude(&s->r, x);
 }
 
-/* It stops once the gradient is small beside what the next shift will change. */
+/* Minimizes until the gradient is small compared with what the next change of the shifts will
+ * add. */
 static void minimize_round(user_sets *s) {
   const size_t d = s->r.d;
   find_normal(s, s->x);
@@ -139,8 +140,8 @@ static void minimize_round(user_sets *s) {
   }
 }
 
-/* The error of `trial`, which is x with each piece's nearest point written over it: 1 at the aim.
- */
+/* Sets `trial` to x with each piece's nearest point written over it. Returns its error, as a
+ * multiple of the error that is aimed at. */
 static double assess(user_sets *s, bool *acceptable) {
   const size_t d = s->r.d;
   memcpy(s->trial, s->x, d * sizeof(double));
@@ -250,7 +251,8 @@ projector projector_new(const region *w, const metric *r) {
   return accepts(w) ? projector_of_kinds(KINDS, w, r) : built_in_projector(w, r);
 }
 
-/* The search for the point nearest zero fails, and its planes show that none is anywhere near. */
+/* W is taken to be empty if the search for its point nearest zero fails, and the supporting planes
+ * from that search show that no point of W is anywhere near. */
 bool user_sets_are_apart(const region *w) {
   double *const ones = scratch_doubles(w->d);
   for (size_t j = 0; j < w->d; j++)

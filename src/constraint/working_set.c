@@ -22,16 +22,16 @@ typedef struct {
   bool *inside;
   size_t count;
 
-  /* The problem on the set. With its columns = QT, `factor` is T, and its responses are Q'. */
+  /* The subproblem on the set. With its columns = QT, `factor` is T, and its responses are Q'. */
   size_t *column;
-  region part;
+  region subregion;
   metric factor;
   projector solver; /* its `kind` is NULL before the first projection */
   evidence found;
 
-  double *z, *x;    /* the part's */
+  double *z, *x;    /* the subproblem's */
   double *residual; /* rank */
-  double *urge;     /* d: the slope that draws each coefficient from zero, over its price */
+  double *score;    /* d: each coefficient's descent from zero, divided by its l1 penalty */
 } working_set;
 
 static bool may_stay_out(const region *w, size_t j) {
@@ -59,7 +59,7 @@ static void *create(const region *w, const metric *r) {
                      .r = r,
                      .inside = scratch(w->d, sizeof(bool)),
                      .column = scratch(w->d, sizeof(size_t))};
-  scratch_vectors(w->d, (double **[]){&s->z, &s->x, &s->residual, &s->urge, NULL});
+  scratch_vectors(w->d, (double **[]){&s->z, &s->x, &s->residual, &s->score, NULL});
   for (size_t j = 0; j < w->d; j++) {
     s->inside[j] = !may_stay_out(w, j);
     s->count += s->inside[j];
@@ -97,7 +97,7 @@ static metric factor_columns(const working_set *s) {
   return metric_of_factor(&f, s->r->tolerance, rank);
 }
 
-/* Takes in the columns of most urge, whether or not they would leave zero yet. False if the set
+/* Adds the columns of highest score, whether or not they would leave zero yet. False if the set
  * would then be too large to save any work. */
 static bool grow(working_set *s) {
   const region *const w = s->w;
@@ -106,21 +106,21 @@ static bool grow(working_set *s) {
   for (; s->count < wanted; s->count++) {
     size_t best = w->d;
     for (size_t j = 0; j < w->d; j++)
-      if (!s->inside[j] && (best == w->d || s->urge[j] > s->urge[best])) best = j;
+      if (!s->inside[j] && (best == w->d || s->score[j] > s->score[best])) best = j;
     s->inside[best] = true;
   }
   for (size_t j = 0, k = 0; j < w->d; j++)
     if (s->inside[j]) s->column[k++] = j;
-  s->part = *w;
-  s->part.d = s->count;
-  s->part.lower = gather(s, w->lower, 1);
-  s->part.upper = gather(s, w->upper, 1);
-  s->part.rows = gather(s, w->rows, w->row_count);
-  s->part.cost.price = gather(s, w->cost.price, 1);
-  s->part.cost.root = gather(s, w->cost.root, 1);
+  s->subregion = *w;
+  s->subregion.d = s->count;
+  s->subregion.lower = gather(s, w->lower, 1);
+  s->subregion.upper = gather(s, w->upper, 1);
+  s->subregion.rows = gather(s, w->rows, w->row_count);
+  s->subregion.cost.price = gather(s, w->cost.price, 1);
+  s->subregion.cost.root = gather(s, w->cost.root, 1);
   s->factor = factor_columns(s);
-  s->found = evidence_new(&s->part);
-  s->solver = intersection_projector(&s->part, &s->factor);
+  s->found = evidence_new(&s->subregion);
+  s->solver = intersection_projector(&s->subregion, &s->factor);
   return true;
 }
 
@@ -132,7 +132,8 @@ static void reduce(working_set *s, const double *y) {
     kernel->axpy(rank, y[i], s->factor.z + i * rank, s->z);
 }
 
-/* Gives z the part's residual along Q. The second pass takes out the rounding of the first. */
+/* Finds the residual of z whose component along Q is the subproblem's residual. The second pass
+ * removes the rounding of the first. */
 static void find_residual(working_set *s, const double *z) {
   const size_t rank = s->factor.rank;
   memcpy(s->residual, z, s->r->rank * sizeof(double));
@@ -146,39 +147,39 @@ static void find_residual(working_set *s, const double *z) {
 
 /* Returns whether any coefficient outside the set would leave zero. The rows' `multipliers` may be
  * NULL. */
-static bool find_urges(working_set *s, const double *residual, const double *multipliers) {
+static bool find_scores(working_set *s, const double *residual, const double *multipliers) {
   const region *const w = s->w;
-  metric_apply_transposed(s->r, residual, s->urge);
+  metric_apply_transposed(s->r, residual, s->score);
   for (size_t i = 0; i < w->row_count && multipliers; i++)
-    kernel->axpy(w->d, -multipliers[i], region_row(w, i), s->urge);
+    kernel->axpy(w->d, -multipliers[i], region_row(w, i), s->score);
   const double rounding = 16 * DBL_EPSILON * vector_norm(s->r->rank, residual);
   bool any = false;
   for (size_t j = 0; j < w->d; j++) {
     if (s->inside[j]) continue;
-    const bool blocked = (s->urge[j] > 0 ? w->upper[j] : w->lower[j]) == 0;
-    const double slope = blocked ? -fabs(s->urge[j]) : fabs(s->urge[j]);
+    const bool blocked = (s->score[j] > 0 ? w->upper[j] : w->lower[j]) == 0;
+    const double slope = blocked ? -fabs(s->score[j]) : fabs(s->score[j]);
     any = any || !(slope <= penalty_price(&w->cost, j) + rounding * s->r->norm[j]);
-    s->urge[j] = slope / penalty_price(&w->cost, j);
+    s->score[j] = slope / penalty_price(&w->cost, j);
   }
   return any;
 }
 
-/* False if the set is too small, to meet the rows or to hold the minimum. */
-static bool solve_part(working_set *s, const double *z, bool cold) {
-  s->part.cost.strength = s->w->cost.strength;
+/* False if the set is too small to meet the rows, or to contain the minimum. */
+static bool solve_subproblem(working_set *s, const double *z, bool cold) {
+  s->subregion.cost.strength = s->w->cost.strength;
   reduce(s, z);
   s->solver.cold = s->solver.cold || cold;
   project(&s->solver, s->z, s->x);
   if (s->solver.cold) return false;
   projector_evidence(&s->solver, s->z, s->x, &s->found);
   find_residual(s, z);
-  return !find_urges(s, s->residual, s->found.rows.hi);
+  return !find_scores(s, s->residual, s->found.rows.hi);
 }
 
 static projection_status project_working_set(void *state, const double *z, bool cold, double *x) {
   working_set *const s = state;
-  if (!s->solver.kind) find_urges(s, z, NULL);
-  while (!(s->solver.kind && solve_part(s, z, cold)))
+  if (!s->solver.kind) find_scores(s, z, NULL);
+  while (!(s->solver.kind && solve_subproblem(s, z, cold)))
     if (!grow(s)) return PROJECTION_DECLINED;
   memset(x, 0, s->w->d * sizeof(double));
   for (size_t k = 0; k < s->count; k++)

@@ -36,7 +36,7 @@ static void approach(walk *w, const step_rule *rule) {
 
 /* Averages until the walk is done, or proves to be still far off. The first check comes after
  * `steps`, and each later one where an error that falls as 1 / t would meet the tolerance. */
-static void settle(walk *w, const step_rule *rule, double steps) {
+static void average_until_done(walk *w, const step_rule *rule, double steps) {
   const run *const s = w->s;
   const double length = w->caution * rule->length;
   const double decay = s->onto.kind ? length * rule->least_curvature / 2 : 0;
@@ -62,7 +62,7 @@ void average_steps(walk *w, step_rule rule) {
       fmin((s->onto.kind ? rank / 2 : rank) / s->set->tol, fmax(4 * (double)s->a.n, 1000 * rank));
   while (!w->done) {
     approach(w, &rule);
-    if (!w->done) settle(w, &rule, rows / (double)w->rows->batch);
+    if (!w->done) average_until_done(w, &rule, rows / (double)w->rows->batch);
     rows *= 1.5;
   }
 }

@@ -5,7 +5,8 @@
 #include "kernel/wide_algebra.h"
 #include "region/membership.h"
 
-/* The miss that it aims at, and the one that it settles for if a round gains nothing. */
+/* The relative miss that the search aims at, and the one that it accepts if a round gains
+ * nothing. */
 static const double ON_SURFACE = DBL_EPSILON, NEAR_SURFACE = 16 * DBL_EPSILON;
 enum { MOST_STEPS = 120, MOST_HALVINGS = 24, ROUNDS_PER_BALL = 40 };
 
@@ -31,7 +32,7 @@ ball_search ball_search_new(face *s) {
     p.scaled[p.count] = normalized(w->balls + b, w->d, p.scale + p.count);
     p.place[p.count++] = b;
   }
-  p.pull = wide_new(p.count * w->d, s->work.lo != NULL);
+  p.gradient = wide_new(p.count * w->d, s->work.lo != NULL);
   p.work = wide_new(w->d, true);
   p.gram = scratch_doubles(p.count * p.count);
   p.moving = scratch(p.count, sizeof(bool));
@@ -42,7 +43,7 @@ ball_search ball_search_new(face *s) {
 void ball_search_take_radii(ball_search *p) {
   for (size_t b = 0; b < p->count; b++)
     p->scaled[b].radius = p->scale[b] * p->s->l.w->balls[p->place[b]].radius;
-  limits_take_radii(&p->s->l);
+  constraint_list_take_radii(&p->s->l);
 }
 
 static wide curvature_of(const ball_search *p, size_t b, wide mu, size_t j) {
@@ -100,19 +101,19 @@ static double worst_miss(const ball_search *p) {
   return worst;
 }
 
-/* The gradient of |D_b x| along the face, in the coordinates Tx. Raising mu[b] lowers each |D_a x|
- * at the rate |D_b x| pull_a'pull_b. */
-static const double *find_pull(ball_search *p, size_t b) {
+/* The gradient g_b of |D_b x| along the face, in the coordinates Tx. Raising mu[b] lowers each |D_a
+ * x| at the rate |D_b x| g_a'g_b. */
+static const double *find_gradient(ball_search *p, size_t b) {
   face *const s = p->s;
-  const wide_vector pull = wide_from(p->pull, b * s->d);
+  const wide_vector gradient = wide_from(p->gradient, b * s->d);
   const wide inverse = wide_of(p->norm[b] > 0 ? 1 / p->norm[b] : 0);
   for (size_t j = 0; j < s->d; j++)
-    wide_set(pull, j, wide_multiply(curvature_of(p, b, inverse, j), wide_at(s->x, j)));
-  face_project(s, pull);
-  return pull.hi;
+    wide_set(gradient, j, wide_multiply(curvature_of(p, b, inverse, j), wide_at(s->x, j)));
+  face_project(s, gradient);
+  return gradient.hi;
 }
 
-/* A mu at which the ball's pull would match the objective's. */
+/* A mu at which the gradient of the ball's term would be as large as the objective's. */
 static double typical_mu(const ball_search *p, size_t b) {
   const face *const s = p->s;
   return (vector_norm(s->f.r->rank, s->f.z) + vector_norm(s->f.r->rank, s->f.residual.hi) +
@@ -127,7 +128,7 @@ static dual_result maximize_one(ball_search *p, size_t b) {
   for (int step = 0; step < MOST_STEPS && miss(p, b) > ON_SURFACE; step++) {
     *(p->excess[b] > 0 ? &low : &high) = *mu;
     if (high - low <= 2 * DBL_EPSILON * low) break;
-    const double newton = *mu + p->excess[b] / pow(vector_norm(p->s->d, find_pull(p, b)), 2);
+    const double newton = *mu + p->excess[b] / pow(vector_norm(p->s->d, find_gradient(p, b)), 2);
     const double most = isinf(high) ? fmax(typical_mu(p, b), stride * low) : high;
     const bool gaining = miss(p, b) < last_miss / 2 || step % 3 != 2;
     last_miss = miss(p, b);
@@ -152,13 +153,13 @@ static void find_newton_step(ball_search *p) {
   const size_t count = p->count, d = p->s->d;
   double *const g = p->gram;
   for (size_t a = 0; a < count; a++) {
-    const double *const pull = p->moving[a] ? find_pull(p, a) : NULL;
+    const double *const gradient = p->moving[a] ? find_gradient(p, a) : NULL;
     for (size_t b = 0; b <= a; b++)
       g[a * count + b] = g[b * count + a] =
-          pull && p->moving[b] ? kernel->dot(d, pull, p->pull.hi + b * d) : 0;
+          gradient && p->moving[b] ? kernel->dot(d, gradient, p->gradient.hi + b * d) : 0;
     g[a * count + a] = g[a * count + a] > 0 ? g[a * count + a] * (1 + 1e-13) : 1e-200;
-    p->step[a] = pull ? p->scaled[a].radius * p->excess[a] * (1 + p->excess[a] / 2) : 0;
-    if (pull) p->step[a] /= 1 + p->excess[a];
+    p->step[a] = gradient ? p->scaled[a].radius * p->excess[a] * (1 + p->excess[a] / 2) : 0;
+    if (gradient) p->step[a] /= 1 + p->excess[a];
   }
   for (size_t a = 0; a < count; a++) {
     for (size_t b = 0; b < count; b++) {
@@ -172,7 +173,7 @@ static void find_newton_step(ball_search *p) {
     p->step[a] = p->moving[a] ? p->step[a] / g[a * count + a] / p->norm[a] : 0;
 }
 
-/* Of the concave function, along the step. */
+/* The slope of the dual function along the step. */
 static double slope_along(const ball_search *p) {
   double slope = 0;
   for (size_t b = 0; b < p->count; b++)

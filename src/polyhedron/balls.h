@@ -19,7 +19,7 @@ typedef struct {
   double *norm, *excess; /* |D_b x|, and that over the radius less 1 */
   double ceiling;        /* the search ends, in a conflict, once the minimum is above this */
 
-  wide_vector pull, work;
+  wide_vector gradient, work;
   double *gram, *step, *saved;
   bool *moving;
 } ball_search;
@@ -32,7 +32,7 @@ void ball_search_take_radii(ball_search *p);
 /* Sets each mu to zero, and returns whether that changed any. Then the face needs factoring. */
 bool ball_search_reset(ball_search *p);
 
-/* Goes on from the last mu. */
+/* Starts from the last mu. */
 dual_result ball_search_run(ball_search *p);
 
 /* Adds the balls' normals, as if each mu were larger by `extra` / radius^2. */

@@ -1,19 +1,20 @@
-/* A missed limit that the held ones stand against: its normal and theirs add up to zero, with
- * multipliers of the right signs. Either W is empty, or rounding made it seem so, as with three
- * shares of at most 1/3 that sum to 1. Each function follows face_aim() at that limit. */
+/* A conflict is a violated constraint whose normal adds up to zero with active normals, under
+ * multipliers of the right signs. Either W is empty, or rounding makes it seem so, as with three
+ * shares of at most 1/3 that sum to 1. Call face_split_normal() on that constraint first. */
 #ifndef SKETCHLM_CONFLICT_H
 #define SKETCHLM_CONFLICT_H
 
 #include "polyhedron/face.h"
 
-/* Whether they do so to the rounding of their entries, though the factors may tell them apart. */
-bool opposes_held(face *s, violation v);
+/* Whether the normals cancel to the rounding of their entries, even if the factors can tell them
+ * apart. */
+bool conflicts_with_active(face *s, violation v);
 
-/* If the conflict is no more than rounding, eases the limits in it, unless x has yet to be
- * `refined`. False if it is more. */
-bool give_way(face *s, violation v, bool refined);
+/* Returns whether rounding explains the conflict. If so, and if x is `refined`, it relaxes the
+ * constraints that take part. */
+bool relax_conflict(face *s, violation v, bool refined);
 
 /* Makes the multipliers those of the conflict. */
-void state_conflict(face *s, violation v);
+void set_conflict_multipliers(face *s, violation v);
 
 #endif

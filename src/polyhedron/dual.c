@@ -17,49 +17,50 @@ void dual_refactor(face *s, double *budget) {
   face_refactor(s);
 }
 
-/* How far a held limit's multiplier lies outside its range. */
-static double overshoot(const limit *c) {
-  return fabs(c->multiplier.hi) - fabs(limit_range(c, c->multiplier.hi));
+/* How far an active constraint's multiplier lies outside its range. */
+static double overshoot(const linear_constraint *c) {
+  return fabs(c->multiplier.hi) - fabs(multiplier_limit(c, c->multiplier.hi));
 }
 
-static void release_at(face *s, size_t position, double multiplier) {
-  s->held[position]->multiplier = wide_of(multiplier);
-  face_release(s, position);
+static void drop_at(face *s, size_t position, double multiplier) {
+  s->active[position]->multiplier = wide_of(multiplier);
+  face_drop(s, position);
 }
 
-/* Lets go of the limits whose multipliers are out of range, worst first. Returns how many. */
-static size_t release_wrong_signs(face *s) {
-  for (size_t released = 0;; released++) {
+/* Drops the constraints whose multipliers are out of range, worst first. Returns how many. */
+static size_t drop_wrong_signs(face *s) {
+  for (size_t dropped = 0;; dropped++) {
     size_t worst = s->qr.count;
     double most = 0;
     for (size_t i = 0; i < s->qr.count; i++) {
-      if (!(overshoot(s->held[i]) * s->held_length[i] > most)) continue;
-      most = overshoot(s->held[i]) * s->held_length[i];
+      if (!(overshoot(s->active[i]) * s->active_length[i] > most)) continue;
+      most = overshoot(s->active[i]) * s->active_length[i];
       worst = i;
     }
-    if (worst == s->qr.count) return released;
-    if (released % 16 == 15) check_interrupt();
-    limit *const c = s->held[worst];
-    const wide end = wide_of(limit_range(c, c->multiplier.hi));
-    face_release(s, worst);
-    face_aim(s, c);
-    face_push(s, c, wide_subtract(end, c->multiplier));
+    if (worst == s->qr.count) return dropped;
+    if (dropped % 16 == 15) check_interrupt();
+    linear_constraint *const c = s->active[worst];
+    const wide end = wide_of(multiplier_limit(c, c->multiplier.hi));
+    face_drop(s, worst);
+    face_split_normal(s, c);
+    face_move_multiplier(s, c, wide_subtract(end, c->multiplier));
     c->multiplier = end;
   }
 }
 
-/* To the refined minimum on a face whose multipliers are in range. Each round holds fewer. */
+/* Moves to the refined minimum on a face whose multipliers are in range. It ends because each round
+ * drops a constraint. */
 static bool restore(face *s, double *budget) {
   for (;;) {
     *budget -= 1;
     if (!face_refine(s)) return false;
-    if (release_wrong_signs(s) == 0) return true;
+    if (drop_wrong_signs(s) == 0) return true;
   }
 }
 
 typedef struct {
   wide amount;     /* by which the multiplier can grow */
-  size_t position; /* of the held limit that then stops it, or `count` for its own cap */
+  size_t position; /* of the active constraint that then stops it, or `count` for its own cap */
 } obstacle;
 
 static obstacle first_obstacle(const face *s, violation v) {
@@ -67,10 +68,11 @@ static obstacle first_obstacle(const face *s, violation v) {
   if (isfinite(v.c->cap))
     first.amount = wide_subtract(wide_of(v.c->cap), wide_scaled(v.c->multiplier, v.side));
   for (size_t i = 0; i < s->qr.count; i++) {
-    const limit *const c = s->held[i];
+    const linear_constraint *const c = s->active[i];
     const wide speed = wide_scaled(wide_at(s->rate, i), -v.side);
-    const double end = limit_range(c, speed.hi);
-    if (isinf(end) || fabs(speed.hi) * s->held_length[i] <= 64 * s->precision * s->terms) continue;
+    const double end = multiplier_limit(c, speed.hi);
+    if (isinf(end) || fabs(speed.hi) * s->active_length[i] <= 64 * s->precision * s->terms)
+      continue;
     if ((end - c->multiplier.hi) / speed.hi > 2 * first.amount.hi && end == 0) continue;
     wide amount = wide_divide(wide_subtract(wide_of(end), c->multiplier), speed);
     if (amount.hi < 0) amount = wide_of(0);
@@ -81,29 +83,30 @@ static obstacle first_obstacle(const face *s, violation v) {
   return first;
 }
 
-/* False if nothing can make way for it. Each round but the last holds one limit fewer. */
+/* Raises the multiplier of a violated constraint until it is met, or reaches its cap. False if it
+ * conflicts with the active ones. Each round but the last drops one of those. */
 static bool enforce(face *s, violation v, double *budget) {
   for (;;) {
-    face_aim(s, v.c);
-    if (opposes_held(s, v)) return false;
+    face_split_normal(s, v.c);
+    if (conflicts_with_active(s, v)) return false;
     const obstacle first = first_obstacle(s, v);
-    if (!face_aim_is_dependent(s)) {
-      const wide miss = wide_scaled(limit_excess(v.c, v.side, view_of(s->x)), v.side);
+    if (!face_normal_is_dependent(s)) {
+      const wide miss = wide_scaled(constraint_excess(v.c, v.side, view_of(s->x)), v.side);
       const wide full = wide_divide(wide_divide(miss, s->rest_length), s->rest_length);
       if (full.hi <= first.amount.hi) {
-        face_push(s, v.c, wide_scaled(full, v.side));
-        face_hold(s, v.c, v.side);
+        face_move_multiplier(s, v.c, wide_scaled(full, v.side));
+        face_add(s, v.c, v.side);
         return true;
       }
     }
     if (isinf(first.amount.hi)) return false;
-    face_push(s, v.c, wide_scaled(first.amount, v.side));
+    face_move_multiplier(s, v.c, wide_scaled(first.amount, v.side));
     if (first.position == s->qr.count) {
       v.c->multiplier = wide_of(v.side * v.c->cap);
       return true;
     }
-    const limit *const spent = s->held[first.position];
-    release_at(s, first.position, limit_range(spent, -v.side * s->rate.hi[first.position]));
+    const linear_constraint *const spent = s->active[first.position];
+    drop_at(s, first.position, multiplier_limit(spent, -v.side * s->rate.hi[first.position]));
     *budget -= 1;
   }
 }
@@ -111,16 +114,17 @@ static bool enforce(face *s, violation v, double *budget) {
 dual_result dual_minimize(face *s, double *budget) {
   const double spent_at = fmax(0, *budget - SHARE * dual_budget(s));
   if (!restore(s, budget)) return DUAL_FAILED;
-  /* Steps let rounding build up in x. Once that has misled it, it refines after each. */
+  /* Rounding builds up in x from step to step. If that once causes a false conflict, x is refined
+   * after every later step. */
   bool refined = true, careful = false;
   for (size_t iteration = 1; *budget > spent_at; iteration++) {
     if (iteration % 16 == 0) check_interrupt();
-    const violation v = limits_worst(&s->l, view_of(s->x), s->noise);
+    const violation v = most_violated(&s->l, view_of(s->x), s->noise);
     if (!v.c && refined) return DUAL_SOLVED;
     const bool enforced = v.c && enforce(s, v, budget);
     if (v.c && !enforced) {
-      if (!give_way(s, v, refined)) {
-        state_conflict(s, v);
+      if (!relax_conflict(s, v, refined)) {
+        set_conflict_multipliers(s, v);
         return DUAL_CONFLICT;
       }
       v.c->multiplier = wide_of(0);

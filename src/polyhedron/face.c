@@ -17,10 +17,10 @@ face *face_new(const region *w, const metric *r, bool is_wide) {
   *s = (face){.d = d,
               .precision = is_wide ? DBL_EPSILON * DBL_EPSILON : DBL_EPSILON,
               .f = objective_new(r, is_wide),
-              .l = limits_new(w),
+              .l = constraint_list_new(w),
               .qr = normal_qr_new(d, d, is_wide),
-              .held = scratch(d, sizeof(limit *)),
-              .held_length = scratch_doubles(d),
+              .active = scratch(d, sizeof(linear_constraint *)),
+              .active_length = scratch_doubles(d),
               .x = wide_new(d, true),
               .rest = wide_new(d, is_wide),
               .along = wide_new(d, is_wide),
@@ -31,7 +31,7 @@ face *face_new(const region *w, const metric *r, bool is_wide) {
 }
 
 void face_reset(face *s) {
-  limits_reset(&s->l);
+  constraint_list_reset(&s->l);
   s->qr.count = 0;
   wide_clear(s->d, s->x);
 }
@@ -42,51 +42,51 @@ void face_project(face *s, wide_vector v) {
   s->rest_length = normal_qr_split(&s->qr, v, s->along);
 }
 
-void face_aim(face *s, const limit *c) {
+void face_split_normal(face *s, const linear_constraint *c) {
   wide_clear(s->d, s->rest);
-  limit_add(c, wide_of(1), s->rest);
+  add_normal(c, wide_of(1), s->rest);
   face_project(s, s->rest);
   wide_copy(s->qr.count, view_of(s->along), s->rate);
   triangle_solve(normal_qr_triangle(&s->qr), s->rate);
   s->terms = s->length;
   for (size_t i = 0; i < s->qr.count; i++)
-    s->terms += fabs(s->rate.hi[i]) * s->held_length[i];
+    s->terms += fabs(s->rate.hi[i]) * s->active_length[i];
 }
 
-bool face_aim_is_dependent(const face *s) {
+bool face_normal_is_dependent(const face *s) {
   return !(s->rest_length.hi > 64 * s->precision * s->terms);
 }
 
 static void move_multipliers(face *s, wide amount, wide_view rate) {
   for (size_t i = 0; i < s->qr.count; i++)
-    s->held[i]->multiplier =
-        wide_add(s->held[i]->multiplier, wide_multiply(amount, view_at(rate, i)));
+    s->active[i]->multiplier =
+        wide_add(s->active[i]->multiplier, wide_multiply(amount, view_at(rate, i)));
 }
 
-void face_push(face *s, limit *c, wide amount) {
+void face_move_multiplier(face *s, linear_constraint *c, wide amount) {
   const wide back = wide_scaled(amount, -1);
   c->multiplier = wide_add(c->multiplier, amount);
   move_multipliers(s, back, view_of(s->rate));
-  if (face_aim_is_dependent(s)) return;
+  if (face_normal_is_dependent(s)) return;
   wide_copy(s->d, view_of(s->rest), s->work);
   triangle_solve(s->f.t, s->work);
   wide_axpy(s->d, back, view_of(s->work), s->x);
   s->noise += 4 * s->precision * fabs(amount.hi) * vector_norm(s->d, s->work.hi);
 }
 
-void face_hold(face *s, limit *c, int side) {
-  c->held = side;
-  s->held[s->qr.count] = c;
-  s->held_length[s->qr.count] = s->length;
+void face_add(face *s, linear_constraint *c, int side) {
+  c->active = side;
+  s->active[s->qr.count] = c;
+  s->active_length[s->qr.count] = s->length;
   normal_qr_append(&s->qr, view_of(s->rest), s->rest_length, view_of(s->along));
 }
 
-void face_release(face *s, size_t position) {
-  s->held[position]->held = 0;
+void face_drop(face *s, size_t position) {
+  s->active[position]->active = 0;
   normal_qr_remove(&s->qr, position);
   for (size_t i = position; i < s->qr.count; i++) {
-    s->held[i] = s->held[i + 1];
-    s->held_length[i] = s->held_length[i + 1];
+    s->active[i] = s->active[i + 1];
+    s->active_length[i] = s->active_length[i + 1];
   }
 }
 
@@ -96,13 +96,13 @@ void face_refactor(face *s) {
   s->qr.count = 0;
   for (size_t i = 0; i < count; i++) {
     if (i % 16 == 15) check_interrupt();
-    limit *const c = s->held[i];
-    face_aim(s, c);
-    if (face_aim_is_dependent(s)) {
-      c->held = 0;
+    linear_constraint *const c = s->active[i];
+    face_split_normal(s, c);
+    if (face_normal_is_dependent(s)) {
+      c->active = 0;
       c->multiplier = wide_of(0);
     } else {
-      face_hold(s, c, c->held);
+      face_add(s, c, c->active);
     }
   }
 }
@@ -110,14 +110,14 @@ void face_refactor(face *s) {
 /* One Newton step on the conditions for a minimum. Returns the size of the change in x. */
 static double correct(face *s) {
   objective_descent(&s->f, view_of(s->x), s->descent);
-  for (const limit *c = s->l.all; c < s->l.all + s->l.count; c++)
-    if (c->multiplier.hi != 0) limit_add(c, wide_scaled(c->multiplier, -1), s->descent);
+  for (const linear_constraint *c = s->l.all; c < s->l.all + s->l.count; c++)
+    if (c->multiplier.hi != 0) add_normal(c, wide_scaled(c->multiplier, -1), s->descent);
   wide_copy(s->d, view_of(s->descent), s->work);
   face_project(s, s->work);
 
   for (size_t i = 0; i < s->qr.count; i++)
     wide_set(s->rate, i,
-             wide_scaled(limit_excess(s->held[i], s->held[i]->held, view_of(s->x)), -1));
+             wide_scaled(constraint_excess(s->active[i], s->active[i]->active, view_of(s->x)), -1));
   triangle_solve_transposed(normal_qr_triangle(&s->qr), s->rate);
   normal_qr_combine(&s->qr, view_of(s->rate), s->work);
   triangle_solve(s->f.t, s->work);

@@ -1,5 +1,5 @@
-/* N = QU, for a changing list of independent vectors: the normals of the limits that are held. Q
- * has orthonormal columns, so no entry of either factor grows. */
+/* N = QU, for a changing list of independent vectors: the normals of the active constraints. Q has
+ * orthonormal columns, so no entry of either factor grows. */
 #ifndef SKETCHLM_NORMAL_QR_H
 #define SKETCHLM_NORMAL_QR_H
 

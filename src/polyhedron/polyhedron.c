@@ -3,7 +3,7 @@
 #include "kernel/kernel.h"
 #include "kernel/runtime.h"
 #include "kernel/wide_algebra.h"
-#include "polyhedron/settle.h"
+#include "polyhedron/solution.h"
 
 static metric metric_rescaled(const metric *r, const int *exponent) {
   metric scaled = *r;
@@ -54,7 +54,7 @@ dual_result polyhedron_minimize(polyhedron *p, const double *z, bool cold, doubl
   follow_given(p);
   memcpy(p->z, z, p->r.rank * sizeof(double));
   const dual_result result = proximal_minimize(&p->rounds, cold);
-  settle(p->rounds.search.s, x);
+  round_solution(p->rounds.search.s, x);
   for (size_t j = 0; j < p->w.d; j++)
     x[j] = ldexp(x[j], p->exponent[j]);
   clamp_to_box(p->given, x);
@@ -70,7 +70,7 @@ void polyhedron_evidence(const polyhedron *p, double extra, evidence *e) {
   const face *const s = p->rounds.search.s;
   evidence_clear(p->given, e);
   wide_copy(p->r.rank, view_of(s->f.residual), e->residual);
-  limits_add_evidence(&s->l, e);
+  constraint_list_add_evidence(&s->l, e);
   ball_search_add_evidence(&p->rounds.search, extra, e);
   for (size_t i = 0; i < p->w.row_count; i++)
     shift_entry(e->rows, i, -p->w.row_shift[i]);

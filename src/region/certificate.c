@@ -15,21 +15,23 @@ static const double MOST_CANCELLATION = 1e9;
 /* In a proof that W is empty: what passes for zero, and what is surely more than rounding. */
 static const double VANISHES = 4 * DBL_EPSILON, CLEAR_CONFLICT = 0x1p-40;
 
+/* The sums over the normals that make up the duality gap. */
 typedef struct {
-  wide_vector left; /* d: what the normals have yet to explain */
-  double *terms;    /* d: the sum of the absolute terms in each entry of that */
-  wide slack;       /* the sum of s(v) - v'x */
-  double size;      /* the sum of the absolute terms in that */
-} ledger;
+  wide_vector dual_residual; /* d: R'p less the normals that have been added */
+  double *terms;             /* d: the sum of the absolute terms in each entry of that */
+  wide slack;                /* the sum of s(v) - v'x */
+  double size;               /* the sum of the absolute terms in that */
+} gap_sums;
 
-static ledger ledger_new(size_t d) {
-  return (ledger){.left = wide_new(d, true), .terms = scratch_doubles(d)};
+static gap_sums gap_sums_new(size_t d) {
+  return (gap_sums){.dual_residual = wide_new(d, true), .terms = scratch_doubles(d)};
 }
 
-/* Enters v = multiple times `normal`, with the support function multiple times `support`. */
-static void enter(ledger *l, size_t d, wide multiple, wide_view normal, wide support,
-                  const double *x) {
-  wide_axpy(d, wide_scaled(multiple, -1), normal, l->left);
+/* Adds the normal v = multiple times `normal`, whose support function is multiple times
+ * `support`. */
+static void add_normal_term(gap_sums *l, size_t d, wide multiple, wide_view normal, wide support,
+                            const double *x) {
+  wide_axpy(d, wide_scaled(multiple, -1), normal, l->dual_residual);
   for (size_t j = 0; j < d; j++)
     l->terms[j] += fabs(multiple.hi * normal.hi[j]);
   const wide room = wide_subtract(support, kernel->dot_wide(d, normal, plain_view(x)));
@@ -37,17 +39,17 @@ static void enter(ledger *l, size_t d, wide multiple, wide_view normal, wide sup
   l->size += fabs(multiple.hi) * (fabs(support.hi) + absolute_dot(d, normal.hi, x));
 }
 
-/* A multiplier of the wrong sign meets an endless limit, and explains nothing. */
-static void enter_rows(ledger *l, const region *w, const evidence *e, const double *x) {
+/* A multiplier of the wrong sign belongs to an infinite limit, and is left out. */
+static void add_rows(gap_sums *l, const region *w, const evidence *e, const double *x) {
   for (size_t i = 0; i < w->row_count; i++) {
     const wide multiplier = wide_at(e->rows, i);
     const double limit = multiplier.hi > 0 ? w->row_upper[i] : w->row_lower[i];
     if (multiplier.hi != 0 && isfinite(limit))
-      enter(l, w->d, multiplier, plain_view(region_row(w, i)), wide_of(limit), x);
+      add_normal_term(l, w->d, multiplier, plain_view(region_row(w, i)), wide_of(limit), x);
   }
 }
 
-static void enter_balls(ledger *l, const region *w, const evidence *e, const double *x) {
+static void add_balls(gap_sums *l, const region *w, const evidence *e, const double *x) {
   const wide_vector v = wide_new(w->d, true), ratio = wide_new(w->d, true);
   for (size_t k = 0; k < w->ball_count; k++) {
     const ball *const b = w->balls + k;
@@ -61,52 +63,57 @@ static void enter_balls(ledger *l, const region *w, const evidence *e, const dou
       if (!(wide_subtract(share, largest).hi <= 0)) largest = share;
     }
     const wide dual_norm = b->norm == 1 ? largest : wide_norm(w->d, view_of(ratio));
-    enter(l, w->d, wide_of(1), view_of(v), wide_multiply(wide_of(b->radius), dual_norm), x);
+    add_normal_term(l, w->d, wide_of(1), view_of(v), wide_multiply(wide_of(b->radius), dual_norm),
+                    x);
   }
 }
 
-static void enter_user_sets(ledger *l, const region *w, const evidence *e, const double *x) {
+static void add_user_sets(gap_sums *l, const region *w, const evidence *e, const double *x) {
   for (size_t k = 0; k < w->user_set_count; k++) {
     const wide_view v = view_of(evidence_normal(w, e, w->ball_count + k));
-    enter(l, w->d, wide_of(1), v, wide_dot(w->d, v, plain_view(e->anchors + k * w->d)), x);
+    add_normal_term(l, w->d, wide_of(1), v, wide_dot(w->d, v, plain_view(e->anchors + k * w->d)),
+                    x);
   }
 }
 
-/* The limit against which what is left in entry j would push. */
-static double limit_facing(const ledger *l, const double *lower, const double *upper, size_t j) {
-  return l->left.hi[j] > 0 ? upper[j] : lower[j];
+/* The limit whose normal has the sign of entry j of the dual residual. */
+static double limit_facing(const gap_sums *l, const double *lower, const double *upper, size_t j) {
+  return l->dual_residual.hi[j] > 0 ? upper[j] : lower[j];
 }
 
-/* Puts what is left in entry j down to a limit on x[j]. */
-static void enter_limit(ledger *l, size_t j, double limit, const double *x) {
-  l->slack = wide_add(l->slack, wide_multiply(wide_at(l->left, j), exact_sum(limit, -x[j])));
-  wide_set(l->left, j, wide_of(0));
+/* Takes entry j of the dual residual as the multiplier of a limit on x[j]. */
+static void add_limit(gap_sums *l, size_t j, double limit, const double *x) {
+  l->slack =
+      wide_add(l->slack, wide_multiply(wide_at(l->dual_residual, j), exact_sum(limit, -x[j])));
+  wide_set(l->dual_residual, j, wide_of(0));
 }
 
-/* Enters the penalty's slope at the evidence's point. At zero the l1 term has a range of slopes,
- * and takes the one that explains most. So it does near zero, if that adds no more than `cheap`. */
-static void enter_penalty(ledger *l, const region *w, size_t j, double point, double x,
-                          double cheap) {
+/* Adds the penalty's slope at the evidence's point. At zero the l1 term has a range of slopes, and
+ * the one that leaves the least dual residual is taken. The same is done near zero, if that adds no
+ * more than `cheap` to the gap. */
+static void add_penalty(gap_sums *l, const region *w, size_t j, double point, double x,
+                        double cheap) {
   const double price = penalty_price(&w->cost, j), root = penalty_root(&w->cost, j);
   const wide smooth = wide_multiply(wide_of(root), exact_product(root, point));
-  const wide rest = wide_subtract(wide_at(l->left, j), smooth);
+  const wide rest = wide_subtract(wide_at(l->dual_residual, j), smooth);
   const bool near_zero = price * fabs(point) <= cheap && point > w->lower[j] && point < w->upper[j];
   wide slope = wide_of(copysign(price, point));
   if (point == 0 || near_zero)
     slope = fabs(rest.hi) < price ? rest : wide_of(copysign(price, rest.hi));
-  wide_set(l->left, j, wide_subtract(rest, slope));
+  wide_set(l->dual_residual, j, wide_subtract(rest, slope));
   l->terms[j] += fabs(smooth.hi) + fabs(slope.hi);
-  const double unpaid = wide_subtract(wide_of(copysign(price, x)), slope).hi * x;
-  l->slack = wide_add(l->slack, wide_of(unpaid + pow(root * (point - x), 2) / 2));
+  const double l1_gap = wide_subtract(wide_of(copysign(price, x)), slope).hi * x;
+  l->slack = wide_add(l->slack, wide_of(l1_gap + pow(root * (point - x), 2) / 2));
 }
 
-/* After enter_penalty(): a ridge can take any further slope, at a cost that falls with its size. */
-static void enter_ridge(ledger *l, double root, size_t j, double away, double cheap) {
+/* After add_penalty(): a ridge can take up any dual residual, which adds to the gap an amount that
+ * is smaller for a stronger ridge. */
+static void add_ridge(gap_sums *l, double root, size_t j, double away, double cheap) {
   if (root == 0) return;
-  const double cost = pow(l->left.hi[j] / root, 2) / 2 + l->left.hi[j] * away;
+  const double cost = pow(l->dual_residual.hi[j] / root, 2) / 2 + l->dual_residual.hi[j] * away;
   if (!(fabs(cost) <= cheap)) return;
   l->slack = wide_add(l->slack, wide_of(cost));
-  wide_set(l->left, j, wide_of(0));
+  wide_set(l->dual_residual, j, wide_of(0));
 }
 
 /* |Rx - z|^2 and the penalty. Neither can fall below zero, so this bounds the excess. */
@@ -114,20 +121,22 @@ static double whole_excess(const region *w, const metric *r, claim c) {
   return pow(vector_norm(r->rank, c.residual.hi), 2) + penalty_at(&w->cost, w->d, c.x);
 }
 
-/* The bound, once R^-T has moved what is left into p. `forgiven` is for each entry of that. */
-static double close_ledger(const ledger *l, const metric *r, claim c, const evidence *e,
-                           const double *forgiven) {
+/* The bound, once R^-T has moved the dual residual into p. Each entry of that residual counts as
+ * zero if it is within its `allowance`. */
+static double duality_gap(const gap_sums *l, const metric *r, claim c, const evidence *e,
+                          const double *allowance) {
   double *const left = scratch_doubles(r->d), *const y = scratch_doubles(r->d);
   for (size_t j = 0; j < r->d; j++) {
-    if (!isfinite(l->left.hi[j]) || !isfinite(forgiven[j])) return (double)INFINITY;
-    left[j] = fabs(l->left.hi[j]) <= forgiven[j] && !r->aliased[j] ? 0 : l->left.hi[j];
+    if (!isfinite(l->dual_residual.hi[j]) || !isfinite(allowance[j])) return (double)INFINITY;
+    left[j] =
+        fabs(l->dual_residual.hi[j]) <= allowance[j] && !r->aliased[j] ? 0 : l->dual_residual.hi[j];
   }
   metric_solve_transposed(r, left, y);
   if (r->rank < r->d) {
     double *const in_range = scratch_doubles(r->d);
     metric_apply_transposed(r, y, in_range);
     for (size_t j = 0; j < r->d; j++)
-      if (r->aliased[j] && !(fabs(left[j] - in_range[j]) <= forgiven[j])) return (double)INFINITY;
+      if (r->aliased[j] && !(fabs(left[j] - in_range[j]) <= allowance[j])) return (double)INFINITY;
   }
   for (size_t i = 0; i < r->rank; i++)
     y[i] += wide_subtract(view_at(c.residual, i), wide_at(e->residual, i)).hi;
@@ -135,55 +144,57 @@ static double close_ledger(const ledger *l, const metric *r, claim c, const evid
   return isnan(bound) ? (double)INFINITY : fmax(bound, 0);
 }
 
-static const double *find_forgiven(const region *w, const metric *r, const evidence *e,
-                                   const double *terms) {
+static const double *rounding_allowance(const region *w, const metric *r, const evidence *e,
+                                        const double *terms) {
   const double misfit = vector_norm(r->rank, e->residual.hi);
   const double rounding =
       fmax((8 + 2 * sqrt((double)r->d)) * DBL_EPSILON, r->fragile ? 4 * FRAGILE_ROUNDING : 0);
-  double *const forgiven = column_units(w, r->norm);
+  double *const allowance = column_units(w, r->norm);
   for (size_t j = 0; j < r->d; j++) {
     const double change = r->aliased[j] ? fmax(4 * metric_tolerance(r, j), rounding) : rounding;
-    forgiven[j] = change * forgiven[j] * misfit + OWN_ROUNDING * terms[j];
+    allowance[j] = change * allowance[j] * misfit + OWN_ROUNDING * terms[j];
   }
-  return forgiven;
+  return allowance;
 }
 
-/* A column may be so small that R^-T magnifies what is left of it beyond use. But then its
- * coefficient does little within the limits that any better point than x must keep. */
-static void enter_reach(ledger *l, const region *w, const metric *r, claim c, double allowed) {
+/* A column may be so small that R^-T magnifies its dual residual beyond use. Its coefficient then
+ * has little effect within the interval where any point better than x must lie, so the end of that
+ * interval serves as a limit. */
+static void add_reach(gap_sums *l, const region *w, const metric *r, claim c, double allowed) {
   const intervals in = reach_within(w, r, c.x, 2 * sqrt(whole_excess(w, r, c)));
   for (size_t j = 0; j < w->d; j++) {
     const double limit = limit_facing(l, in.lower, in.upper, j);
-    if (fabs(l->left.hi[j] * (limit - c.x[j])) <= allowed / (double)(4 * w->d))
-      enter_limit(l, j, limit, c.x);
+    if (fabs(l->dual_residual.hi[j] * (limit - c.x[j])) <= allowed / (double)(4 * w->d))
+      add_limit(l, j, limit, c.x);
   }
 }
 
-/* A bound on the objective less its minimum. It tries harder while that is above `allowed`. */
+/* A bound on the objective less its minimum. Costlier bounds are tried while it is above
+ * `allowed`. */
 static double bound_excess(const region *w, const metric *r, claim c, const evidence *e,
                            double allowed, double *box) {
-  ledger l = ledger_new(w->d);
-  metric_add_gradient(r, view_of(e->residual), l.left);
-  enter_rows(&l, w, e, c.x);
-  enter_balls(&l, w, e, c.x);
-  enter_user_sets(&l, w, e, c.x);
+  gap_sums l = gap_sums_new(w->d);
+  metric_add_gradient(r, view_of(e->residual), l.dual_residual);
+  add_rows(&l, w, e, c.x);
+  add_balls(&l, w, e, c.x);
+  add_user_sets(&l, w, e, c.x);
   const double cheap = allowed / (double)(64 * w->d);
   for (size_t j = 0; j < w->d; j++) {
-    if (region_has_penalty(w)) enter_penalty(&l, w, j, e->point[j], c.x[j], cheap);
+    if (region_has_penalty(w)) add_penalty(&l, w, j, e->point[j], c.x[j], cheap);
     const bool on_bound = e->point[j] == limit_facing(&l, w->lower, w->upper, j);
-    if (box) box[j] = on_bound ? l.left.hi[j] : 0;
-    if (on_bound) enter_limit(&l, j, e->point[j], c.x);
+    if (box) box[j] = on_bound ? l.dual_residual.hi[j] : 0;
+    if (on_bound) add_limit(&l, j, e->point[j], c.x);
   }
-  const double *const forgiven = find_forgiven(w, r, e, l.terms);
-  double bound = fmin(close_ledger(&l, r, c, e, forgiven), whole_excess(w, r, c));
+  const double *const allowance = rounding_allowance(w, r, e, l.terms);
+  double bound = fmin(duality_gap(&l, r, c, e, allowance), whole_excess(w, r, c));
   if (bound > allowed && region_has_penalty(w)) {
     for (size_t j = 0; j < w->d; j++)
-      enter_ridge(&l, penalty_root(&w->cost, j), j, e->point[j] - c.x[j], 8 * cheap);
-    bound = fmin(bound, close_ledger(&l, r, c, e, forgiven));
+      add_ridge(&l, penalty_root(&w->cost, j), j, e->point[j] - c.x[j], 8 * cheap);
+    bound = fmin(bound, duality_gap(&l, r, c, e, allowance));
   }
   if (bound <= allowed) return bound;
-  enter_reach(&l, w, r, c, allowed);
-  return fmin(bound, close_ledger(&l, r, c, e, forgiven));
+  add_reach(&l, w, r, c, allowed);
+  return fmin(bound, duality_gap(&l, r, c, e, allowance));
 }
 
 double certify_inside(const region *w, const metric *r, const double *x, double response) {
@@ -224,18 +235,18 @@ verdict certify(const region *w, const metric *r, claim c, const evidence *e, do
 bool certify_empty(const region *w, const evidence *e) {
   const void *const mark = scratch_mark();
   const double *const x = e->point;
-  ledger l = ledger_new(w->d);
-  enter_rows(&l, w, e, x);
-  enter_balls(&l, w, e, x);
+  gap_sums l = gap_sums_new(w->d);
+  add_rows(&l, w, e, x);
+  add_balls(&l, w, e, x);
   bool balanced = true;
   for (size_t j = 0; j < w->d; j++) {
-    if (fabs(l.left.hi[j]) <= VANISHES * l.terms[j]) continue;
+    if (fabs(l.dual_residual.hi[j]) <= VANISHES * l.terms[j]) continue;
     double limit = limit_facing(&l, w->lower, w->upper, j);
     for (const ball *b = w->balls; b < w->balls + w->ball_count && !isfinite(limit); b++)
       limit = copysign(2 * b->radius / b->weight[j], limit);
     balanced = balanced && isfinite(limit);
-    l.size += fabs(l.left.hi[j] * limit);
-    enter_limit(&l, j, limit, x);
+    l.size += fabs(l.dual_residual.hi[j] * limit);
+    add_limit(&l, j, limit, x);
   }
   scratch_release(mark);
   return balanced && l.slack.hi < -CLEAR_CONFLICT * l.size;

@@ -34,7 +34,7 @@ typedef struct {
   bool holds;  /* x is in W, and the gap is within the tolerance, or is only rounding */
 } verdict;
 
-/* The part about W alone. */
+/* How far x is outside W: a verdict's `miss`. */
 double certify_inside(const region *w, const metric *r, const double *x, double response);
 
 /* `box` (d, optional) gets the multipliers of the bounds. */

@@ -7,7 +7,7 @@
 
 #include "design/panel.h"
 
-/* The rows are dealt out to `parts` in turn, DEALT_ROWS at a time, and this is the hand of one. */
+/* The rows go to each of the `parts` in turn, DEALT_ROWS at a time. These are the rows of one. */
 typedef struct {
   size_t part, parts;
 } row_share;

@@ -1,17 +1,17 @@
-#include "polyhedron/settle.h"
+#include "polyhedron/solution.h"
 
 #include "kernel/kernel.h"
 #include "kernel/runtime.h"
 #include "region/membership.h"
 
-/* The mean of two doubles often lies midway between two others, and noise would then round the two
- * sides of a tie apart. This much of a lean decides both alike. */
-static const double LEAN = 0x1p-62;
+/* The mean of two doubles often lies midway between two others, and noise would then round two tied
+ * coefficients in opposite directions. A relative bias of this size rounds both the same way. */
+static const double BIAS = 0x1p-62;
 enum { MOST_SWEEPS = 8 };
 
 static bool has_corner_at_zero(const face *s, size_t j) {
   const region *const w = s->l.w;
-  bool corner = s->f.r->aliased[j] || limits_kink(&s->l, j)->cap > 0;
+  bool corner = s->f.r->aliased[j] || kink_of(&s->l, j)->cap > 0;
   for (const ball *b = w->balls; b < w->balls + w->ball_count; b++)
     corner = corner || (b->norm == 1 && b->weight[j] > 0);
   return corner;
@@ -29,8 +29,8 @@ static bool is_missed(const region *w, size_t i, const double *x) {
   return fabs(row_miss(w, i, x)) > MOST_MISS * 0.75;
 }
 
-/* A row whose terms are all far below the size of x can be missed by what is noise to the solver.
- * The coefficient that has most effect on it then makes that up, with a move of at most `most`. */
+/* A row whose terms are all far below the size of x can be missed by an amount that is noise to the
+ * solver. This corrects the coefficient that has most effect on the row, by at most `most`. */
 static bool mend_row(const region *w, size_t i, double most, double *x) {
   const double *const row = region_row(w, i);
   const double value = kernel->dot_wide(w->d, plain_view(row), plain_view(x)).hi;
@@ -54,9 +54,9 @@ static void mend_rows(const region *w, double most, double *x) {
   }
 }
 
-/* Takes back from `trial` its changes to x in each row that it misses. Returns whether there were
+/* Resets `trial` to x on the coefficients of each row that it misses. Returns whether that changed
  * any. */
-static bool take_back(const region *w, const double *x, double *trial) {
+static bool undo_missed_rows(const region *w, const double *x, double *trial) {
   bool any = false;
   for (size_t i = 0; i < w->row_count; i++) {
     if (!is_missed(w, i, trial)) continue;
@@ -78,24 +78,24 @@ static void snap_to_corners(const face *s, double rounding, double *x) {
   for (size_t j = 0; j < s->d; j++)
     trial[j] = snapped(w, j, x[j], rounding, has_corner_at_zero(s, j));
   if (memcmp(trial, x, s->d * sizeof(double)) != 0) {
-    for (int sweep = 0; sweep < MOST_SWEEPS && take_back(w, x, trial); sweep++)
+    for (int sweep = 0; sweep < MOST_SWEEPS && undo_missed_rows(w, x, trial); sweep++)
       check_interrupt();
     if (region_miss(w, trial) <= MOST_MISS) memcpy(x, trial, s->d * sizeof(double));
   }
   scratch_release(mark);
 }
 
-void settle(const face *s, double *x) {
+void round_solution(const face *s, double *x) {
   const region *const w = s->l.w;
   double fit_size = vector_norm(s->f.r->rank, s->f.z);
   for (size_t j = 0; j < s->d; j++) {
-    const double rounded = s->x.hi[j] + (s->x.lo[j] + LEAN * s->x.hi[j]);
+    const double rounded = s->x.hi[j] + (s->x.lo[j] + BIAS * s->x.hi[j]);
     x[j] = snapped(w, j, isfinite(rounded) ? rounded : 0, s->noise, true);
     fit_size += s->f.r->norm[j] * fabs(x[j]);
   }
   for (size_t i = 0; i < s->qr.count; i++) {
-    const limit *const c = s->held[i];
-    if (limit_is_on_axis(c)) x[c->first] = (c->held > 0 ? c->upper : c->lower) + 0.0;
+    const linear_constraint *const c = s->active[i];
+    if (constraint_is_on_axis(c)) x[c->first] = (c->active > 0 ? c->upper : c->lower) + 0.0;
   }
   clamp_to_box(w, x);
   const double rounding = DBL_EPSILON * fit_size;
