@@ -1,7 +1,8 @@
 /* The .Call entries for a memo, which holds a value that is costly to compute from the object that
- * carries it. Filling a memo leaves that object as it was to identical() and to saveRDS(): a memo is
- * an external pointer with no address, and has its value behind a weak reference, which R neither
- * compares nor saves. An object from an earlier release has NULL for a memo, which holds nothing. */
+ * carries it. Filling a memo leaves that object as it was to identical() and to saveRDS(): a memo
+ * is an external pointer with no address, and has its value behind a weak reference, which R
+ * neither compares nor saves. An object from an earlier release has NULL for a memo, which holds
+ * nothing. */
 #include "calls.h"
 
 SEXP call_new_memo(void) {
