@@ -237,6 +237,7 @@ static projection_status project_box(void *state, const double *z, bool cold, do
 
 /* Two more steps, taken on the residual alone, leave out the rounding of x. */
 static void write_evidence(void *state, const double *z, evidence *e) {
+  (void)z;
   pivoting *const s = state;
   const size_t d = s->r->d;
   memcpy(e->residual.hi, s->residual, d * sizeof(double));
