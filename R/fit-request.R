@@ -14,8 +14,11 @@ formula_request <- function(call, env, constraints, formula, data, ..., na.actio
   request
 }
 
-# `folds` is NULL, a number of random folds, or a fold id for each row of data in memory.
+# `folds` is NULL, a number of random folds, a one-sided formula, or a vector of fold ids.
 read_model <- function(request, folds = NULL) {
+  if (is.language(folds)) {
+    request$beside$folds <- beside_variable(folds[[2L]], environment(folds), "folds", labels = TRUE)
+  }
   scan <- new_scan(request)
   model <- if (is_source(request$data)) source_model(scan, folds) else memory_model(scan, folds)
   model$fields$written_for <- attr(request$formula, "written_for")

@@ -2,10 +2,14 @@
 # then get their contrasts, and the tally's dummies become the model's own columns.
 
 source_model <- function(scan, folds) {
-  if (length(folds) > 1L) {
-    stop_input("folds", "must be a number of folds for data in parts, not an id for each row.")
+  if (length(folds) > 1L && !is.language(folds)) {
+    stop_input("folds", paste(
+      "must be a number of folds, or a formula such as ~ month, for data in parts; it has an id",
+      "for each row."
+    ))
   }
-  tally <- visit_rows(scan, tally_chunk, merge_tallies, list(folds = as.integer(max(1, folds))))
+  task <- list(folds = if (!is.language(folds)) as.integer(max(1, folds)))
+  tally <- visit_rows(scan, tally_chunk, merge_tallies, task)
   for (note in tally$notes) {
     warning(new_condition(c("sketchlm_warning_totals", "sketchlm_warning", "warning"), note))
   }
@@ -13,7 +17,7 @@ source_model <- function(scan, folds) {
   if (all(lengths(tally$folds) == 0L)) {
     stop_input("weights", "are all zero, which leaves no rows to fit.")
   }
-  pooled_model(tally, scan$plan, scan$request, !is.null(folds))
+  pooled_model(tally, scan$plan, scan$request, folds)
 }
 
 stop_none_left <- function(tally, plan) {
@@ -24,10 +28,9 @@ stop_none_left <- function(tally, plan) {
   )
 }
 
-pooled_model <- function(tally, plan, request, with_folds) {
+pooled_model <- function(tally, plan, request, folds) {
   coding <- pooled_coding(tally, plan, request)
-  folds <- without_nulls(tally$folds)
-  whole <- merge_reduced(folds, request$control)
+  whole <- merge_reduced(tally$folds, request$control)
   design <- pooled_design(whole, coding, request$control)
   design$survey <- source_survey(tally, coding$terms, request)
   # The constant is the tally's first column, so the first row has each column's part along it.
@@ -49,8 +52,15 @@ pooled_model <- function(tally, plan, request, with_folds) {
   }
   new_model(design, fields,
     sd = function() centred_norms(columns) / sqrt(max(whole$count - 1, 1)),
-    reduced = reduce(whole, design), folds = if (with_folds) lapply(folds, reduce)
+    reduced = reduce(whole, design), folds = if (!is.null(folds)) pooled_folds(tally, folds, reduce)
   )
+}
+
+pooled_folds <- function(tally, folds, reduce) {
+  sorted <- fold_order(tally$fold_ids, tally$fold_levels)
+  ids <- if (is.language(folds)) tally$fold_ids[sorted]
+  if (!is.null(tally$fold_levels)) ids <- factor(ids, ids)
+  filled_folds(lapply(tally$folds[sorted], function(fold) if (!is.null(fold)) reduce(fold)), ids)
 }
 
 # The model's `terms`, `layout` and `time_units`, and how the tally's columns become the model's:

@@ -7,18 +7,18 @@
 #   folds        for each fold, the reduced problem of its rows, or NULL. Its columns are a
 #                constant, each term's dummies, and every response but the last. As columns, the
 #                responses keep their products with each other, which vcov() needs
+#   fold_ids     the id of each fold, and `fold_levels`, their order if they came from a factor
 #   unweighted   with weights, the same for the rows of positive weight without their weights
 #   survey       see source-survey.R
 #   notes        what a reader said of its `last_row_note`, if that row is in the fit
 #   used, omitted, log_weights   sums over the rows
 #
-# The `task` has the `plan` and the number of `folds`.
+# The `task` has `folds`: their number, or NULL if a variable beside the model has their ids.
 tally_chunk <- function(chunk, task) {
   selection <- chunk$selection
   tally <- c(chunk_levels(chunk), list(
     used = as.double(length(selection$names)), omitted = as.double(length(selection$omitted)),
-    log_weights = 0, folds = vector("list", task$folds),
-    survey = survey_chunk(task$plan, chunk$data, selection),
+    log_weights = 0, survey = survey_chunk(task$plan, chunk$data, selection),
     notes = last_row_note(chunk$data, selection)
   ))
   weights <- .subset2(selection$frame, "(weights)")[selection$rows %||% TRUE]
@@ -27,20 +27,29 @@ tally_chunk <- function(chunk, task) {
   }
   weights <- selected_weights(selection)
   design <- dummy_design(tally, chunk, task)
-  if (task$folds == 1L) {
-    tally$folds <- list(reduce_design(design, task$control))
-  } else {
-    ids <- with_seed(chunk$seed, {
-      rep_len(sample.int(task$folds), tally$used)[sample.int(tally$used)]
-    })
-    tally$folds <- reduce_folds(design, ids, task$folds)
-  }
+  tally <- c(tally, tally_folds(chunk, design, task$folds))
   if (!is.null(weights)) {
     design$weights <- design$weights > 0
     tally$unweighted <- reduce_design(design, task$control)
     tally$log_weights <- sum(log(weights[weights > 0]))
   }
   tally
+}
+
+tally_folds <- function(chunk, design, count) {
+  if (is.null(count)) {
+    ids <- fold_ids(design, chunk$beside$folds, TRUE)
+    return(list(
+      folds = reduce_folds(design, ids), fold_ids = as.vector(attr(ids, "ids")),
+      fold_levels = levels(chunk$beside$folds)
+    ))
+  }
+  if (count == 1L) {
+    return(list(folds = list(reduce_design(design, design$control)), fold_ids = 1L))
+  }
+  n <- length(used_rows(design))
+  ids <- with_seed(chunk$seed, rep_len(sample.int(count), n)[sample.int(n)])
+  list(folds = reduce_folds(design, ids, count), fold_ids = seq_len(count))
 }
 
 last_row_note <- function(data, selection) {
@@ -103,7 +112,11 @@ merge_tallies <- function(a, b, task) {
     }
   }
   merge <- function(p, q) merge_reduced(Map(widen, list(p, q), places), task$control)
-  tally$folds <- Map(merge, a$folds, b$folds)
+  tally$fold_ids <- unique(join_labels(a$fold_ids, b$fold_ids))
+  tally$fold_levels <- union(a$fold_levels, b$fold_levels)
+  check_fold_count(length(tally$fold_ids), width)
+  aligned <- function(own) as.list(own$folds)[match_labels(tally$fold_ids, own$fold_ids)]
+  tally$folds <- Map(merge, aligned(a), aligned(b))
   tally$unweighted <- merge(a$unweighted, b$unweighted)
   tally
 }

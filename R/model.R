@@ -5,7 +5,8 @@
 #   sd         a function that returns the sd() of each column
 #   reduced    for a source, the reduced problem of its rows (see design-reduced.R)
 #   row_data   for data in memory, what rebuilds the design, and `row_names`, the names of its rows
-#   folds      on request, the reduced problem of each fold that has rows of positive weight
+#   folds      on request, the reduced problem of each fold that has rows of positive weight,
+#              in the order of their ids, which are its attribute "ids" unless the folds are random
 new_model <- function(design, fields, sd = function() column_sd(design), reduced = NULL,
                       row_data = NULL, row_names = NULL, folds = NULL) {
   list(
@@ -35,8 +36,22 @@ memory_model <- function(scan, folds) {
   ))
   new_model(design, fields,
     row_data = selection, row_names = as.character(selection$names),
-    folds = if (!is.null(folds)) without_nulls(reduce_folds(design, fold_ids(design, folds)))
+    folds = if (!is.null(folds)) memory_folds(design, chunk_folds(chunk, design, folds))
   )
+}
+
+# fold_ids() of a chunk. If `folds` is a formula, its variable was read beside the model's.
+chunk_folds <- function(chunk, design, folds) {
+  if (is.language(folds)) fold_ids(design, chunk$beside$folds, TRUE) else fold_ids(design, folds)
+}
+
+memory_folds <- function(design, ids) {
+  filled_folds(reduce_folds(design, ids), attr(ids, "ids"))
+}
+
+filled_folds <- function(folds, ids) {
+  filled <- lengths(folds) > 0L
+  structure(folds[filled], ids = ids[filled])
 }
 
 matrix_model <- function(x, y, weights, control) {

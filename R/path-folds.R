@@ -1,7 +1,14 @@
 # Cross-validation from the reduced problems of the folds.
 
-# NULL for no folds, their number, or the user's ids.
+# NULL for no folds, their number, or the user's ids as a formula or a vector.
 check_folds <- function(folds) {
+  if (inherits(folds, "formula")) {
+    sum_of <- is.call(folds[[2L]]) && deparse1(folds[[2L]][[1L]]) %in% c("+", ":", "*", "^")
+    if (length(folds) != 2L || sum_of) {
+      stop_input("folds", "must be a one-sided formula of one variable, such as ~ month.")
+    }
+    return(folds)
+  }
   if (is.null(folds) || is_number(folds) && folds == 0) {
     return(NULL)
   }
@@ -15,9 +22,33 @@ check_folds <- function(folds) {
   folds
 }
 
-# list(whole, training): the reduced problem of all the folds, and those of all but each one.
-# Running merges from both ends take three merges for each fold, however many folds there are.
-merge_folds <- function(folds, control) {
+check_validation <- function(validation, folds) {
+  validation <- check_choice(validation, "validation", c("folds", "forward"))
+  if (validation == "forward" && length(folds) < 2L) {
+    stop_input(
+      "validation", "is \"forward\", which needs `folds` in an order of time, such as ~ month."
+    )
+  }
+  validation
+}
+
+# Text is in the order of the alphabet, which is that of time only if it is written as 2024-03 is.
+warn_of_fold_order <- function(ids) {
+  if (!is.character(ids) || !anyNA(suppressWarnings(as.double(ids)))) {
+    return()
+  }
+  if (length(unique(gsub("[0-9]", "0", ids))) > 1L || !all(grepl("^[^0-9]*[0-9]+$|^[0-9]{4}", ids))) {
+    warning(new_condition(c("sketchlm_warning_order", "warning"), sprintf(
+      "`folds` is text, so the folds are taken in the order %s. %s", enumerate(ids, "\""),
+      "To set another, give them as dates, as numbers, or as factor(levels = )."
+    )))
+  }
+}
+
+# The reduced problem of the `whole` data, the positions of the folds that are `tested`, and for each
+# of those the problem of its `training` rows. These are the earlier folds if the validation is
+# "forward", and else all the others. Running merges from both ends take three merges for each fold.
+merge_folds <- function(folds, control, validation) {
   count <- length(folds)
   training <- vector("list", count)
   before <- after <- NULL
@@ -26,11 +57,15 @@ merge_folds <- function(folds, control) {
     training[i] <- list(before)
     before <- join(before, folds[[i]])
   }
+  if (validation == "forward") {
+    warn_of_fold_order(attr(folds, "ids"))
+    return(list(whole = before, tested = seq_len(count)[-1L], training = training[-1L]))
+  }
   for (i in rev(seq_len(count))) {
     training[[i]] <- join(training[[i]], after)
     if (i > 1L) after <- join(folds[[i]], after)
   }
-  list(whole = before, training = training)
+  list(whole = before, tested = seq_len(count), training = training)
 }
 
 # `errors` has a row for each of `values`, which are named `by`, and a column for each fold.
@@ -39,7 +74,7 @@ summarize_errors <- function(errors, weights, values, by, response) {
   shares <- weights / sum(weights)
   error <- drop(errors %*% shares)
   unit <- max(error, .Machine$double.xmin)
-  se <- unit * sqrt(drop(((errors - error) / unit)^2 %*% shares) / (length(shares) - 1L))
+  se <- unit * sqrt(drop(((errors - error) / unit)^2 %*% shares) / max(length(shares) - 1L, 1L))
   if (!all(is.finite(se))) {
     stop_input("data", "has squared errors too large to represent; rescale the response.")
   }
@@ -48,10 +83,9 @@ summarize_errors <- function(errors, weights, values, by, response) {
   }
   rounding <- 1e-12 * sqrt(min(error)) + 32 * .Machine$double.eps * response
   best <- simplest(which(sqrt(error) <= sqrt(min(error)) + rounding))
-  cv <- stats::setNames(data.frame(values, error, se), c(by, "error", "se"))
   chosen <- values[c(best, simplest(which(error <= error[best] + se[best])))]
-  c(
-    list(cv = cv, folds = length(shares)),
-    stats::setNames(as.list(chosen), paste0(by, c("_best", "_1se")))
-  )
+  # One fold has no spread.
+  if (length(shares) == 1L) se[] <- NA
+  cv <- stats::setNames(data.frame(values, error, se), c(by, "error", "se"))
+  c(list(cv = cv), stats::setNames(as.list(chosen), paste0(by, c("_best", "_1se"))))
 }

@@ -1,12 +1,11 @@
 # The fields of a path that come from solving it. path-values.R says what a `sweep` is. With
 # `values` NULL it chooses them.
-solve_model_path <- function(model, sweep, values) {
+solve_model_path <- function(model, sweep, values, validation = "folds") {
   folds <- model$folds
   if (!is.null(model$folds) && length(folds) < 2L) {
     stop_input("folds", "gives fewer than two folds with rows to fit.")
   }
-  weights <- vapply(folds, `[[`, 0, "weight")
-  merged <- merge_folds(folds, sweep$control)
+  merged <- merge_folds(folds, sweep$control, validation)
   whole <- merged$whole %||% model$reduced %||% reduce_design(model$design, sweep$control)
   values <- values %||% default_values(whole, sweep)
   paths <- lapply(c(list(whole), merged$training), solve_sweep, sweep, values)
@@ -31,9 +30,14 @@ solve_model_path <- function(model, sweep, values) {
   if (length(folds) == 0L) {
     return(fields)
   }
-  errors <- Map(reduced_squares, folds, lapply(paths[-1L], `[[`, "coefficients"), weights)
+  tested <- folds[merged$tested]
+  weights <- vapply(tested, `[[`, 0, "weight")
+  errors <- Map(reduced_squares, tested, lapply(paths[-1L], `[[`, "coefficients"), weights)
   response <- column_norms(c(whole$z, whole$rho)) / sqrt(whole$weight)
-  c(fields, summarize_errors(do.call(cbind, errors), weights, values, sweep$by, response))
+  c(
+    fields, summarize_errors(do.call(cbind, errors), weights, values, sweep$by, response),
+    list(folds = length(folds), validation = validation)
+  )
 }
 
 value_noun <- function(by, count = 2L) {
