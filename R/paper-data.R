@@ -88,12 +88,13 @@ simulate_paper_set <- function(name, rows) {
     data <- simulate_regression(rows, set$columns, set$kappa)
     list(x = data$x, y = data$y, label = paste0(set$title, ", simulated"))
   } else {
-    c(stand_in(name, rows, set$kappa), label = paste0(set$title, ", simulated stand-in"))
+    data <- simulate_stand_in(name, rows, set$kappa)
+    c(data, label = paste0(set$title, ", simulated stand-in"))
   })
 }
 
 # inst/paper/profile.R makes the two tables, and says what they hold.
-stand_in <- function(name, rows, kappa) {
+simulate_stand_in <- function(name, rows, kappa) {
   read <- function(part) {
     file <- paste0(name, "-", part, ".csv")
     utils::read.csv(system.file("paper", "profiles", file, package = "sketchlm", mustWork = TRUE))
@@ -106,6 +107,6 @@ stand_in <- function(name, rows, kappa) {
   spectrum <- root$d[1L] * kappa^-(fall / fall[d])
 
   band <- sample.int(nrow(tails), rows, replace = TRUE, prob = tails$share)
-  x <- with_root(normal_matrix(rows, d) * sqrt(tails$leverage[band]), spectrum * t(root$v))
+  x <- with_moments(normal_matrix(rows, d) * sqrt(tails$leverage[band]), spectrum * t(root$v))
   list(x = x, y = drop(x %*% columns$coefficient) + stats::rnorm(rows, sd = tails$noise[band]))
 }

@@ -28,7 +28,7 @@ simulate_regression <- function(n, d, kappa, noise_sd = 0.1) {
   )
   rows <- as_input_error("n", normal_matrix(n, d))
   rotation <- qr.Q(qr(normal_matrix(d, d)))
-  x <- with_root(rows, kappa^-seq(0, 1, length.out = d) * t(rotation))
+  x <- with_moments(rows, kappa^-seq(0, 1, length.out = d) * t(rotation))
   coefficients <- stats::rnorm(d)
   y <- drop(x %*% coefficients) + stats::rnorm(n, sd = noise_sd)
   list(x = x, y = y, coefficients = coefficients)
@@ -42,7 +42,7 @@ normal_matrix <- function(n, d) {
 
 # sqrt(n) Q root, where rows = QR. Its second moments are exactly root'root, and its leverages are
 # those of `rows`.
-with_root <- function(rows, root) {
+with_moments <- function(rows, root) {
   design <- matrix_design(rows, numeric(nrow(rows)))
   r <- reduce_design(design, sketchlm_control())$r
   unname(multiply_design(design, backsolve(r, sqrt(nrow(rows)) * root)))

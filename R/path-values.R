@@ -38,7 +38,7 @@ fit_distance <- function(whole, x, centre) {
 }
 
 # Even steps in the radius alone would jump over all the fit's progress when the free fit is huge,
-# as it is on nearly collinear columns. So the steps are even in the sum of the two.
+# as it is on nearly collinear columns. So the steps are even in the sum of radius and progress.
 default_radii <- function(whole, sweep, count) {
   free <- fit_at(whole, sweep, Inf)
   largest <- ball_norm(sweep$ball, free)
@@ -70,11 +70,11 @@ least_radius <- function(whole, sweep) {
     return(0)
   }
   sweep[c("by", "alpha")] <- list("lambda", as.double(sweep$ball$norm == 1L))
-  ball_norm(sweep$ball, overwhelmed_fit(whole, sweep))
+  ball_norm(sweep$ball, limiting_fit(whole, sweep))
 }
 
-# A lambda at which each term of the penalty is at least a match for the data.
-matching_lambda <- function(whole, sweep) {
+# A lambda at which each term of the penalty weighs at least as much as the data.
+dominant_lambda <- function(whole, sweep) {
   weight <- sweep$ball$weight
   norms <- column_norms(whole$r) / sqrt(whole$weight)
   spread <- max((norms / weight)[weight > 0])
@@ -87,20 +87,21 @@ matching_lambda <- function(whole, sweep) {
   if (lambda > 0) min(lambda, 1e290) else 1
 }
 
-# The limit of the fit as lambda grows. A user's set is not solved closely enough to go as far.
-overwhelmed_fit <- function(whole, sweep) {
+# The limit of the fit as lambda grows. Within a user's set, the solver is too inexact for so large
+# a lambda.
+limiting_fit <- function(whole, sweep) {
   if (allows_zero(sweep)) {
     return(fit_at(whole, replace(sweep, "by", "radius"), 0))
   }
-  fit_at(whole, sweep, matching_lambda(whole, sweep) * if (has_user_set(sweep$sets)) 1e3 else 1e8)
+  fit_at(whole, sweep, dominant_lambda(whole, sweep) * if (has_user_set(sweep$sets)) 1e3 else 1e8)
 }
 
 # Even steps in the logarithm. They go down by a factor of 1e4, or of 100 with more columns than
 # rows, and further if a ridge would still be shrinking the fit.
 default_lambdas <- function(whole, sweep, count) {
-  limit <- overwhelmed_fit(whole, sweep)
-  first <- if (sweep$alpha > 0) settling_lambda(whole, sweep, limit)
-  first <- first %||% nearly_settling_lambda(whole, sweep, limit)
+  limit <- limiting_fit(whole, sweep)
+  first <- if (sweep$alpha > 0) lambda_max(whole, sweep, limit)
+  first <- first %||% approximate_lambda_max(whole, sweep, limit)
   if (first == 0) {
     return(0)
   }
@@ -118,23 +119,24 @@ typical_curvature <- function(whole, sweep) {
 }
 
 # The least lambda whose fit is `limit`, or NULL if none is.
-settling_lambda <- function(whole, sweep, limit) {
+lambda_max <- function(whole, sweep, limit) {
   weight <- sweep$ball$weight
   residual <- (whole$z - whole$r %*% limit) / sqrt(whole$weight)
   descent <- drop(crossprod(whole$r / sqrt(whole$weight), residual))
-  start <- first_unsettled(whole, sweep, limit, max((abs(descent) / weight)[weight > 0]))
+  start <- lambda_below_max(whole, sweep, limit, max((abs(descent) / weight)[weight > 0]))
   if (is.null(start)) {
     return(if (sweep$alpha == 1 || all(weight * limit == 0)) 0)
   }
-  raise_until_settled(whole, sweep, limit, descent, start$lambda, start$x)
+  raise_to_lambda_max(whole, sweep, limit, descent, start$lambda, start$x)
 }
 
-# Any feasible move from the limit bounds that lambda from below, by the rate at which the loss
-# falls over that at which the penalty rises. The move to the fit at that bound gives a better one
-# (Dinkelbach's method), and on a polyhedron that ends. `x` is the fit at `lambda`.
-raise_until_settled <- function(whole, sweep, limit, descent, lambda, x) {
+# Any feasible move away from the limit gives a lower bound on lambda_max(): the rate at which the
+# loss falls, divided by the rate at which the penalty rises. The move to the fit at that bound
+# gives a higher bound (Dinkelbach's method). On a polyhedron this ends after finitely many steps.
+# `x` is the fit at `lambda`.
+raise_to_lambda_max <- function(whole, sweep, limit, descent, lambda, x) {
   weight <- sweep$ball$weight
-  most <- 1e2 * matching_lambda(whole, sweep)
+  most <- 1e2 * dominant_lambda(whole, sweep)
   for (step in seq_len(50L)) {
     unit <- max(weight * abs(x - limit))
     move <- (x - limit) / unit
@@ -143,32 +145,32 @@ raise_until_settled <- function(whole, sweep, limit, descent, lambda, x) {
     lambda <- max(lambda, sum(descent * move) / rise) * (1 + 1e-10)
     if (!isTRUE(rise > 0 && lambda <= most)) break
     x <- fit_at(whole, sweep, lambda)
-    if (is_settled(whole, sweep, x, limit)) {
+    if (is_at_limit(whole, sweep, x, limit)) {
       return(lambda)
     }
   }
   NULL
 }
 
-# list(lambda, x) for a fit that is not the limit, or NULL.
-first_unsettled <- function(whole, sweep, limit, steepest) {
+# list(lambda, x) for a fit that differs from the limit, or NULL if none is found.
+lambda_below_max <- function(whole, sweep, limit, steepest) {
   for (lambda in steepest / sweep$alpha * c(0.9, 8^-(1:10))) {
     x <- fit_at(whole, sweep, lambda)
-    if (!is_settled(whole, sweep, x, limit)) {
+    if (!is_at_limit(whole, sweep, x, limit)) {
       return(list(lambda = lambda, x = x))
     }
   }
   NULL
 }
 
-is_settled <- function(whole, sweep, x, limit) {
+is_at_limit <- function(whole, sweep, x, limit) {
   weight <- sweep$ball$weight
   max(weight * abs(x - limit)) <= 1e-11 * max(weight * abs(limit))
 }
 
-# For a fit that only tends to its limit: the lambda at which it has come within a few thousandths.
-nearly_settling_lambda <- function(whole, sweep, limit) {
-  ladder <- matching_lambda(whole, sweep) * 10^seq(4, -12, by = -0.5)
+# For a fit that never reaches its limit, the lambda at which it has come within 0.3% of it.
+approximate_lambda_max <- function(whole, sweep, limit) {
+  ladder <- dominant_lambda(whole, sweep) * 10^seq(4, -12, by = -0.5)
   distance <- fit_distance(whole, fit_at(whole, sweep, ladder), limit)
   if (max(distance) <= 1e-13 * column_norms(whole$z)) {
     return(0)

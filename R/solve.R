@@ -14,7 +14,7 @@
 #
 #   coefficients    NA for an aliased column that the answer does without
 #   status          0 if it converged and was certified; see fit_status in src/driver/problem.h
-#   gap, miss       the certificate's bounds on the relative error, and on the constraints' breach
+#   gap, miss       the certificate's bounds on the relative error and on the constraints' violation
 #   iterations
 #   residual_norm, gradient   the gradient is A'Wr
 #   multipliers, normals      see set_duals()
@@ -37,8 +37,8 @@ solve_problem <- function(problem, sets, penalty, control, method = "direct", na
     return(solve_with_penalty_rows(problem, sets, penalty, control, names, values))
   }
   if (!is.null(values)) {
-    solve <- function(sets) solve_values(problem, sets, penalty, control, values)
-    return(refine_shapes(sets, problem, solve)$solution)
+    solve_along <- function(sets) solve_values(problem, sets, penalty, control, values)
+    return(refine_shapes(sets, problem, solve_along)$solution)
   }
   d <- length(problem$aliased %||% problem$names)
   solve <- function(sets, problem, method) {

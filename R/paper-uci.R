@@ -1,5 +1,5 @@
-# Reading the UCI files of Year and Buzz. `set` is an entry of paper_sets, and `fail(problem, ...)`
-# signals an input error about the file.
+# Downloading, unpacking and reading the UCI files of Year and Buzz. `set` is an entry of
+# paper_sets, and `fail(problem, ...)` signals an input error about the file.
 
 read_uci <- function(set, path, argument) {
   if (!is.character(path) || length(path) != 1L || is.na(path)) {
@@ -15,7 +15,8 @@ read_uci <- function(set, path, argument) {
   if (file.access(path, 4L) != 0L) fail("may not be read")
   scratch <- tempfile("sketchlm")
   on.exit(unlink(scratch, recursive = TRUE))
-  values <- read_uci_numbers(unwrap(normalizePath(path), set$uci$members, scratch, fail), set, fail)
+  plain <- unpack_uci(normalizePath(path), set$uci$members, scratch, fail)
+  values <- read_uci_numbers(plain, set, fail)
 
   y <- values[set$uci$response, ]
   odd <- which(y < set$uci$range[1L] | y > set$uci$range[2L])[1L]
@@ -102,4 +103,63 @@ download_uci <- function(set, folder) {
   data <- read_uci(set, partial, "download")
   file.rename(partial, kept)
   data
+}
+
+# The path of the plain file within any layers of zip, gzip and tar, which are recognized by
+# content.
+unpack_uci <- function(path, members, scratch, fail, depth = 1L) {
+  start <- readBin(path, "raw", 262L)
+  extract <- switch(match_prefix(start, magic_numbers) %||% "other",
+    zip = extract_zip,
+    gzip = extract_gzip,
+    if (identical(start[-(1:257)], charToRaw("ustar"))) extract_tar
+  )
+  if (is.null(extract)) {
+    if (any(start == 0)) fail("is neither ASCII or UTF-8 text nor a zip, gzip or tar archive")
+    return(path)
+  }
+  if (depth > 4L) fail("has more layers of archives than the UCI download")
+  folder <- file.path(scratch, depth)
+  dir.create(folder, recursive = TRUE)
+  pick <- function(names) pick_uci_member(names, members, fail)
+  inner <- tryCatch(extract(path, folder, pick), warning = identity, error = identity)
+  if (inherits(inner, "sketchlm_error")) stop(inner)
+  if (inherits(inner, "condition")) fail("is truncated or damaged (%s)", conditionMessage(inner))
+  unpack_uci(inner, members, scratch, fail, depth + 1L)
+}
+
+# The expected member, or else the only one. A name that leads out of the folder is never taken.
+pick_uci_member <- function(names, members, fail) {
+  names <- names[!grepl("/$|^/|(^|[/\\])\\.\\.[/\\]", names)]
+  found <- names[order(match(basename(names), members), na.last = NA)]
+  if (length(found) == 0L && length(names) != 1L) {
+    fail("is the wrong archive: it holds no %s", members[1L])
+  }
+  c(found, names)[1L]
+}
+
+extract_zip <- function(path, folder, pick) {
+  member <- pick(utils::unzip(path, list = TRUE, unzip = "internal")$Name)
+  utils::unzip(path, member, exdir = folder, junkpaths = TRUE, unzip = "internal")
+}
+
+extract_tar <- function(path, folder, pick) {
+  member <- pick(utils::untar(path, list = TRUE, tar = "internal"))
+  utils::untar(path, member, exdir = folder, tar = "internal")
+  file.path(folder, member)
+}
+
+extract_gzip <- function(path, folder, pick) {
+  inner <- file.path(folder, "contents")
+  input <- gzfile(path, "rb")
+  on.exit(close(input))
+  output <- file(inner, "wb")
+  on.exit(close(output), add = TRUE)
+  size <- 0
+  while (length(bytes <- readBin(input, "raw", 2^22)) > 0L) {
+    writeBin(bytes, output)
+    size <- size + length(bytes)
+  }
+  if (!gzip_is_whole(path, size)) stop("it does not end with the size of its contents")
+  inner
 }
