@@ -8,16 +8,20 @@
 #
 #   variable   the name of x
 #   ends       its least and greatest value, with their class
+#   levels     if x is categorical, curve_levels(). The curve joins them by straight lines
 #   columns    the positions in the design of the columns that use x
 #   basis      the functions of x, from approximate_functions()
+#   partners   new_partner() for each, by name
+#   settings   a vector for each partner, with all their combinations. The first varies fastest
 #   scale      a row for each setting, and a column for each function of the basis
 #   labels     a text for each setting
 #
-# A curve holds no rows. One saved in format 1 has `sheets` for `basis`: see curve_rows().
-new_curve <- function(variable, ends, columns, basis, scale, labels) {
+# A curve holds no rows. One saved by an early release has `sheets` for `basis`, and no `partners`.
+new_curve <- function(model, columns, basis, partners, settings, scale) {
   list(
-    variable = variable, ends = ends, columns = columns, basis = basis, scale = scale,
-    labels = labels
+    variable = model$variable, ends = model$ends, levels = model$levels, columns = columns,
+    basis = basis, partners = partners, settings = settings, scale = scale,
+    labels = setting_labels(settings, partners)
   )
 }
 
@@ -25,33 +29,38 @@ new_curve <- function(variable, ends, columns, basis, scale, labels) {
 model_curve <- function(variable, survey, fields) {
   model <- curve_model(variable, survey, fields)
   columns <- which(fields$assign %in% model$terms)
-  partners <- intersect(names_in_calls(model$calls[model$used]), names(model$values))
-  partners <- setdiff(partners[order(!vapply(model$values[partners], is_categorical, NA))], variable)
-  choices <- lapply(stats::setNames(nm = partners), partner_values, model)
-  inner <- partners %in% names_in_calls(model$calls[model$along])
-  count <- prod(lengths(choices))
-  blocks <- prod(lengths(choices[inner]))
-  most <- floor(limits$shape_entries / (blocks * length(columns)))
-  if (count > most) {
+  names <- setdiff(intersect(names_in_calls(model$calls), names(model$values)), variable)
+  names <- stats::setNames(nm = names[order(!vapply(model$values[names], is_categorical, NA))])
+  inner <- names %in% names_in_calls(model$calls[model$along])
+  most <- function(counts) floor(limits$shape_entries / prod(counts[inner]) / length(columns))
+  counts <- function(partners) lengths(lapply(partners, `[[`, "values"))
+  partners <- lapply(names, resolve_partner, model)
+  if (prod(counts(partners)) > most(counts(partners))) {
+    large <- counts(partners) > 17L & !vapply(model$values[names], is_categorical, NA)
+    partners[large] <- lapply(names[large], sampled_partner, model, listed = 0L)
+  }
+  count <- prod(counts(partners))
+  if (count > most(counts(partners))) {
     stop_curve(
       model, "whose interactions give %s curves; the limit is %s.", with_commas(count),
-      with_commas(most)
+      with_commas(most(counts(partners)))
     )
   }
+  choices <- lapply(partners, `[[`, "values")
   settings <- combinations(choices)
-  index <- combinations(lapply(choices, seq_along))
-  block <- interaction(c(index[inner], list(integer(count))))
   scale <- term_columns(model, setdiff(model$used, model$along), settings, count)
   if (!all(is.finite(scale))) {
     stop_curve(model, "which interacts with a term that is not finite throughout its range.")
   }
-  scale <- interaction_columns(cbind(scale, 1), diag(blocks)[block, , drop = FALSE])
+  scale[, ncol(scale)] <- 1
+  block <- interaction(c(combinations(lapply(choices, seq_along))[inner], list(integer(count))))
+  scale <- interaction_columns(scale, diag(nlevels(block))[block, , drop = FALSE])
   basis <- curve_basis(model, combinations(choices[inner]))
-  new_curve(variable, model$ends, columns, basis, scale, setting_labels(settings))
+  new_curve(model, columns, basis, partners, settings, scale)
 }
 
 # The curve at `x` in one setting, as a matrix that multiplies the coefficients of `curve$columns`
-# and then a 1 for the offset.
+# and then a 1 for the offset. A categorical variable's levels are at `curve$levels$at`.
 curve_rows <- function(curve, x, setting) {
   basis <- curve$basis %||% Find(function(sheet) setting %in% sheet$settings, curve$sheets)
   values <- piecewise_values(basis$pieces, x)
@@ -64,104 +73,123 @@ sum_blocks <- function(curve, values) {
   unname(t(rowsum(t(values), entry, reorder = FALSE)))
 }
 
-# What evaluates a curve: the survey, the curve_roles() of its calls, the `variable` and its `ends`,
-# and `members`. That lists the variables of each term, with their `position` among the calls and
-# their `coding`: a factor's contrasts, or else a row of ones as wide as the variable. Calls that
-# the curve does not use are NULL.
-curve_model <- function(variable, survey, fields) {
-  model <- c(survey, curve_roles(survey$calls, fields$terms, variable), list(variable = variable))
-  model$ends <- check_curve(model, fields$terms)
-  factors <- factor_names(fields)
-  pattern <- coding_pattern(fields$terms, !is.na(factors))
-  classes <- attr(fields$terms, "dataClasses")
-  model$members <- lapply(model$terms, function(term) {
-    lapply(which(pattern[, term] > 0L), function(i) {
-      width <- if (startsWith(classes[i], "nmatrix.")) as.integer(substring(classes[i], 9L)) else 1L
-      coding <- if (!is.na(factors[i])) level_effects(factors[i], fields, pattern[i, term] == 2L)
-      list(position = i, coding = coding %||% matrix(1, 1L, width))
-    })
-  })
-  # A factor among the partners takes each of its levels, however it was computed.
-  for (i in intersect(which(!is.na(factors)), setdiff(model$used, model$along))) {
-    if (factors[i] %in% names_in_calls(model$calls[setdiff(model$used, i)])) next
-    model$calls[[i]] <- as.name(factors[i])
-    model$values[[factors[i]]] <- factor_levels(factors[i], fields)
+# `inner` has the values of the partners that share a call with the variable, one for each block.
+curve_basis <- function(model, inner) {
+  terms <- term_functions(model, model$variable, model$along, inner)
+  refuse <- function(problem, x) {
+    stop_curve(model, "whose terms %s %s.", problem, format_values(variable_at(model, x)))
   }
-  model$calls[-model$used] <- list(NULL)
-  model
+  if (!is.null(model$levels)) {
+    return(join_values(terms$functions, model$levels$at, refuse))
+  }
+  range <- as.double(unclass(model$ends))
+  approximate_functions(terms$functions, range, terms$breaks(range), refuse)
 }
 
-# For each variable of the formula, its name in `fields$contrasts`, or NA if it is numeric.
-factor_names <- function(fields) {
-  variables <- without_backticks(rownames(attr(fields$terms, "factors")))
-  names <- as.character(names(fields$contrasts))
-  names[match(variables, without_backticks(names))]
-}
-
-factor_levels <- function(name, fields) {
-  fields$xlevels[[name]] %||% c("FALSE", "TRUE")
-}
-
-# The coding of a categorical variable, with a named row for each level.
-level_effects <- function(name, fields, dummies) {
-  levels <- factor_levels(name, fields)
-  layout <- list(contrasts = fields$contrasts, empty = list())
-  layout$empty[[name]] <- factor(character(), levels, exclude = NULL)
-  category <- list(levels = levels, used = levels)
-  `rownames<-`(coded_variable(category, name, layout, dummies)$coding, levels)
-}
-
-stop_curve <- function(model, problem, ...) {
-  dollar <- "$" %in% all.names(as.expression(model$calls))
-  advice <- if (dollar) " Pass `data`, and write the formula without `$`."
-  stop_input(
-    "constraint", paste0("has a shape() in `%s`, ", problem, advice), abridge(model$variable), ...
+# A partner is taken at some `values`. Over each of its cells, which are intervals or single values,
+# the curve is a polynomial in the partner with this many `terms`.
+#
+#   from, to     the ends of each cell, if `terms` is more than 1
+#   to_series    takes the curve at the `values` to its Chebyshev series in each cell
+#   complete     whether a shape that holds in all cells holds at every value of the partner
+#
+# Where the curve is linear between the values, each is a cell of its own, since those suffice.
+new_partner <- function(values, terms = 1L, from = NULL, to = NULL, to_series = NULL,
+                        complete = TRUE) {
+  list(
+    values = values, terms = terms, from = from, to = to, to_series = to_series, complete = complete
   )
 }
 
-# Returns the variable's ends.
-check_curve <- function(model, terms) {
-  variable <- model$variable
-  if (length(model$terms) == 0L || !variable %in% names(model$values)) {
-    if (variable %in% without_backticks(attr(terms, "term.labels"))) {
-      stop_curve(model, "which is a term. Name the variable of the data that it is made from.")
-    }
-    known <- setdiff(names_in_calls(model$calls[-attr(terms, "response")]), variable)
-    stop_curve(model, "which is not a variable in the model's terms.%s", suggest(variable, known))
+resolve_partner <- function(name, model) {
+  values <- model$values[[name]]
+  uses <- which(vapply(model$calls, function(call) name %in% all.vars(call), NA))
+  if (is_categorical(values)) {
+    return(new_partner(sort(values, na.last = TRUE)))
   }
-  ends <- model$values[[variable]]
-  if (is_categorical(ends)) {
-    stop_curve(model, "which is not numeric. To order its levels, use monotone().")
+  if (length(values) < 2L || all(vapply(model$calls[uses], is.name, NA))) {
+    return(new_partner(value_ends(values)))
   }
-  matrices <- names(Filter(is.null, model$values))
-  for (name in intersect(matrices, names_in_calls(model$calls[model$used]))) {
-    stop_curve(model, "but `%s` is not a vector. Give its columns as variables of their own.", name)
-  }
-  if (length(ends) < 2L || ends[1L] == ends[2L]) {
-    stop_curve(model, "which has one value in the rows used.")
-  }
-  ends
+  tryCatch(smooth_partner(name, uses, model), sketchlm_error_input = function(e) {
+    sampled_partner(name, model)
+  })
 }
 
-# The values at which a partner is taken. The curve is linear in any one column of the design, so
-# the extremes of such a column stand for all its values.
-partner_values <- function(name, model) {
-  ends <- model$values[[name]]
-  calls <- Filter(function(call) name %in% all.vars(call), model$calls)
-  if (is_categorical(ends) || all(vapply(calls, is.name, NA))) {
-    return(unique(ends))
+# For a partner that no polynomials follow: even steps, and its values in the data if they are few.
+sampled_partner <- function(name, model, listed = 32L) {
+  values <- model$values[[name]]
+  numbers <- as.double(unclass(values))
+  steps <- seq(numbers[1L], max(numbers), length.out = 17L)
+  taken <- sort(unique(c(steps, if (length(numbers) <= listed) numbers)))
+  new_partner(with_class_of(values, taken), complete = FALSE)
+}
+
+# The partner's pieces are found with the other variables of its calls at a few values, and checked
+# at others. Single values that the pieces miss, as 2 is in I(z == 2), become cells of their own.
+smooth_partner <- function(name, uses, model) {
+  values <- model$values[[name]]
+  range <- as.double(unclass(value_ends(values)))
+  refuse <- function(...) stop_curve(model, "whose partner has no smooth pieces.")
+  terms <- term_functions(model, name, uses, probe_values(model, name, uses, 1:6))
+  found <- approximate_functions(terms$functions, range, terms$breaks(range), refuse)
+  count <- max(2L, vapply(found$pieces, function(piece) nrow(piece$series), 0L))
+  # Further terms make up for the values of the other variables that were not tried.
+  if (count > 8L) count <- count + 2L
+  cells <- lapply(found$pieces, function(piece) interpolation(piece$from, piece$to, count))
+
+  checked <- term_functions(model, name, uses, probe_values(model, name, uses, 7:18))$functions
+  pieces <- lapply(cells, function(cell) {
+    new_piece(cell$from, cell$to, solve(cell$vandermonde, checked(cell$nodes)), 0)
+  })
+  missed <- function(z) {
+    exact <- checked(z)
+    allowed <- 1e-9 * column_maxima(do.call(rbind, lapply(pieces, `[[`, "series")))
+    z[colSums(t(abs(exact - piecewise_values(pieces, z))) > allowed, na.rm = TRUE) > 0L]
   }
-  steps <- function(count) {
-    with_class_of(ends, seq(unclass(ends)[1L], unclass(ends)[2L], length.out = count))
-  }
-  if (length(calls) == 1L && sum(names(model$values) %in% all.vars(calls[[1L]])) == 1L) {
-    x <- steps(1025L)
-    column <- evaluate_call(calls[[1L]], stats::setNames(list(x), name), model)
+  within <- unlist(lapply(cells, function(cell) scattered_points(c(cell$from, cell$to), 5L)))
+  singles <- missed(unique(c(found$breaks, as.double(unclass(values)))))
+  if (length(missed(within)) > 0L || length(singles) > 100L) refuse()
+  taken <- c(unlist(lapply(cells, `[[`, "nodes")), singles)
+
+  if (length(uses) == 1L && length(probe_values(model, name, uses, 1L)) == 0L) {
+    turns <- unlist(lapply(found$pieces, function(piece) {
+      piece$from + (piece$to - piece$from) * (1 + unique(turning_points(piece$series)$t)) / 2
+    }))
+    z <- with_class_of(values, c(turns, taken))
+    column <- evaluate_call(model$calls[[uses]], stats::setNames(list(z), name), model)
+    # The curve is linear in any one column, so that column's extremes stand for all its values.
     if (NCOL(column) == 1L) {
-      return(x[sort(unique(c(which.min(column), which.max(column))))])
+      return(new_partner(sort(z[unique(c(which.min(column), which.max(column)))])))
     }
   }
-  steps(17L)
+  if (count == 2L) {
+    return(new_partner(with_class_of(values, sort(taken))))
+  }
+  to_series <- block_diagonal(c(
+    lapply(cells, function(cell) solve(cell$vandermonde)),
+    rep(list(diag(count)[, 1L]), length(singles))
+  ))
+  ends <- function(end) c(vapply(cells, `[[`, 0, end), singles)
+  new_partner(with_class_of(values, taken), count, ends("from"), ends("to"), to_series)
+}
+
+# Scattered values for the variables that share the calls at `positions` with the variable `name`.
+probe_values <- function(model, name, positions, index) {
+  others <- setdiff(intersect(names_in_calls(model$calls[positions]), names(model$values)), name)
+  Map(model$values[others], others, seq_along(others), f = function(values, other, k) {
+    if (is_categorical(values) || other == model$variable && !is.null(model$levels)) {
+      return(values[(index * k - 1L) %% length(values) + 1L])
+    }
+    shares <- ifelse(index <= 2L, (index + k) %% 2L, (index * sqrt(k + 1.3)) %% 1)
+    ends <- range(as.double(unclass(values)))
+    with_class_of(values, ends[1L] + shares * diff(ends))
+  })
+}
+
+block_diagonal <- function(blocks) {
+  rows <- rep(seq_along(blocks), vapply(blocks, NROW, 0L))
+  columns <- rep(seq_along(blocks), vapply(blocks, NCOL, 0L))
+  replace(matrix(0, length(rows), length(columns)), outer(rows, columns, `==`), unlist(blocks))
 }
 
 # Every combination of the vectors in the list `choices`, as a list. The first varies fastest.
@@ -169,14 +197,20 @@ combinations <- function(choices) {
   Map(`[`, choices, expand.grid(lapply(choices, seq_along)))
 }
 
-setting_labels <- function(settings) {
-  labels <- Map(function(name, x) paste(name, "=", format_values(x)), names(settings), settings)
+setting_labels <- function(settings, partners) {
+  labels <- Map(settings, partners, names(partners), f = function(x, partner, name) {
+    paste(name, "=", if (is_categorical(x)) x else format_within(x, partner$values))
+  })
   if (length(labels) > 0L) do.call(paste, c(unname(labels), sep = " & ")) else ""
 }
 
-# The numbers `x`, with the class and units of `template`.
-with_class_of <- function(template, x) {
-  `attributes<-`(as.double(x), attributes(template))
+# Numbers as text in the units of `values`, to four digits of the width of their range.
+format_within <- function(x, values) {
+  x <- as.double(unclass(x))
+  width <- diff(range(as.double(unclass(values))))
+  x[abs(x) < 1e-13 * width] <- 0
+  digits <- pmax(3 - floor(log10(pmin(width, abs(x)))), 0)
+  format_values(with_class_of(values, round(x, pmin(digits, 300))), 15L)
 }
 
 # Each value as text, without padding.
@@ -184,102 +218,4 @@ format_values <- function(x, digits = 4L) {
   distinct <- which(!duplicated(x))
   text <- vapply(distinct, function(i) format(x[i], digits = if (is.numeric(x)) digits), "")
   text[match(x, x[distinct])]
-}
-
-evaluate_call <- function(call, values, model) {
-  as_input_error("constraint", suppressWarnings(eval(call, values, model$env)))
-}
-
-# The product of each column of `a` with each column of `b`, as in an interaction.
-interaction_columns <- function(a, b) {
-  a[, rep(seq_len(ncol(a)), ncol(b)), drop = FALSE] *
-    b[, rep(seq_len(ncol(b)), each = ncol(a)), drop = FALSE]
-}
-
-# The curve's columns of the design on `count` rows of `values`. Only the calls at `positions` are
-# evaluated: every other variable is replaced by ones.
-term_columns <- function(model, positions, values, count) {
-  variables <- vector("list", length(model$calls))
-  variables[positions] <- lapply(model$calls[positions], evaluate_call, values, model)
-  member_columns <- function(member) {
-    x <- variables[[member$position]]
-    levels <- rownames(member$coding)
-    if (is.null(x)) {
-      matrix(1, count, ncol(member$coding))
-    } else if (is.null(levels)) {
-      matrix(as.double(plain_numbers(x)), count)
-    } else {
-      member$coding[match(as.character(x), levels), , drop = FALSE]
-    }
-  }
-  unname(do.call(cbind, lapply(model$members, function(members) {
-    Reduce(interaction_columns, lapply(members, member_columns))
-  })))
-}
-
-# The curve's basis. `inner` has the values of the partners that share a call with the variable, one
-# for each block.
-curve_basis <- function(model, inner) {
-  blocks <- max(1L, lengths(inner))
-  values_at <- function(x, inner) {
-    values <- lapply(inner, rep, each = length(x))
-    values[[model$variable]] <- with_class_of(model$ends, rep(x, max(1L, lengths(inner))))
-    values
-  }
-  functions <- function(x) {
-    values <- values_at(x, inner)
-    offsets <- lapply(model$calls[model$offsets], evaluate_call, values, model)
-    columns <- cbind(
-      term_columns(model, setdiff(model$along, model$offsets), values, length(x) * blocks),
-      Reduce(`+`, lapply(offsets, plain_numbers), 0)
-    )
-    matrix(aperm(array(columns, c(length(x), blocks, ncol(columns))), c(1L, 3L, 2L)), length(x))
-  }
-  range <- as.double(unclass(model$ends))
-  evaluate <- function(call, x) {
-    values <- values_at(x, lapply(inner, `[`, 1L))
-    tryCatch(evaluate_call(call, values, model), error = function(e) NULL)
-  }
-  breaks <- lapply(model$calls[model$along], likely_breaks, range, names(model$values), evaluate)
-  approximate_functions(functions, range, unlist(breaks), function(problem, x) {
-    stop_curve(
-      model, "whose terms %s %s. To order levels, use monotone().", problem,
-      format_values(with_class_of(model$ends, x))
-    )
-  })
-}
-
-# Where `call` may not be smooth: at its constants, and at its knots, which may be those of a
-# transform. Bisection would find these places too, but more slowly and less exactly. `variables`
-# are the names that have a value in each row, and evaluate(call, x) may return NULL.
-likely_breaks <- function(call, range, variables, evaluate) {
-  if (!any(all.vars(call) %in% variables)) {
-    value <- evaluate(call, range)
-    return(if (holds_numbers(value)) as.double(plain_numbers(value)))
-  }
-  arguments <- as.list(call)[-1L]
-  tags <- names(arguments) %||% character(length(arguments))
-  breaks_in <- function(which) {
-    unlist(lapply(arguments[which], likely_breaks, range, variables, evaluate))
-  }
-  if ("coefs" %in% tags || is.call(call) && identical(call[[1L]], quote(`^`))) {
-    return(breaks_in(1L))
-  }
-  if ("knots" %in% tags && is.call(arguments[[1L]])) {
-    knots <- breaks_in(tags %in% c("knots", "Boundary.knots"))
-    transform <- function(x) plain_numbers(evaluate(arguments[[1L]], x))
-    return(c(breaks_in(1L), crossings(transform, knots, range)))
-  }
-  breaks_in(!tags %in% c("degree", "df", "intercept", "raw"))
-}
-
-# Where `transform` passes through each of `levels`.
-crossings <- function(transform, levels, range) {
-  grid <- seq(range[1L], range[2L], length.out = 257L)
-  values <- transform(grid)
-  unlist(lapply(levels, function(level) {
-    vapply(which(diff(values > level) != 0), function(i) {
-      stats::uniroot(function(x) transform(x) - level, grid[i + 0:1], tol = 1e-300)$root
-    }, 0)
-  }))
 }

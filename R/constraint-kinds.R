@@ -8,11 +8,10 @@ constraint_kind <- function(name) {
     linear = new_constraint_kind(resolve_linear, follow_linear, separable = TRUE),
     monotone = new_constraint_kind(resolve_monotone, follow_monotone),
     shape = new_constraint_kind(
-      resolve_shape, function(shape, move, model) if (!shape$variable %in% move$left) shape,
+      resolve_shape, follow_shape,
       conditions = function(set, rows, responses) {
         place_text(set$curve, active_places(set, rows, responses))
-      },
-      curved = TRUE
+      }
     ),
     ball = new_constraint_kind(
       resolve_ball,
@@ -39,20 +38,20 @@ constraint_kind <- function(name) {
 #   normals(set, x, responses)         for those on the whole set, a normal for each response
 #   conditions(set, rows, responses)   the text of these active rows
 #   separable                          whether an error may name single rows as being in conflict
-#   curved                             whether its rows only approximate the set
 new_constraint_kind <- function(resolve, follow = follow_on, region = identity, close = NULL,
                                 active = NULL, normals = NULL,
                                 conditions = function(set, rows, responses) set$rows$text[rows],
-                                separable = FALSE, curved = FALSE) {
+                                separable = FALSE) {
   list(
     resolve = resolve, follow = follow, region = region, close = close, active = active,
-    normals = normals, conditions = conditions, separable = separable, curved = curved
+    normals = normals, conditions = conditions, separable = separable
   )
 }
 
 # The sets of constraints as users write them. `sd` is evaluated only if a constraint is
 # standardized. `fields` are the model's.
 resolve_constraints <- function(constraints, design, sd, fields = NULL) {
+  constraints <- split_shapes(constraints)
   for (i in seq_along(constraints)) {
     constraint <- unclass(constraints[[i]])
     set <- constraint_kind(constraint$kind)$resolve(constraint, design, sd, fields)
@@ -63,11 +62,6 @@ resolve_constraints <- function(constraints, design, sd, fields = NULL) {
 
 set_region <- function(set) {
   constraint_kind(set$kind)$region(set)
-}
-
-# Whether the set is more than bounds and finitely many rows that are listed.
-is_curved <- function(set) {
-  constraint_kind(set$kind)$curved || any(c("ball", "user_set") %in% names(set_region(set)))
 }
 
 # A user's set is projected onto by iteration, so no solution within one is exact to rounding.

@@ -13,6 +13,8 @@ shape_multipliers <- function(solved, i) {
 find_contacts <- function(set, weights, fitted) {
   at <- which(weights > 0, arr.ind = TRUE, useNames = FALSE)
   points <- set$points[at[, 1L], , drop = FALSE]
+  close <- setting_neighbourhoods(set)[points[, "setting"]]
+  points[, "setting"] <- points[match(close, close), "setting"]
   sorted <- order(points[, "segment"], points[, "setting"], at[, 2L], points[, "t"])
   at <- at[sorted, , drop = FALSE]
   points <- points[sorted, , drop = FALSE]
@@ -59,14 +61,21 @@ close_shape <- function(set, multipliers, x, problem) {
   merged[cbind(match(keys, keys[distinct]), found$response)] <-
     rowsum(multipliers[cbind(found$row, found$response[found$contact])], found$contact)
 
-  saved <- c(set[c("kind", "label", "variable", "curve", "on")], list(
+  saved <- c(set[c("kind", "label", "variable", "is", "curve", "on")], list(
     places = point_places(set, found$points[distinct, , drop = FALSE]),
     stretches = find_stretches(set, fitted)
   ))
+  if (!is.null(set$surface)) {
+    used <- without_idle_settings(set, saved$places$setting)
+    saved$curve <- label_added_settings(used$set)
+    saved$places$setting <- used$renumbered[saved$places$setting]
+    saved$stretches$setting <- used$renumbered[saved$stretches$setting]
+    saved$stretches <- saved$stretches[!is.na(saved$stretches$setting), ]
+  }
   if (any(distinct)) {
     shares <- found$share * cbind(rows$lower, rows$lhs)[found$row, , drop = FALSE]
     means <- unname(rowsum(shares, found$contact)[distinct, , drop = FALSE])
-    text <- place_text(set$curve, saved$places)
+    text <- place_text(saved$curve, saved$places)
     saved$rows <- linear_rows(means[, -1L, drop = FALSE], means[, 1L], Inf, text)$rows
   }
   list(set = saved, multipliers = merged)
@@ -111,11 +120,12 @@ active_places <- function(set, rows, responses) {
 }
 
 place_text <- function(curve, places) {
-  # Four digits of the range, however far it lies from zero.
-  range <- as.double(unclass(curve$ends))
+  levels <- curve$levels
   shown <- function(x) {
-    digits <- pmax(3 - floor(log10(pmin(diff(range), abs(x)))), 0)
-    format_values(with_class_of(curve$ends, round(x, pmin(digits, 300))), 15L)
+    if (is.null(levels)) {
+      return(format_within(x, curve$ends))
+    }
+    as.character(levels$values)[findInterval(x, levels$at)]
   }
   stretch <- places$to > places$from
   label <- curve$labels[places$setting]

@@ -4,23 +4,29 @@
 
 # Violations, relative to the size of a derivative's terms. A shape `holds` to rounding. A solution
 # from other arithmetic is `accepted`. A solution is `near` enough to show where the shape binds.
-shape_tolerances <- list(holds = 1e-13, accepted = 1e-11, near = 1e-9)
+# A search of a surface that leaves more `doubt` than this has not shown that the shape holds.
+shape_tolerances <- list(holds = 1e-13, accepted = 1e-11, near = 1e-9, doubt = 1e-6)
 
 # solve(sets) returns a solution with a column of `coefficients` for each response, or for each
 # value of a path. `problem` is the reduced problem. Returns list(sets, solution, holds).
 refine_shapes <- function(sets, problem, solve) {
   for (round in seq_len(limits$shape_rounds)) {
     solved <- list(sets = sets, solution = solve(sets), holds = TRUE)
-    violated <- find_violations(solved, problem, shape_tolerances$holds)
-    depth <- worst_violation(violated)
+    checked <- find_violations(solved, problem, shape_tolerances$holds)
+    depth <- worst_violation(checked)
     near <- depth < shape_tolerances$near && !is.null(solved$solution$multipliers)
-    polished <- if (near) solve_at_contacts(solved, problem, solve)
+    polished <- if (near && !has_surface(sets)) solve_at_contacts(solved, problem, solve)
     if (!is.null(polished) || depth == 0) {
+      if (max(0, unlist(lapply(checked, `[[`, "doubt"))) > shape_tolerances$doubt) break
       return(polished %||% solved)
     }
-    sets <- Map(add_cuts, sets, violated, list(solved$solution$coefficients), round)
+    sets <- lapply(checked, add_cuts, solved$solution$coefficients, round)
   }
   list(sets = solved$sets, solution = as_uncertified(solved$solution), holds = FALSE)
+}
+
+has_surface <- function(sets) {
+  any(lengths(lapply(sets, `[[`, "surface")) > 0L)
 }
 
 # A solution that still violates a shape has FIT_UNCERTIFIED, of fit_status in src/driver/problem.h.
@@ -30,32 +36,36 @@ as_uncertified <- function(solution) {
   solution
 }
 
-# For each set, the local minima at which its shape is violated by more than `tolerance`, or NULL.
+# The sets. Each shape gains the local minima where it is `violated` by more than `tolerance`.
 # They are points, with the relative `depth` of each dip below zero and its half `width` in t. A
 # point that the set already has is left out, since the solver has met it as well as it can.
 find_violations <- function(solved, problem, tolerance) {
   lapply(solved$sets, function(set) {
     if (!is_shape(set)) {
-      return(NULL)
+      return(set)
     }
-    fitted <- fitted_segments(set, solved$solution$coefficients, problem)
+    x <- solved$solution$coefficients
+    if (!is.null(set$surface)) set <- add_worst_settings(set, x, problem, 100 * tolerance)
+    fitted <- fitted_segments(set, x, problem)
     allowed <- tolerance * fitted$size + fitted$noise
     found <- do.call(rbind, lapply(seq_along(set$segments), function(i) {
       dips <- series_dips(fitted$series[[i]], allowed[, i])
       points <- new_points(i, fitted$setting[dips$column], dips$t)
       cbind(points, depth = dips$depth / fitted$size[dips$column, i], width = dips$width)
     }))
-    found[!point_keys(found) %in% point_keys(set$points), , drop = FALSE]
+    set$violated <- found[!point_keys(found) %in% point_keys(set$points), , drop = FALSE]
+    set
   })
 }
 
-worst_violation <- function(violated) {
-  max(0, unlist(lapply(violated, function(points) points[, "depth"])))
+worst_violation <- function(sets) {
+  max(0, unlist(lapply(sets, function(set) set$violated[, "depth"])))
 }
 
 # Adds the worst points, and some across each dip. The lowest point alone would halve the width of
 # a dip in each round, and these divide it by eight.
-add_cuts <- function(set, violated, x, round, most = 2000L) {
+add_cuts <- function(set, x, round, most = 2000L) {
+  violated <- set$violated
   if (NROW(violated) == 0L) {
     return(set)
   }

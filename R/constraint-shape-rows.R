@@ -1,22 +1,19 @@
 # A shape as linear rows. It requires a derivative of the curve (see constraint-curve.R) to keep its
 # sign, which is one inequality at every point of the range in every setting. A resolved shape has
 #
-#   variable, curve   the variable's name, and its curve
+#   variable, is      the variable's name, and the shapes that it must have
+#   curve             its curve, which gains the settings that a search of its `surface` finds
 #   segments          new_segment() for each stretch of the range, and for each jump
+#   surface           new_surface(), if the settings alone do not cover the partners; else NULL
 #   points, rows      the inequalities in use: new_points(), and their linear rows or NULL
 #   coarse            the points that it starts with; constraint-shape-refine.R adds others
 #   on, width         the columns of the design that the curve uses, and the number of all columns
-resolve_shape <- function(shape, design, sd, fields) {
-  if (is.null(design$survey)) {
-    stop_input("constraint", "has %s, which needs a formula. Fit it with sketchlm().", shape$label)
-  }
-  variable <- without_backticks(shape$variable)
-  curve <- model_curve(variable, design$survey(variable), fields)
+new_shape_set <- function(curve, is, width, most = 1000L) {
   set <- list(
-    variable = variable, curve = curve, on = curve$columns, width = length(design$names),
-    segments = do.call(c, lapply(shape$is, shape_segments, curve$basis))
+    variable = curve$variable, is = is, curve = curve, on = curve$columns, width = width,
+    segments = do.call(c, lapply(is, shape_segments, curve$basis))
   )
-  set <- with_points(set, coarse_points(set))
+  set <- with_points(set, coarse_points(set, most))
   c(set, list(coarse = set$points))
 }
 
@@ -40,6 +37,12 @@ point_keys <- function(points) {
 segment_field <- function(set, name) {
   vapply(set$segments, function(segment) as.double(segment[[name]]), 0)
 }
+
+# Each shape is a sign of the derivative of some order.
+shape_orders <- c(increasing = 1L, decreasing = 1L, convex = 2L, concave = 2L)
+shape_signs <- c(increasing = 1, decreasing = -1, convex = 1, concave = -1)
+
+is_shape <- function(set) set$kind == "shape"
 
 # The segments of one of the four shapes, in order along the variable.
 shape_segments <- function(is, basis) {
@@ -75,7 +78,8 @@ jump_pieces <- function(i, basis, slopes, order) {
     # A convex curve is continuous, except that its value at an end may lie above its limit.
     jumps <- rbind(if (i > 0L) jumps, if (i < length(slopes)) -jumps)
     # Bisection overshoots a smooth joint, and so finds a small change of slope where there is none.
-    noise <- 1e-4 * steepness + Reduce(`+`, lapply(slopes[sides], `[[`, "noise"))
+    overshoot <- if (any(on_break) && diff(gap) == 0) 1e-9 else 1e-4
+    noise <- overshoot * steepness + Reduce(`+`, lapply(slopes[sides], `[[`, "noise"))
     jumps <- rbind(jumps, differences_above(limits_of(slopes), noise))
   }
   at <- c(basis$breaks[on_break], gap[2L])[1L]
@@ -93,16 +97,24 @@ differences_above <- function(values, noise) {
 
 # The ends of each segment, and the middle of one that may bend. A derivative that is barely above
 # its noise could give a row of the wrong sign, so it gets a point only once a fit violates it.
-coarse_points <- function(set, most = 1000L) {
+coarse_points <- function(set, most) {
   settings <- seq_len(nrow(set$curve$scale))
   points <- Map(set$segments, seq_along(set$segments), f = function(segment, i) {
     t <- list(0, c(-1, 1), c(-1, 0, 1))[[min(nrow(segment$series), 3L)]]
+    if (i > 1L && continues(set$segments[[i - 1L]], segment)) t <- t[t > -1]
     if (any(segment$size > 1e6 * segment$noise)) {
       new_points(i, rep(settings, each = length(t)), rep(t, length(settings)))
     }
   })
   points <- do.call(rbind, c(list(new_points()), points))
-  points[round(seq(1, nrow(points), length.out = min(nrow(points), most))), , drop = FALSE]
+  points[evenly(nrow(points), most), , drop = FALSE]
+}
+
+# Whether a segment starts with the values that another ends with. Two rows that differ only by
+# rounding would together exclude curves that meet both with equality.
+continues <- function(before, segment) {
+  step <- series_values(segment$series, -1) - series_values(before$series, 1)
+  before$to == segment$from && all(abs(step) <= before$noise + segment$noise)
 }
 
 # The set with these `points` and their `rows`, less those that repeat or that always hold.
@@ -125,6 +137,14 @@ with_points <- function(set, points) {
     linear_rows(lhs[kept, , drop = FALSE], 0 - offset[kept], Inf, character(sum(kept)))$rows
   }
   set
+}
+
+# Whether finitely many rows make up a shape that a fit has kept: those at the ends of the segments,
+# in each setting. They do if the highest derivative that it limits is linear between those.
+has_finite_rows <- function(set) {
+  degree <- max(vapply(set$curve$basis$pieces, function(piece) nrow(piece$series), 0L)) - 1L
+  degree <= max(shape_orders[set$is]) + 1L &&
+    all(vapply(set$curve$partners, `[[`, 0L, "terms") == 1L)
 }
 
 # Whether each row holds with equality at each column of `x`.

@@ -15,10 +15,12 @@ curve_calls <- function(terms, offset) {
 
 # The `terms` that use the variable, and some positions among `calls`. The calls `along` the curve
 # are functions of the variable, and some of these are `offsets`. The calls `used` are those along
-# the curve, and the partners that multiply them in a term.
+# the curve, and the partners that multiply them in a term. The variable may also be the text of a
+# call, such as "factor(cyl)".
 curve_roles <- function(calls, terms, variable) {
-  uses <- which(vapply(calls, function(call) variable %in% all.vars(call), NA))
   pattern <- attr(terms, "factors")
+  uses <- which(vapply(calls, function(call) variable %in% all.vars(call), NA))
+  if (length(uses) == 0L) uses <- which(rownames(pattern) == variable)
   if (length(pattern) == 0L) pattern <- matrix(0L, length(calls) - 1L, 0L)
   own_terms <- unname(which(colSums(pattern[uses[uses < length(calls)], , drop = FALSE]) > 0L))
   members <- which(rowSums(pattern[, own_terms, drop = FALSE]) > 0L)
@@ -31,18 +33,33 @@ names_in_calls <- function(calls) {
   all.vars(as.expression(calls))
 }
 
-# The least and the greatest of numbers, and the distinct ones of other values. A matrix gives NULL.
+# The distinct values of a vector, or NULL for a matrix. Numbers are sorted, and very many of them
+# are thinned to the least, the greatest, and some between.
 survey_values <- function(x) {
   if (!is.atomic(x) || NCOL(x) != 1L) {
     return(NULL)
   }
-  x <- without_integer64(x)
+  x <- unname(without_integer64(x))
   if (!is.null(dim(x))) dim(x) <- NULL
   if (is_categorical(x)) {
     return(unique(x[!is.na(x)]))
   }
   ends <- c(which.min(unclass(x)), which.max(unclass(x)))
-  if (any(is.infinite(x[ends]))) survey_values(x[is.finite(x)]) else unname(x[ends])
+  if (any(is.infinite(x[ends]))) {
+    return(survey_values(x[is.finite(x)]))
+  }
+  most <- limits$survey_values
+  # If a sample shows that there are too many values, the other rows need not be hashed.
+  sample <- x[c(ends, evenly(length(x), 4L * most))]
+  if (sum(!duplicated(unclass(sample))) > most) x <- sample
+  x <- x[!duplicated(unclass(x))]
+  x <- x[order(unclass(x), na.last = NA)]
+  x[evenly(length(x), most)]
+}
+
+# At most `most` positions, evenly spread from 1 to `count`.
+evenly <- function(count, most) {
+  if (count <= most) seq_len(count) else round(seq(1, count, length.out = most))
 }
 
 # The survey_values() of some rows of the list `columns`.
@@ -77,8 +94,9 @@ survey_frame <- function(variable, whole, selection, data, request) {
   terms <- attr(whole, "terms")
   calls <- curve_calls(terms, request$extras$offset)
   roles <- curve_roles(calls, terms, variable)
-  is_numeric <- function(i) !is_categorical(.subset2(whole, i))
-  needed <- c(roles$along, Filter(is_numeric, setdiff(roles$used, roles$along)))
+  needed <- Filter(function(i) {
+    variable %in% all.vars(calls[[i]]) || !is_categorical(.subset2(whole, i))
+  }, roles$used)
   env <- if (is.environment(data)) data else environment(terms)
   columns <- lapply(stats::setNames(nm = names_in_calls(calls[needed])), function(name) {
     (if (is.list(data)) .subset2(data, name)) %||% find_value(name, env)
@@ -117,7 +135,7 @@ row_call <- function(call, value, name, columns, env) {
     return(call)
   }
   n <- NROW(value)
-  spread <- unique(round(seq(1, n, length.out = 64L)))
+  spread <- evenly(n, 64L)
   samples <- split(spread, seq_along(spread) > length(spread) / 3)
   holds <- function(call) all(vapply(samples, gives_rows, NA, call, value, columns, env))
   if (holds(call)) {
@@ -127,7 +145,10 @@ row_call <- function(call, value, name, columns, env) {
   if (!holds(call)) {
     stop_input(
       "constraint", "has a shape() through `%s`, whose value in a row depends on other rows. %s",
-      name, "Write its constants, such as breaks or a centre, as numbers."
+      name, paste0(
+        "Write its constants, such as breaks or a centre, as numbers.",
+        if (is_categorical(value)) " To order its levels, give shape() the text of the term."
+      )
     )
   }
   call

@@ -21,7 +21,7 @@
 #'
 #' The set must be made of bounds and linear rows, which may repeat or imply each other. All must be
 #' able to be tight at once. So a range with two finite ends, or a whole `simplex()`, cannot be
-#' tested.
+#' tested. A [shape()] can be tested if it is finitely many inequalities, as it is on a factor.
 #'
 #' @param fit A fit with one response, from [sketchlm()] or [sketchlm_fit()].
 #' @param null `"constraints"` tests that the constraints hold: a small p-value speaks against them.

@@ -7,11 +7,29 @@ polyhedron_obstacle <- function(fit) {
   if (is_penalized(fit)) {
     return("has a penalty, which biases its coefficients")
   }
-  curved <- Filter(is_curved, fit$constraint)
-  if (length(curved) > 0L) {
-    kind <- if (identical(curved[[1L]]$norm, 1L)) "a ball" else "a curved set"
-    sprintf("is held to %s, which is %s", curved[[1L]]$label, kind)
+  unlist(lapply(fit$constraint, set_obstacle))[1L]
+}
+
+set_obstacle <- function(set) {
+  kind <- if (any(c("ball", "user_set") %in% names(set_region(set)))) {
+    if (identical(set$norm, 1L)) "is a ball" else "is a curved set"
+  } else if (is_shape(set) && is.null(set[["is"]])) {
+    "an earlier release saved with only its active inequalities (fit it again to have them all)"
+  } else if (is_shape(set) && !has_finite_rows(set)) {
+    paste(
+      "is infinitely many inequalities on these terms (it is finitely many on factors, and on",
+      "splines of degree 2 if it is a direction or of degree 3 if it is a bend)"
+    )
   }
+  if (!is.null(kind)) sprintf("is held to %s, which %s", set$label, kind)
+}
+
+# The fit's sets, with all the rows of each shape in place of its active ones.
+listed_sets <- function(fit) {
+  lapply(fit$constraint, function(set) {
+    if (is_shape(set)) set$rows <- new_shape_set(set$curve, set$is, length(fit$aliased), Inf)$rows
+    set
+  })
 }
 
 # `task` is list(name, argument, advice): what was asked for, the fit's argument, and what to do
@@ -24,7 +42,8 @@ check_polyhedron <- function(fit, task) {
   obstacle <- polyhedron_obstacle(fit)
   if (!is.null(obstacle)) {
     refuse_task(
-      task, "%s, and %s is for least squares within bounds and linear rows", obstacle, task$name
+      task, "%s, and %s is for least squares within bounds and finitely many linear rows",
+      obstacle, task$name
     )
   }
 }
@@ -33,7 +52,7 @@ check_polyhedron <- function(fit, task) {
 # row ties it to others, since its bounds say nothing about the fitted values.
 fit_limits <- function(fit) {
   d <- length(fit$aliased)
-  region <- join_sets(fit$constraint, d)
+  region <- join_sets(listed_sets(fit), d)
   rows <- if (is.null(region$rows)) matrix(0, 0L, d) else t(region$rows$normals)
   idle <- colSums(abs(fit$factor$r)) == 0 & colSums(abs(rows)) == 0
   bounded <- which((is.finite(region$lower) | is.finite(region$upper)) & !idle)

@@ -11,8 +11,8 @@ plot_shapes <- function(fit, ...) {
   for (sets in panels) draw_shape(shape_lines(fit, sets), fit$constraint[[sets[1L]]]$curve, ...)
 }
 
-# A line for each setting and response. It has the change `y` in the fitted value from the least `x`,
-# a `label`, and the places where the fit's `sets` are `held`, each with its own `x` and `y`.
+# A line for each setting and response. It has the change `y` in the fitted value from the least
+# `x`, a `label`, and the places where the fit's `sets` are `held`, each with its own `x` and `y`.
 shape_lines <- function(fit, sets) {
   curve <- fit$constraint[[sets[1L]]]$curve
   ends <- as.double(unclass(curve$ends))
@@ -22,10 +22,16 @@ shape_lines <- function(fit, sets) {
     places <- active_places(fit$constraint[[i]], active$row, active$response)
     unique(cbind(places, response = active$response))
   }))
-  lines <- expand.grid(setting = seq_along(curve$labels), response = seq_len(ncol(b)))
+  settings <- seq_along(curve$labels)
+  if (any(vapply(curve$partners, function(partner) partner$terms > 1L, NA))) {
+    # A numeric partner has many settings, of which a few show the surface.
+    settings <- sort(union(evenly(length(settings), 8L), places$setting))
+  }
+  lines <- expand.grid(setting = settings, response = seq_len(ncol(b)))
   Map(lines$setting, lines$response, f = function(setting, response) {
     trace <- function(from, to) {
-      x <- unique(seq(from, to, length.out = 501L))
+      x <- curve$levels$at %||% seq(from, to, length.out = 501L)
+      x <- unique(c(from, x[x > from & x < to], to))
       y <- c(curve_rows(curve, c(ends[1L], x), setting) %*% b[, response])
       list(x = x, y = y[-1L] - y[1L])
     }
@@ -42,8 +48,10 @@ draw_shape <- function(lines, curve, ...) {
   span <- range(unlist(lapply(lines, `[[`, "y")))
   x <- if (inherits(curve$ends, c("Date", "POSIXct"))) curve$ends else as.double(curve$ends)
   plot_with(x, span, list(
-    type = "n", xlab = curve$variable, ylab = "Change in the fitted value"
+    type = "n", xlab = curve$variable, ylab = "Change in the fitted value",
+    xaxt = if (is.null(curve$levels)) "s" else "n"
   ), list(...))
+  if (!is.null(curve$levels)) graphics::axis(1L, curve$levels$at, as.character(curve$levels$values))
   colours <- if (length(lines) > 1L) grDevices::hcl.colors(length(lines), "Dark 3") else "black"
   held_colour <- grDevices::adjustcolor("#C0392B", 0.45)
   for (i in seq_along(lines)) {
@@ -53,12 +61,15 @@ draw_shape <- function(lines, curve, ...) {
     }
     graphics::lines(lines[[i]]$x, lines[[i]]$y, col = colours[i], lwd = 1.5)
   }
+  draw_shape_legend(lines, if (sum(span) >= 0) "topleft" else "topright", colours, held_colour)
+}
+
+draw_shape_legend <- function(lines, corner, colours, held_colour) {
   named <- if (length(lines) %in% 2:10) seq_along(lines)
   any_held <- any(lengths(lapply(lines, `[[`, "held")) > 0L)
   if (any_held || length(named) > 0L) {
     graphics::legend(
-      if (sum(span) >= 0) "topleft" else "topright",
-      c(vapply(lines[named], `[[`, "", "label"), if (any_held) "held flat or straight"),
+      corner, c(vapply(lines[named], `[[`, "", "label"), if (any_held) "held flat or straight"),
       col = c(colours[named], held_colour), lwd = c(rep(1.5, length(named)), 7), bty = "n",
       cex = 0.85
     )

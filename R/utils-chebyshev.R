@@ -128,6 +128,19 @@ approximate_functions <- function(functions, range, breaks, refuse) {
   list(pieces = pieces, size = size, breaks = breaks, values = functions(breaks))
 }
 
+# As approximate_functions(), for the straight lines that join the functions' values at `at`.
+join_values <- function(functions, at, refuse) {
+  values <- functions(at)
+  for (x in at[!is.finite(rowSums(values))]) refuse("have no finite value at", x)
+  size <- column_maxima(values)
+  noise <- 16 * .Machine$double.eps * size
+  pieces <- lapply(seq_along(at[-1L]), function(i) {
+    series <- rbind(values[i + 1L, ] + values[i, ], values[i + 1L, ] - values[i, ]) / 2
+    new_piece(at[i], at[i + 1L], series, noise)
+  })
+  list(pieces = pieces, size = size, breaks = at, values = values)
+}
+
 # Points at irrational shares of a range, which miss the round numbers where functions are singular.
 scattered_points <- function(range, count) {
   range[1L] + (seq_len(count) * sqrt(2)) %% 1 * diff(range)
@@ -138,24 +151,29 @@ column_maxima <- function(x) {
   row_maxima(t(abs(x)))
 }
 
-# Chebyshev points of the second kind. The ends are moved inside, since a function may jump there.
-chebyshev_nodes <- function(from, to, count) {
+# Interpolation from `from` to `to` in `count` Chebyshev points of the second kind, the `nodes`. The
+# ends are moved inside, since a function may jump there. `vandermonde` takes a series to its values
+# at the nodes. The result is NULL if the interval is too narrow to tell the nodes apart.
+interpolation <- function(from, to, count) {
   half <- (to - from) / 2
   inset <- 8 * .Machine$double.eps * max(abs(from), abs(to))
-  from + half - (half - inset) * cos(seq(0, pi, length.out = count))
+  nodes <- from + half - (half - inset) * cos(seq(0, pi, length.out = count))
+  t <- (nodes - from) / half - 1
+  if (!is.unsorted(t, strictly = TRUE)) {
+    list(from = from, to = to, nodes = nodes, vandermonde = chebyshev(t, count))
+  }
 }
 
 # One piece from `from` to `to`, or NULL if the series do not converge there.
 fit_piece <- function(functions, from, to, size) {
   eps <- .Machine$double.eps
   half <- (to - from) / 2
-  x <- chebyshev_nodes(from, to, series_terms)
-  t <- (x - from) / half - 1
-  if (is.unsorted(t, strictly = TRUE)) {
+  points <- interpolation(from, to, series_terms)
+  if (is.null(points)) {
     return(NULL)
   }
-  values <- functions(x)
-  series <- solve(chebyshev(t, series_terms), values)
+  values <- functions(points$nodes)
+  series <- solve(points$vandermonde, values)
   tail <- column_maxima(series[series_terms + 1L - seq_len(series_tail), , drop = FALSE])
   # A function may round x itself, which matters in a narrow piece far from zero.
   rounding_of_x <- min(16 * eps * max(abs(from), abs(to)) / half, 1e-7)

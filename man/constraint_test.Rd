@@ -46,7 +46,7 @@ number of R's generator, and the result gives the standard error of the p-value.
 
 The set must be made of bounds and linear rows, which may repeat or imply each other. All must be
 able to be tight at once. So a range with two finite ends, or a whole \code{simplex()}, cannot be
-tested.
+tested. A \code{\link[=shape]{shape()}} can be tested if it is finitely many inequalities, as it is on a factor.
 }
 \examples{
 fit <- sketchlm(weight ~ group, PlantGrowth, constraint = monotone("group"))

@@ -7,8 +7,9 @@
 shape(variable, is)
 }
 \arguments{
-\item{variable}{The name of a numeric variable of the data, such as \code{"dose"}. Dates and times
-count as numbers.}
+\item{variable}{The names of one or more variables of the data, such as \code{"dose"}. Each has the
+whole shape, and is a constraint of its own in the fit. Dates and times count as numbers. A
+factor that the formula computes may be named as it is written there, as in \code{"cut(age, 5)"}.}
 
 \item{is}{\code{"increasing"}, \code{"decreasing"}, \code{"convex"} or \code{"concave"}, or a direction and a bend
 together. None is strict: an increasing curve may be flat, and a convex one straight.}
@@ -17,8 +18,9 @@ together. None is strict: an increasing curve may be flat, and a convex one stra
 An object of class \code{"sketchlm_constraint"}.
 }
 \description{
-\code{shape()} makes the fitted curve rise, fall or bend one way along a variable. It holds at every
-value from the variable's least to its greatest, and the fit is the best such curve in the model.
+\code{shape()} makes the fitted values rise, fall or bend one way along a variable, while the other
+variables stay fixed. It holds at every value from the variable's least to its greatest, or from
+each level of a factor to the next. The fit is the best one of that shape in the model.
 }
 \section{The curve}{
 
@@ -26,11 +28,26 @@ The curve is the sum of all the terms and offsets that use the variable: \code{b
 \code{\link[=poly]{poly()}}, powers, transforms, hinges such as \code{pmax(x - 3, 0)}, and steps such as
 \code{cut(x, breaks)}. The range is that of the rows of positive weight that the fit uses. Outside it
 the shape need not hold.
+}
+
+\section{Factors}{
+
+A factor is taken in the order of its levels, under any contrasts. For a bend its levels count as
+evenly spaced, but those of \code{factor(x)} for a numeric \code{x} stand at their values. Text has only an
+alphabetical order, so it gives a warning of class \code{"sketchlm_warning_order"}. To set the order,
+make it a factor, or write \code{factor(x, levels = c(...))} in the formula.
+}
+
+\section{Interactions}{
 
 Where the variable interacts with factors, the shape holds at each combination of their levels.
-Where it interacts with numbers, it holds at their extremes, and so between them. A number that
-enters through several columns, as \code{z} does in \code{x * poly(z, 2)}, or within one call, as in
-\code{log(x + z)}, is taken at 17 even steps over its range.
+Where it interacts with a number, it holds over the whole range of that number, so a surface such
+as \code{bs(x) * bs(z)} rises everywhere. It also holds at a single value that a term picks out, as in
+\code{I(x * (z == 2))}.
+
+Sometimes that cannot be shown: where a corner moves with the number, as in \code{pmax(x - z, 0)}, or
+where there are very many combinations. The shape then holds at 17 even steps over the number's
+range, and a warning of class \code{"sketchlm_warning_partner"} says so.
 }
 
 \section{What the fit reports}{
@@ -41,6 +58,10 @@ one of the \link{sources}. \code{print()} and \code{fit$active$condition} say wh
 straight, and \code{plot(fit, "shape")} draws it. Inference is conditional on those places, and a
 point where the slope only touches zero counts as one constraint.
 
+\code{\link[=constraint_test]{constraint_test()}} and \code{inference = "exact"} need a finite list of inequalities. Factors, steps,
+hinges, quadratic splines with a direction, and cubic splines with a bend all give one, also in
+interactions with factors and with single numeric columns.
+
 If a low-precision method's answer breaks the shape between the points, \code{"direct"} runs in its
 place, and \code{fit$method} says so.
 }
@@ -50,8 +71,13 @@ fit <- sketchlm(dist ~ poly(speed, 6), cars, shape("speed", c("increasing", "con
 fit
 plot(fit, "shape")
 
-sketchlm(mpg ~ hp + I(hp^2) + wt, mtcars, shape("hp", "decreasing"))
+# Falling in each of two variables
+sketchlm(mpg ~ poly(hp, wt, degree = 2), mtcars, shape(c("hp", "wt"), "decreasing"))
+
+# Falling from each tension to the next, for both kinds of wool
+fit <- sketchlm(breaks ~ wool * tension, warpbreaks, shape("tension", "decreasing"))
+constraint_test(fit, null = "equalities")
 }
 \seealso{
-\link{constraints}, with which a shape combines. \code{\link[=monotone]{monotone()}} orders the levels of a factor.
+\link{constraints}, with which a shape combines. \code{\link[=monotone]{monotone()}} orders coefficients.
 }

@@ -66,3 +66,15 @@ test_that("monotone() on a basis orders its coefficients, but warns and points t
   expect_identical(coef(fit), coef(sketchlm(formula, cars, monotone(2:7))))
   expect_silent(sketchlm(mpg ~ cbind(wt, qsec), mtcars, monotone()))
 })
+
+test_that("monotone() in an interaction keeps its fit, but warns and points to shape()", {
+  formula <- breaks ~ wool * tension
+  expect_warning(
+    fit <- sketchlm(formula, warpbreaks, monotone("tension", TRUE)),
+    "`wool:tension`.*shape\\(\"tension\", \"decreasing\"\\)",
+    class = "sketchlm_warning_interaction"
+  )
+  by_hand <- linear("tensionM <= 0", "tensionH <= tensionM")
+  expect_equal(coef(fit), coef(sketchlm(formula, warpbreaks, by_hand)))
+  expect_silent(sketchlm(y ~ dose * x, dose_frame(), monotone("dose:x")))
+})

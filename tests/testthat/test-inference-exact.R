@@ -207,9 +207,7 @@ test_that("where the method does not apply, the error says why", {
   refuses(sketchlm(mpg ~ wt + hp, mtcars[3:5, ], nonneg()), "no free fit")
   fit <- sketchlm(mpg ~ wt, mtcars, nonneg())
   refuses(replace(fit, "penalty", list(list(list()))), "penalty")
-  shaped <- fit
-  shaped$constraint[[1]]$kind <- "shape"
-  refuses(shaped, "curved")
+  refuses(sketchlm(mpg ~ poly(wt, 3), mtcars, shape("wt", "decreasing")), "infinitely many")
 
   expect_input_error(confint(fit, inference = "best"), "inference")
   expect_input_error(summary(fit, inference = "exact", vcov = vcov(fit)), "vcov")

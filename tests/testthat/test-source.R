@@ -129,7 +129,7 @@ test_that("summaries, intervals and paths are those in memory", {
   data$x[5] <- NA
   source <- in_chunks(data, c(100, 7))
   formula <- y ~ x + g + z + day
-  for (set in list(NULL, nonneg(), simplex(on = c("x", "z")), monotone(on = "g"))) {
+  for (set in list(NULL, nonneg(), simplex(on = c("x", "z")), monotone(on = 3:5))) {
     fits <- lapply(list(source, data), function(d) sketchlm(formula, d, set, weights = w))
     views <- lapply(fits, function(fit) {
       list(

@@ -1,0 +1,229 @@
+# Evaluates the terms that use one variable of the data, at any values of it and of its partners.
+
+# The model of a curve has the survey (see design-survey.R), the curve_roles() of its calls, and
+#
+#   variable   its name
+#   members    for each term, its variables: their `position` among the calls, and their `coding`,
+#              which is a factor's contrasts, or else a row of ones as wide as the variable
+#   levels     curve_levels(), or NULL if the variable is continuous
+#   ends       its least and greatest value
+#
+# The calls that the curve does not use are NULL.
+curve_model <- function(variable, survey, fields) {
+  model <- c(survey, curve_roles(survey$calls, fields$terms, variable), list(variable = variable))
+  factors <- factor_names(fields)
+  pattern <- coding_pattern(fields$terms, !is.na(factors))
+  classes <- attr(fields$terms, "dataClasses")
+  model$members <- lapply(model$terms, function(term) {
+    lapply(which(pattern[, term] > 0L), function(i) {
+      width <- if (startsWith(classes[i], "nmatrix.")) as.integer(substring(classes[i], 9L)) else 1L
+      coding <- if (!is.na(factors[i])) level_effects(factors[i], fields, pattern[i, term] == 2L)
+      list(position = i, coding = coding %||% matrix(1, 1L, width))
+    })
+  })
+  # A factor that is not computed from the variable takes each of its levels, whatever its call.
+  for (i in intersect(which(!is.na(factors)), model$used)) {
+    name <- without_backticks(factors[i])
+    if (any(c(variable, name) %in% all.vars(model$calls[[i]])) && !is.name(model$calls[[i]])) next
+    if (name %in% names_in_calls(model$calls[if (name == variable) TRUE else -i])) next
+    model$calls[[i]] <- as.name(name)
+    levels <- factor_levels(factors[i], fields)
+    model$values[[name]] <- factor(levels, levels, exclude = NULL)
+  }
+  check_curve(model, fields$terms)
+  model$calls[-model$used] <- list(NULL)
+  model$levels <- curve_levels(model, factors, fields)
+  model$ends <- value_ends(model$levels$at %||% model$values[[variable]])
+  if (length(model$ends) < 2L) stop_curve(model, "which has one value in the rows used.")
+  model
+}
+
+# For each variable of the formula, its name in `fields$contrasts`, or NA if it is numeric.
+factor_names <- function(fields) {
+  variables <- without_backticks(rownames(attr(fields$terms, "factors")))
+  names <- as.character(names(fields$contrasts))
+  names[match(variables, without_backticks(names))]
+}
+
+factor_levels <- function(name, fields) {
+  fields$xlevels[[name]] %||% c("FALSE", "TRUE")
+}
+
+# The coding of a categorical variable, with a named row for each level.
+level_effects <- function(name, fields, dummies) {
+  levels <- factor_levels(name, fields)
+  layout <- list(contrasts = fields$contrasts, empty = list())
+  layout$empty[[name]] <- factor(character(), levels, exclude = NULL)
+  category <- list(levels = levels, used = levels)
+  `rownames<-`(coded_variable(category, name, layout, dummies)$coding, levels)
+}
+
+stop_curve <- function(model, problem, ...) {
+  dollar <- "$" %in% all.names(as.expression(model$calls))
+  advice <- if (dollar) " Pass `data`, and write the formula without `$`."
+  stop_input(
+    "constraint", paste0("has a shape() in `%s`, ", problem, advice), abridge(model$variable), ...
+  )
+}
+
+check_curve <- function(model, terms) {
+  variable <- model$variable
+  if (length(model$terms) == 0L || !variable %in% names_in_calls(model$calls[model$along]) ||
+    !variable %in% names(model$values)) {
+    if (variable %in% without_backticks(attr(terms, "term.labels"))) {
+      stop_curve(model, "which is a term. Name the variable of the data that it is made from.")
+    }
+    known <- setdiff(names_in_calls(model$calls[-attr(terms, "response")]), variable)
+    stop_curve(model, "which is not a variable in the model's terms.%s", suggest(variable, known))
+  }
+  matrices <- names(Filter(is.null, model$values))
+  for (name in intersect(matrices, names_in_calls(model$calls[model$used]))) {
+    stop_curve(model, "but `%s` is not a vector. Give its columns as variables of their own.", name)
+  }
+}
+
+# For a categorical variable, or a number that the formula makes a factor of, it has the `values` in
+# their order, the numbers that they stand `at`, and whether the order is only `alphabetical`.
+curve_levels <- function(model, factors, fields) {
+  values <- model$values[[model$variable]]
+  coded <- Find(function(i) !is.na(factors[i]) && is_plain_factor(model$calls[[i]]), model$along)
+  if (!is_categorical(values)) {
+    if (is.null(coded) || is.object(values)) {
+      return(NULL)
+    }
+    # A survey does not list all of very many values, but the model has them as its levels.
+    labels <- as.character(evaluate_call(model$calls[[coded]], model$values, model))
+    unlisted <- setdiff(factor_levels(factors[coded], fields), labels)
+    if (length(values) == limits$survey_values) {
+      values <- c(values, as.vector(unlisted, typeof(values)))
+    }
+    return(list(values = sort(values), at = sort(as.double(values)), alphabetical = FALSE))
+  }
+  values <- sort(values)
+  is_text <- is.character(values)
+  if (is_text && !is.null(coded)) {
+    labels <- as.character(evaluate_call(model$calls[[coded]], replace(
+      model$values, model$variable, list(values)
+    ), model))
+    values <- values[order(match(labels, factor_levels(factors[coded], fields)))]
+  }
+  given <- !is.null(coded) && length(model$calls[[coded]]) > 2L
+  list(values = values, at = as.double(seq_along(values)), alphabetical = is_text && !given)
+}
+
+# Whether the call of a categorical variable is a name, or factor() or the like of a name.
+is_plain_factor <- function(call) {
+  makers <- c("factor", "as.factor", "ordered", "as.ordered", "as.character")
+  is.name(call) || any(all.names(call[[1L]]) %in% makers) && is.name(call[[2L]])
+}
+
+# The first and the last of some sorted values.
+value_ends <- function(values) {
+  values[unique(c(min(1L, length(values)), length(values)))]
+}
+
+# The numbers `x`, with the class and units of `template`.
+with_class_of <- function(template, x) {
+  `attributes<-`(as.double(x), attributes(template))
+}
+
+# The variable's values at the numbers `x`.
+variable_at <- function(model, x) {
+  levels <- model$levels
+  if (is.null(levels)) with_class_of(model$ends, x) else levels$values[match(x, levels$at)]
+}
+
+evaluate_call <- function(call, values, model) {
+  as_input_error("constraint", suppressWarnings(eval(call, values, model$env)))
+}
+
+# The product of each column of `a` with each column of `b`, as in an interaction.
+interaction_columns <- function(a, b) {
+  a[, rep(seq_len(ncol(a)), ncol(b)), drop = FALSE] *
+    b[, rep(seq_len(ncol(b)), each = ncol(a)), drop = FALSE]
+}
+
+# The curve's columns of the design on `count` rows of `values`, and last its offset. Only the calls
+# at `positions` are evaluated: every other variable is replaced by ones.
+term_columns <- function(model, positions, values, count) {
+  variables <- vector("list", length(model$calls))
+  variables[positions] <- lapply(model$calls[positions], evaluate_call, values, model)
+  member_columns <- function(member) {
+    x <- variables[[member$position]]
+    levels <- rownames(member$coding)
+    if (is.null(x)) {
+      matrix(1, count, ncol(member$coding))
+    } else if (is.null(levels)) {
+      matrix(as.double(plain_numbers(x)), count)
+    } else {
+      member$coding[match(as.character(x), levels), , drop = FALSE]
+    }
+  }
+  terms <- lapply(model$members, function(members) {
+    Reduce(interaction_columns, lapply(members, member_columns))
+  })
+  offset <- Reduce(`+`, lapply(without_nulls(variables[model$offsets]), plain_numbers), 0)
+  unname(do.call(cbind, c(terms, list(offset))))
+}
+
+# term_columns() as functions of the variable `name`, in the form that approximate_functions()
+# takes. `others` has some rows of values for the other variables, and each row gives a block of
+# functions. The result has the `functions`, and `breaks(range)`, where they may not be smooth.
+term_functions <- function(model, name, positions, others) {
+  blocks <- max(1L, lengths(others))
+  values_at <- function(x, others) {
+    values <- lapply(others, rep, each = length(x))
+    x <- rep(x, max(1L, lengths(others)))
+    values[[name]] <-
+      if (name == model$variable) variable_at(model, x) else with_class_of(model$values[[name]], x)
+    values
+  }
+  evaluate <- function(call, x) {
+    values <- values_at(x, lapply(others, `[`, 1L))
+    tryCatch(evaluate_call(call, values, model), error = function(e) NULL)
+  }
+  list(
+    functions = function(x) {
+      columns <- term_columns(model, positions, values_at(x, others), length(x) * blocks)
+      matrix(aperm(array(columns, c(length(x), blocks, ncol(columns))), c(1L, 3L, 2L)), length(x))
+    },
+    breaks = function(range) {
+      unlist(lapply(model$calls[positions], likely_breaks, range, names(model$values), evaluate))
+    }
+  )
+}
+
+# Where `call` may not be smooth: at its constants, and at its knots, which may be those of a
+# transform. Bisection would find these places too, but more slowly and less exactly. `variables`
+# are the names that have a value in each row, and evaluate(call, x) may return NULL.
+likely_breaks <- function(call, range, variables, evaluate) {
+  if (!any(all.vars(call) %in% variables)) {
+    value <- evaluate(call, range)
+    return(if (holds_numbers(value)) as.double(plain_numbers(value)))
+  }
+  arguments <- as.list(call)[-1L]
+  tags <- names(arguments) %||% character(length(arguments))
+  breaks_in <- function(which) {
+    unlist(lapply(arguments[which], likely_breaks, range, variables, evaluate))
+  }
+  if ("coefs" %in% tags || is.call(call) && identical(call[[1L]], quote(`^`))) {
+    return(breaks_in(1L))
+  }
+  if ("knots" %in% tags && is.call(arguments[[1L]])) {
+    knots <- breaks_in(tags %in% c("knots", "Boundary.knots"))
+    transform <- function(x) plain_numbers(evaluate(arguments[[1L]], x))
+    return(c(breaks_in(1L), crossings(transform, knots, range)))
+  }
+  breaks_in(!tags %in% c("degree", "df", "intercept", "raw"))
+}
+
+# Where `transform` passes through each of `levels`.
+crossings <- function(transform, levels, range) {
+  grid <- seq(range[1L], range[2L], length.out = 257L)
+  values <- transform(grid)
+  unlist(lapply(levels, function(level) {
+    vapply(which(diff(values > level) != 0), function(i) {
+      stats::uniroot(function(x) transform(x) - level, grid[i + 0:1], tol = 1e-300)$root
+    }, 0)
+  }))
+}
