@@ -14,7 +14,8 @@ warn_unless_converged <- function(result, control) {
     advice_on_iterations(result, control),
     paste("It diverged, and this is its best point.", if (!is.null(control$step)) "Lower `step`."),
     "Raise `sketch_size`, or leave it unset.",
-    advice_on_certificate
+    advice_on_certificate,
+    advice_on_rounding
   )
   iterations <- result$iterations[failed]
   warn_convergence(paste0(
@@ -27,6 +28,11 @@ warn_unless_converged <- function(result, control) {
 advice_on_certificate <- paste(
   "No solver's answer passed the certificate. That happens when constraints nearly repeat or",
   "contradict each other, or when columns are nearly dependent."
+)
+
+advice_on_rounding <- paste(
+  "The columns are so nearly dependent that the rounding of the coefficients spoils the fit.",
+  "Centre the columns, or use fewer of them."
 )
 
 # The figure is rounded up, so that it stays a bound.

@@ -9,6 +9,7 @@
 
 #include "design/residual.h"
 #include "driver/finish.h"
+#include "driver/rounding.h"
 #include "driver/stopping.h"
 #include "kernel/kernel.h"
 #include "kernel/runtime.h"
@@ -44,7 +45,8 @@ static bool is_fragile_and_constrained(const problem *p) {
 }
 
 const metric *faithful_metric(const problem *p) {
-  if (!is_fragile_and_constrained(p) || p->pre.r.rank < p->a->observations) return &p->pre.r;
+  if (p->pre.r.singular || !is_fragile_and_constrained(p) || p->pre.r.rank < p->a->observations)
+    return &p->pre.r;
   metric *const r = scratch(1, sizeof(metric));
   *r = metric_of_factor(&p->pre.whole, p->set.rank_tol, p->a->d);
   return r;
@@ -90,13 +92,33 @@ static void solve_once(run *s) {
   find_residuals(s->p);
 }
 
+static void solve_singular(run *s) {
+  const problem *const p = s->p;
+  double *const cost = scratch_doubles(p->a->k);
+  for (size_t response = 0; response < p->a->k; response++) {
+    check_interrupt();
+    run_select(s, response);
+    run_solve_singular(s);
+    cost[response] = penalty_at(&s->w.cost, s->a.d, s->x);
+    run_observe(s, s->x, (double)NAN);
+  }
+  find_residuals(p);
+  for (size_t response = 0; response < p->a->k; response++) {
+    const rounded_answer answer = {response, p->x + response * p->a->d, cost[response],
+                                   p->squares[response]};
+    allow_for_rounding(&p->pre, answer, p->outcomes + response);
+  }
+}
+
 /* Refinement takes a second projection. Householder's factor does not need it, and with a fragile
  * one R^-T would blow up the gradient's rounding. */
 void solve_from_exact_factor(problem *p) {
   run s;
   run_init(&s, p);
   s.r = faithful_metric(p);
-  if (!region_is_everything(p->w) && (p->pre.r.fragile || householder_is_cheaper(p->a)))
+  if (p->pre.r.singular)
+    solve_singular(&s);
+  else if (!region_is_everything(p->w) && (p->pre.r.fragile || householder_is_cheaper(p->a)))
     solve_once(&s);
   else
     solve_and_refine(&s);
@@ -111,7 +133,7 @@ void solve_exactly_instead(problem *p) {
 bool precondition_or_finish(problem *p, sketch s) {
   p->pre = p->a->d == 0 ? precondition_exactly(p->a, NULL, p->set.rank_tol)
                         : precondition_by_sketch(p->a, s, p->set.rank_tol);
-  if (p->pre.r.rank > 0 && !is_fragile_and_constrained(p)) return true;
+  if (p->pre.r.rank > 0 && !p->pre.r.singular && !is_fragile_and_constrained(p)) return true;
   solve_exactly_instead(p);
   return false;
 }

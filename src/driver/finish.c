@@ -1,8 +1,10 @@
 #include "driver/finish.h"
 
+#include "constraint/singular.h"
 #include "driver/stopping.h"
 #include "kernel/kernel.h"
 #include "kernel/runtime.h"
+#include "precondition/rank.h"
 
 /* The last proof's normals, times `factor`, in the user's units. */
 static void report_multipliers(const run *s, double factor) {
@@ -43,6 +45,14 @@ void run_step_certified(run *s, const double *step, double outside, double *move
   metric_apply(s->r, change, moved);
 }
 
+void run_solve_singular(run *s) {
+  const void *const mark = scratch_mark();
+  singular_solver *const solver = singular_new(&s->p->pre.whole, s->r, &s->w, s->response);
+  take_verdict(s, singular_solve(solver, s->x, &s->found));
+  report_multipliers(s, 1);
+  scratch_release(mark);
+}
+
 /* With mu the least curvature that the sketch allows, f is at least mu |R(x' - x) - h / mu|^2 plus
  * a constant, and equals that at x. The minimum of that over W supplies the evidence. */
 static verdict judge_answer(run *s) {
@@ -60,6 +70,8 @@ static verdict judge_answer(run *s) {
 void run_finish(run *s, const double *normal) {
   const bool constrained = s->onto.kind != NULL;
   run_set_length(s, 1);
+  /* A low-precision method's own estimate of the gap stands, unless it rests on an untrue R. */
+  const bool misled = relies_on_aliased(s->r, s->response, s->x);
   /* A warm start may have left weight on an aliased column that the answer can do without. */
   if (constrained &&
       (s->r->rank < s->a.d || certify_inside(&s->w, s->r, s->x, run_response_norm(s)) > 0)) {
@@ -70,7 +82,7 @@ void run_finish(run *s, const double *normal) {
     run_evaluate(s, s->x);
   if (constrained) {
     const verdict v = judge_answer(s);
-    if (normal || v.miss > 0 || s->out->status != FIT_CONVERGED) take_verdict(s, v);
+    if (normal || misled || v.miss > 0 || s->out->status != FIT_CONVERGED) take_verdict(s, v);
   }
   run_record_last(s);
 }

@@ -12,4 +12,7 @@ void run_finish(run *s, const double *normal);
  * the norm of the rest of the residual. `moved` becomes R(x' - x). */
 void run_step_certified(run *s, const double *step, double outside, double *moved);
 
+/* Sets x to the minimum over W, for an R that is singular to rounding, and sets the outcome. */
+void run_solve_singular(run *s);
+
 #endif

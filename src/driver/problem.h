@@ -24,7 +24,8 @@ typedef enum {
   FIT_OUT_OF_ITERATIONS,
   FIT_DIVERGED,
   FIT_SKETCH_TOO_SMALL,
-  FIT_UNCERTIFIED
+  FIT_UNCERTIFIED,
+  FIT_LOST_IN_ROUNDING
 } fit_status;
 
 typedef struct {

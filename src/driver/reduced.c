@@ -3,10 +3,12 @@
 #include <math.h>
 #include <string.h>
 
-#include "constraint/certified.h"
+#include "constraint/singular.h"
 #include "driver/exact_fit.h"
+#include "driver/rounding.h"
 #include "kernel/kernel.h"
 #include "kernel/runtime.h"
+#include "precondition/rank.h"
 
 /* One projector serves the values within this factor of its first, which sets its units. */
 static const double WIDEST_SPAN = 0x1p40;
@@ -74,6 +76,10 @@ static void stretch_to(stretch *s, double value) {
     s->balls[0].radius = ldexp(value, -s->shift);
 }
 
+static outcome outcome_of(verdict v) {
+  return (outcome){v.holds ? FIT_CONVERGED : FIT_UNCERTIFIED, 0, v.gap, v.miss};
+}
+
 void solve_path(problem *p, const double *values, size_t count) {
   const size_t d = p->a->d;
   p->pre = precondition_by_factor(p->a, p->pre.whole, p->set.rank_tol);
@@ -91,13 +97,20 @@ void solve_path(problem *p, const double *values, size_t count) {
     const double *const first = values[i] > 0 && isfinite(values[i]) ? values + i : NULL;
     stretch s = stretch_new(given, exponent, first);
     projector onto = projector_new(&s.w, r);
+    singular_solver *const singular = singular_new(&p->pre.whole, r, &s.w, 0);
     proof found = proof_new(&s.w);
     do {
       check_interrupt();
       if (first) stretch_to(&s, values[i]);
       double *const x = p->x + i * d;
-      const verdict v = project_certified(&onto, r->z, *r->outside, response, x, &found);
-      p->outcomes[i] = (outcome){v.holds ? FIT_CONVERGED : FIT_UNCERTIFIED, 0, v.gap, v.miss};
+      if (!r->singular)
+        p->outcomes[i] =
+            outcome_of(project_certified(&onto, r->z, *r->outside, response, x, &found));
+      if (r->singular || relies_on_aliased(r, 0, x)) {
+        p->outcomes[i] = outcome_of(singular_solve(singular, x, &found));
+        const rounded_answer answer = {0, x, penalty_at(&s.w.cost, d, x), (double)NAN};
+        allow_for_rounding(&p->pre, answer, p->outcomes + i);
+      }
       for (size_t j = 0; j < d; j++)
         x[j] = ldexp(x[j], exponent[j]);
     } while (++i < count && first && fmax(values[i] / *first, *first / values[i]) < WIDEST_SPAN);

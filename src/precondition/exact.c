@@ -109,7 +109,7 @@ static route_result improve(const row_source *from, accuracy wanted, bool estima
   for (size_t pass = 0; pass < MOST_PASSES; pass++) {
     const void *const mark = scratch_mark();
     const bool known = pass > 0 || estimated;
-    if (known) factor_drop_dependent(f, ESTIMATE_TOLERANCE, a->d);
+    if (known) factor_drop_dependent(f, (rank_rule){.own = ESTIMATE_TOLERANCE, .most = a->d});
     const basis b = known ? basis_choose(f, wanted.choose, a->threads) : basis_identity(a->d, a->k);
     gram_of_source(from, pass == 0, &b, f->r, gram);
     const bool faithful = cholesky_factor(gram, &b, wanted.least_pivot, f, a->threads);
@@ -179,7 +179,7 @@ factor sample_factor(const design *a) {
   const void *const mark = scratch_mark();
   factor gram = factor_uninitialized(a->d, a->k);
   factor_sample(a, &gram, &f);
-  factor_drop_dependent(&f, ESTIMATE_TOLERANCE, a->d);
+  factor_drop_dependent(&f, (rank_rule){.own = ESTIMATE_TOLERANCE, .most = a->d});
   scratch_release(mark);
   return f;
 }

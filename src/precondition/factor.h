@@ -21,6 +21,8 @@ factor factor_new(size_t d, size_t k);
 /* Room for a factor, in which `rho` follows `r`. */
 factor factor_uninitialized(size_t d, size_t k);
 
+factor factor_copy(const factor *f);
+
 /* Column j of [R Z], and the entry that ends it: R[j, j], or a response's rho. */
 static inline double *factor_column(const factor *f, size_t j) {
   return f->r + j * f->d;
@@ -32,5 +34,8 @@ static inline double *factor_pivot(const factor *f, size_t j) {
 
 /* The norm of column j of [A B]. */
 double factor_column_norm(const factor *f, size_t j);
+
+/* |Ax - b| for one response. */
+double factor_misfit(const factor *f, size_t response, const double *x);
 
 #endif

@@ -6,6 +6,7 @@
 #include "kernel/kernel.h"
 #include "kernel/rotation.h"
 #include "kernel/runtime.h"
+#include "kernel/triangle.h"
 #include "kernel/wide_algebra.h"
 #include "sketch/random.h"
 
@@ -35,20 +36,39 @@ static void take_in(spare_rows *spare, size_t j, double *row) {
     rotate_away_plain(spare->width - j, 0, row + j, spare->rows + s * spare->width + j);
 }
 
-void factor_drop_dependent(factor *f, double tolerance, size_t most) {
+/* The sum of the terms that cancel in the remainder of column j. `c` is room for its regression. */
+static double cancelling_terms(const factor *f, size_t j, const double *norms, double *c) {
+  memcpy(c, factor_column(f, j), j * sizeof(double));
+  column_triangle_solve((column_triangle){f->r, j, f->d}, c);
+  double sum = norms[j];
+  for (size_t i = 0; i < j; i++)
+    sum += fabs(c[i]) * norms[i];
+  return sum;
+}
+
+rank_findings factor_drop_dependent(factor *f, rank_rule rule) {
   const void *const mark = scratch_mark();
   const size_t d = f->d, width = d + f->k;
   double *const norms = scratch_doubles(d), *const row = scratch_doubles(width);
   for (size_t j = 0; j < d; j++)
     norms[j] = factor_column_norm(f, j);
   spare_rows spare = {NULL, 0, width};
+  rank_findings found = {1, 0};
   size_t kept = 0;
   for (size_t j = 0; j < d; j++) {
     check_interrupt();
     double remainder = *factor_pivot(f, j);
     for (size_t s = 0; s < spare.count; s++)
       remainder = hypot(remainder, spare.rows[s * width + j]);
-    const bool keep = kept < most && !(remainder <= tolerance * norms[j]);
+    const bool eligible = kept < rule.most && !(rule.excluded && rule.excluded[j]);
+    bool keep = eligible && !(remainder <= rule.own * norms[j]);
+    if (eligible && rule.terms > 0 && remainder > 0) {
+      const double share = remainder / cancelling_terms(f, j, norms, row);
+      keep = keep && share > rule.terms;
+      if (keep) found.least_kept = fmin(found.least_kept, share);
+      if (!keep) found.largest_dropped = fmax(found.largest_dropped, share);
+    }
+    if (!keep && rule.lost) rule.lost[j] = remainder;
     kept += keep;
     if (keep && spare.count == 0) continue;
     move_row(f, j, row, true);
@@ -64,6 +84,7 @@ void factor_drop_dependent(factor *f, double tolerance, size_t most) {
     for (size_t r = 0; r < f->k; r++)
       f->rho[r] = hypot(f->rho[r], spare.rows[s * width + d + r]);
   scratch_release(mark);
+  return found;
 }
 
 /* Solves for an irregular right-hand side, with ALIASED_PIVOT in place of each missing pivot. */
@@ -99,6 +120,7 @@ metric metric_of_factor(const factor *f, double tolerance, size_t most) {
               .pivot = scratch(d, sizeof(size_t)),
               .aliased = scratch(d, sizeof(bool)),
               .norm = scratch_doubles(d),
+              .lost = scratch_doubles(d),
               .z = scratch_doubles(d * f->k),
               .outside = scratch_doubles(f->k)};
   const void *const mark = scratch_mark();
@@ -109,8 +131,8 @@ metric metric_of_factor(const factor *f, double tolerance, size_t most) {
   }
   factor reduced = *f;
   if (any_dependent) {
-    reduced = (factor){d, f->k, scratch_copy(f->r, d * (d + f->k)), scratch_copy(f->rho, f->k)};
-    factor_drop_dependent(&reduced, tolerance, most);
+    reduced = factor_copy(f);
+    factor_drop_dependent(&reduced, (rank_rule){.own = tolerance, .most = most, .lost = m.lost});
   }
   for (size_t j = 0; j < d; j++) {
     m.aliased[j] = *factor_pivot(&reduced, j) == 0;

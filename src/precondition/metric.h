@@ -13,6 +13,7 @@ typedef struct {
   size_t *pivot;   /* the column at which each row starts */
   bool *aliased;   /* d */
   double *norm;    /* d: the column norms */
+  double *lost;    /* d: the remainder of each aliased column, which R leaves out */
   double *z;       /* rank x k, column-major */
   double *outside; /* k: the norm of what R leaves of each response */
   /* What remains of a column after some others is nothing below this fraction of its norm. */
@@ -20,7 +21,12 @@ typedef struct {
   /* R is singular to rounding in a way that the aliased columns do not account for: no remainder is
    * small, or it is small only beside the huge combination of other columns that leaves it. */
   bool fragile;
-  size_t threads; /* for d^3 work on R; 0 counts as 1 */
+  /* Set by decide_rank(). Columns cancel to rounding, or nearly so. An aliased column may then have
+   * lost a remainder that is large for its size, so R is true only where its coefficient is zero.
+   */
+  bool singular;
+  bool unresolved; /* the same, and some of those remainders may have been more than rounding */
+  size_t threads;  /* for d^3 work on R; 0 counts as 1 */
 } metric;
 
 /* The fraction of each column of a fragile R that may be the rounding of its factorization. */
@@ -28,11 +34,26 @@ static const double FRAGILE_ROUNDING = 0x1p-46;
 
 static const double LEAST_TOLERANCE = 0x1p-46;
 
-/* Goes through the columns in order, and gives a zero row to each whose remainder, after the
- * earlier ones that were kept, is at most `tolerance` times its norm. Keeps at most `most`. */
-void factor_drop_dependent(factor *f, double tolerance, size_t most);
+/* A column is dependent if its remainder, after the earlier columns that were kept, is at most
+ * `own` times its norm, or `terms` times the sum of the terms that cancel in it (see rank.h). A
+ * positive `terms` takes d^3 work. */
+typedef struct {
+  double own, terms;
+  size_t most;          /* columns to keep */
+  const bool *excluded; /* d, optional: columns to drop whatever their remainders */
+  double *lost;         /* d, optional: gets the remainder of each column that is dropped */
+} rank_rule;
 
-/* The same decision, on a copy. */
+/* Remainders as fractions of their terms. They are found only for a positive `terms`. */
+typedef struct {
+  double least_kept, largest_dropped;
+} rank_findings;
+
+/* Goes through the columns in order, and gives a zero row to each dependent one. */
+rank_findings factor_drop_dependent(factor *f, rank_rule rule);
+
+/* The metric in which a column is aliased if its remainder is at most `tolerance` times its norm,
+ * so that no column changes by more than that. It has at most `most` rows. */
 metric metric_of_factor(const factor *f, double tolerance, size_t most);
 
 /* For positive entries. */

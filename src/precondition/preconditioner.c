@@ -5,6 +5,7 @@
 #include "design/residual.h"
 #include "kernel/runtime.h"
 #include "precondition/exact.h"
+#include "precondition/rank.h"
 
 /* A sketch decides on a column only if its remainder is this far from the tolerance. */
 static const double MARGIN = 8;
@@ -13,7 +14,7 @@ static const double MARGIN = 8;
 static const double SKETCH_ROUNDING = 1e-13;
 
 static preconditioner preconditioner_of(const design *a, factor f, double rank_tol, size_t size) {
-  preconditioner pre = {f, metric_of_factor(&f, rank_tol, a->observations), size, 1, false};
+  preconditioner pre = {f, decide_rank(&f, rank_tol, a->observations), size, 1, false};
   pre.r.threads = a->threads;
   return pre;
 }
@@ -59,7 +60,8 @@ static bool aliased_columns_are_confirmed(const design *a, const metric *m, doub
 }
 
 static bool has_the_rank(const design *a, const metric *m, double rank_tol) {
-  return kept_columns_are_clear(m, rank_tol) && aliased_columns_are_confirmed(a, m, rank_tol);
+  return !m->singular && kept_columns_are_clear(m, rank_tol) &&
+         aliased_columns_are_confirmed(a, m, rank_tol);
 }
 
 preconditioner precondition_by_sketch(design *a, sketch s, double rank_tol) {
