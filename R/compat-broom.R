@@ -4,12 +4,13 @@
 tidy.sketchlm <- function(x, conf.int = FALSE, conf.level = 0.95, exponentiate = FALSE, ...,
                           inference = "conditional", vcov = NULL, cluster = NULL, df = NULL,
                           data = NULL) {
+  check_dots(..., .passed = "effects")
   check_fit(x, "tidy()", argument = "x")
   need_package("tibble", "tidy()")
   x <- with_factor(x)
-  asked <- without_nulls(list(vcov = vcov, cluster = cluster, df = df, data = data))
+  asked <- covariance_arguments(vcov, cluster, df, data)
   wants_exact(inference, asked)
-  if (length(asked) > 0L) vcov <- resolve_covariance(x, vcov, cluster, df, data)
+  if (length(asked) > 0L) vcov <- resolve_covariance(x, asked)
   summaries <- summary(x, inference = inference, vcov = vcov)
   if (!has_many_responses(x)) summaries <- list(summaries)
   table <- do.call(rbind, lapply(summaries, complete_table))
@@ -31,10 +32,11 @@ tidy.sketchlm <- function(x, conf.int = FALSE, conf.level = 0.95, exponentiate =
 }
 
 #' @exportS3Method generics::glance
-glance.sketchlm <- function(x, ...) {
+glance.sketchlm <- function(x, ..., vcov = NULL, cluster = NULL, df = NULL, data = NULL) {
+  check_dots(...)
   check_fit(x, "glance()", "one response", "x")
   need_package("tibble", "glance()")
-  summary <- summary(x)
+  summary <- summary(x, vcov = vcov, cluster = cluster, df = df, data = data)
   f <- unname(summary$fstatistic) %||% rep(NA_real_, 3L)
   tibble::as_tibble(list(
     r.squared = summary$r.squared, adj.r.squared = summary$adj.r.squared, sigma = summary$sigma,
@@ -47,7 +49,8 @@ glance.sketchlm <- function(x, ...) {
 #' @exportS3Method generics::augment
 augment.sketchlm <- function(x, data = stats::model.frame(x), newdata = NULL, se_fit = FALSE,
                              interval = c("none", "confidence", "prediction"), conf.level = 0.95,
-                             ...) {
+                             ..., vcov = NULL, cluster = NULL) {
+  check_dots(...)
   check_fit(x, "augment()", c("formula", "one response", if (is.null(newdata)) "rows"), "x")
   need_package("tibble", "augment()")
   interval <- check_option(interval, "interval", eval(formals()$interval))
@@ -61,7 +64,8 @@ augment.sketchlm <- function(x, data = stats::model.frame(x), newdata = NULL, se
 
   predicted <- stats::predict(
     x, newdata,
-    se.fit = uncertain, interval = interval, level = check_level(conf.level, "conf.level")
+    se.fit = uncertain, interval = interval, level = check_level(conf.level, "conf.level"),
+    vcov = vcov, cluster = cluster
   )
   values <- as.matrix(if (uncertain) predicted$fit else predicted)
   added <- list(.fitted = values[, 1L])

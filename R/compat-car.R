@@ -2,19 +2,28 @@
 
 #' @exportS3Method car::linearHypothesis
 linearHypothesis.sketchlm <- function(model, hypothesis.matrix, rhs = NULL, ...,
-                                      white.adjust = FALSE, singular.ok = FALSE) {
+                                      white.adjust = FALSE, singular.ok = FALSE, vcov. = NULL,
+                                      vcov = vcov., cluster = NULL, data = NULL) {
+  check_dots(..., .passed = c("test", "coef.", "error.df", "suppress.vcov.msg"))
   check_fit(model, "linearHypothesis()", "one response", "model")
   if (!check_flag(singular.ok, "singular.ok") && anyNA(model$coefficients)) {
     stop_input("model", "has aliased coefficients. To test the others, set `singular.ok = TRUE`.")
   }
   model <- with_factor(model)
   if (has_active(model)) check_testable(model, hypothesis.matrix, rhs)
+  if (length(covariance_arguments(vcov, cluster, NULL, data)) > 0L) {
+    vcov <- stats::vcov(model, complete = FALSE, vcov = vcov, cluster = cluster, data = data)
+    model <- with_matrix_df(model, vcov)
+  }
   if (!identical(as.character(white.adjust), "FALSE")) {
+    if (!is.null(vcov)) warn_ignored("vcov.", "`white.adjust` takes its place.")
     model <- unconstrained_lm(model, "`white.adjust`", "model")
   }
   # car's method for lm adds the sums of squares. But for its check of aliasing it needs no rows.
-  method <- utils::getS3method("linearHypothesis", "lm", envir = asNamespace("car"))
-  method(model, hypothesis.matrix, rhs, ..., white.adjust = white.adjust, singular.ok = TRUE)
+  package_method("car", "linearHypothesis")(
+    model, hypothesis.matrix, rhs, ...,
+    vcov. = vcov, white.adjust = white.adjust, singular.ok = TRUE
+  )
 }
 
 # A combination that the active constraints fix has only rounding for its variance.
@@ -39,5 +48,6 @@ check_testable <- function(fit, hypothesis, rhs) {
 
 #' @exportS3Method car::Anova
 Anova.sketchlm <- function(mod, ...) {
+  check_dots(..., .passed = c("", "vcov", "test", names(formals(package_method("car", "Anova")))))
   car::Anova(unconstrained_lm(mod, "Anova()", "mod"), ...)
 }

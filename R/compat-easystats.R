@@ -1,11 +1,6 @@
 # Methods for insight, parameters and performance, through which modelsummary reads a fit too. Their
 # defaults serve, but where they look a class up in a list of their own.
 
-# A package's method for lm, for those that read a model only through generics.
-lm_method <- function(generic, package) {
-  utils::getS3method(generic, "lm", envir = asNamespace(package))
-}
-
 #' @exportS3Method insight::find_statistic
 find_statistic.sketchlm <- function(x, ...) {
   check_format_version(x, "x")
@@ -41,7 +36,7 @@ get_varcov.sketchlm <- function(x, verbose = TRUE, vcov = NULL, vcov_args = NULL
   }
   # vcovCL() has this default only for the class "lm".
   if (clustered) vcov_args$type <- vcov_args$type %||% "HC1"
-  method <- utils::getS3method("get_varcov", "default", envir = asNamespace("insight"))
+  method <- package_method("insight", "get_varcov", "default")
   covariance <- method(x, verbose = verbose, vcov = vcov, vcov_args = vcov_args, ...)
   if (nrow(covariance) < sum(!is.na(x$coefficients))) estimated_block(x, covariance) else covariance
 }
@@ -49,13 +44,13 @@ get_varcov.sketchlm <- function(x, verbose = TRUE, vcov = NULL, vcov_args = NULL
 #' @exportS3Method insight::get_loglikelihood
 get_loglikelihood.sketchlm <- function(x, ...) {
   check_fit(x, "get_loglikelihood()", c("rows", "formula", "one response"), "x")
-  lm_method("get_loglikelihood", "insight")(x, ...)
+  package_method("insight", "get_loglikelihood")(x, ...)
 }
 
 #' @exportS3Method insight::get_predicted
 get_predicted.sketchlm <- function(x, ...) {
   check_fit(x, "get_predicted()", c("formula", "one response"), "x")
-  lm_method("get_predicted", "insight")(x, ...)
+  package_method("insight", "get_predicted")(x, ...)
 }
 
 #' @exportS3Method performance::r2
@@ -63,13 +58,13 @@ r2.sketchlm <- function(model, ...) {
   check_fit(model, "r2()", "one response", "model")
   # Its interval counts the parameters by this field.
   model$rank <- parameter_count(model)
-  lm_method("r2", "performance")(model, ...)
+  package_method("performance", "r2")(model, ...)
 }
 
 #' @exportS3Method performance::model_performance
 model_performance.sketchlm <- function(model, ...) {
   check_fit(model, "model_performance()", c("formula", "one response"), "model")
-  lm_method("model_performance", "performance")(model, ...)
+  package_method("performance", "model_performance")(model, ...)
 }
 
 #' @exportS3Method performance::check_collinearity
@@ -84,10 +79,22 @@ check_heteroscedasticity.sketchlm <- function(x, ...) { # nolint: object_length_
   performance::check_heteroscedasticity(as_lm(x), ...)
 }
 
+# A coefficient that the constraints hold is shown without an error, a test or an interval.
+#' @exportS3Method parameters::model_parameters
+model_parameters.sketchlm <- function(model, ...) {
+  check_format_version(model, "model")
+  held <- if (!has_many_responses(model)) held_names(model)
+  method <- package_method("parameters", "model_parameters", "default")
+  table <- method(with_matrix_df(model, list(...)[["vcov"]]), ...)
+  uncertain <- grep("^(SE|CI_(low|high).*|t|z|p|s)$", names(table))
+  table[table$Parameter %in% without_backticks(held), uncertain] <- NA
+  structure(table, object_name = deparse1(substitute(model)))
+}
+
 #' @exportS3Method parameters::equivalence_test
 equivalence_test.sketchlm <- function(x, ...) {
   check_fit(x, "equivalence_test()", c("formula", "one response"), "x")
-  lm_method("equivalence_test", "parameters")(x, ...)
+  package_method("parameters", "equivalence_test")(x, ...)
 }
 
 # For `standardize = "refit"`, which would otherwise show the coefficients as they are.

@@ -1,27 +1,30 @@
 # Methods for the tests in lmtest.
 
-# Their default methods would divide a held coefficient by its standard error of zero.
-held_names <- function(fit) {
-  if (!has_active(fit)) {
-    return(character())
+# The matrix that lmtest's `vcov.` and further arguments ask for.
+lmtest_covariance <- function(fit, vcov, ...) {
+  if (is.function(vcov)) {
+    return(vcov(fit, ...))
   }
-  coefficient_names(fit)[free_model(with_factor(fit))$held]
+  if (is.null(dim(vcov)) || ...length() > 0L) stats::vcov(fit, vcov = vcov, ...) else vcov
 }
 
 #' @exportS3Method lmtest::coeftest
-coeftest.sketchlm <- function(x, vcov. = NULL, df = NULL, ...) {
+coeftest.sketchlm <- function(x, vcov. = NULL, df = NULL, ..., save = FALSE) {
   check_fit(x, "coeftest()", "one response", "x")
   x <- with_factor(x)
-  table <- lmtest::coeftest.default(x, vcov., df, ...)
+  covariance <- lmtest_covariance(x, vcov., ...)
+  table <- lmtest::coeftest.default(x, covariance, df %||% matrix_df(x, covariance), save = save)
   table[rownames(table) %in% held_names(x), 3:4] <- NA
   table
 }
 
 #' @exportS3Method lmtest::coefci
-coefci.sketchlm <- function(x, ...) {
+coefci.sketchlm <- function(x, parm = NULL, level = 0.95, vcov. = NULL, df = NULL, ...) {
   check_fit(x, "coefci()", "one response", "x")
   x <- with_factor(x)
-  limits <- utils::getS3method("coefci", "default", envir = asNamespace("lmtest"))(x, ...)
+  covariance <- lmtest_covariance(x, vcov., ...)
+  method <- package_method("lmtest", "coefci", "default")
+  limits <- method(x, parm, level, covariance, df %||% matrix_df(x, covariance))
   limits[rownames(limits) %in% held_names(x), ] <- NA
   limits
 }
@@ -51,6 +54,7 @@ terms.sketchlm <- function(x, ...) {
     terms <- x$terms %||% list()
     return(structure(terms, fit = x, class = c("sketchlm_terms", oldClass(terms))))
   }
+  check_dots(..., .passed = c("data", "specials"))
   check_fit(x, "terms()", "formula", "x")
   x$terms
 }
@@ -66,6 +70,7 @@ model.matrix.sketchlm_terms <- function(object, ...) {
 #' @export
 #' @importFrom stats model.frame
 model.frame.sketchlm <- function(formula, ...) {
+  check_dots(..., .passed = frame_arguments)
   if (!lmtest_needs_free(formula, parent.frame()) || is.null(formula$row_data)) {
     return(fit_frame(formula, ...))
   }

@@ -6,6 +6,6 @@ modelparm.sketchlm <- function(model, coef., vcov., df = NULL, ...) {
   check_fit(model, "glht()", c("one response", "covariance"), "model")
   model <- with_factor(model)
   value <- NextMethod()
-  if (is.null(df)) value$df <- test_df(model)
+  if (is.null(df)) value$df <- matrix_df(model, value$vcov)
   value
 }

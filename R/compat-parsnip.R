@@ -1,4 +1,63 @@
-# The engine "sketchlm" of parsnip's linear_reg().
+#' The engine `"sketchlm"` for parsnip and tidymodels
+#'
+#' `set_engine(linear_reg(), "sketchlm", constraint = nonneg())` fits by [sketchlm()], whose
+#' arguments go to `set_engine()`. Case weights are the `weights`. The types of prediction are
+#' `"numeric"`, `"conf_int"`, `"pred_int"` and `"raw"`. parsnip calls `sketchlm_train()`; you do not
+#' need to.
+#'
+#' The `penalty` and `mixture` of `linear_reg()` give an elastic net, and both can be tuned. They are
+#' the `lambda` and `alpha` of [sketchlm_path()], and `mixture` is 1, the lasso, unless you set it.
+#'
+#' @section Workflows:
+#' A workflow's formula or recipe computes its columns before the engine sees them. A constraint can
+#' still name a factor. But a [shape()] must know every term that its variable is in, so give the
+#' formula to the model, as in the example. If a formula has hidden such a term, the fit stops and
+#' says so. A column that a recipe derives from the variable counts as another variable.
+#'
+#' @param formula,data,constraint,penalty,... As in [sketchlm()].
+#' @param lambda,alpha The `penalty` and `mixture` of `linear_reg()`.
+#' @param standardize How that penalty weighs the coefficients: see [penalties]. The default is
+#'   glmnet's way.
+#' @return A fit.
+#' @examplesIf requireNamespace("workflows")
+#' rising <- shape("speed", "increasing")
+#' spec <- parsnip::set_engine(parsnip::linear_reg(), "sketchlm", constraint = rising)
+#' flow <- workflows::add_variables(workflows::workflow(), dist, speed)
+#' flow <- workflows::add_model(flow, spec, formula = dist ~ poly(speed, 4))
+#' parsnip::fit(flow, cars)
+#' @keywords internal
+#' @export
+sketchlm_train <- function(formula, data, ..., constraint = NULL, penalty = NULL, lambda = NULL,
+                           alpha = NULL, standardize = "weighted") {
+  call <- match.call()
+  call[[1L]] <- quote(sketchlm::sketchlm)
+  call <- call[!names(call) %in% c("lambda", "alpha", "standardize")]
+  env <- new.env(parent = parent.frame())
+  if (!is.null(lambda)) {
+    env$penalties <- c(check_penalties(penalty), elastic_net(lambda, alpha %||% 1, standardize))
+    call$penalty <- quote(penalties)
+  } else {
+    idle <- c(if (!is.null(alpha)) "mixture", if (!missing(standardize)) "standardize")
+    for (argument in idle) warn_ignored(argument, "It needs a `penalty` in linear_reg().")
+  }
+  dummies <- NULL
+  if (is.data.frame(data) && "(Intercept)" %in% names(data)) {
+    data[["(Intercept)"]] <- NULL
+    dummies <- named_dummies(data, formula, check_constraints(constraint), check_penalties(penalty))
+    env$data <- restore_factors(data, dummies)
+    call$data <- quote(data)
+  }
+  fit <- eval(call, env)
+  fit$dummies <- dummies
+  fit
+}
+
+elastic_net <- function(lambda, alpha, standardize) {
+  without_nulls(list(
+    if (alpha > 0) l1_penalty(alpha * lambda, standardize = standardize),
+    if (alpha < 1) l2_penalty((1 - alpha) * lambda, standardize = standardize)
+  ))
+}
 
 register_parsnip <- function() {
   if ("sketchlm" %in% parsnip::get_from_env("linear_reg")$engine) {
@@ -11,11 +70,18 @@ register_parsnip <- function() {
   declare(parsnip::set_dependency, pkg = "sketchlm")
   declare(parsnip::set_fit, value = list(
     interface = "formula", protect = c("formula", "data", "weights"),
-    func = c(pkg = "sketchlm", fun = "sketchlm"), defaults = list()
+    func = c(pkg = "sketchlm", fun = "sketchlm_train"), defaults = list()
   ))
-  # Factors stay factors, so that constraints can name their terms and no dummies are built.
+  for (argument in list(c("penalty", "lambda"), c("mixture", "alpha"))) {
+    parsnip::set_model_arg(
+      "linear_reg", "sketchlm", argument[1L], argument[2L],
+      func = list(pkg = "dials", fun = argument[1L]), has_submodel = FALSE
+    )
+  }
+  # This concerns only a workflow's formula, which can have interactions with factors only if it
+  # makes dummies. The column "(Intercept)" tells sketchlm_train() that it has done so.
   declare(parsnip::set_encoding, options = list(
-    predictor_indicators = "none", compute_intercept = FALSE, remove_intercept = FALSE,
+    predictor_indicators = "traditional", compute_intercept = TRUE, remove_intercept = FALSE,
     allow_sparse_x = FALSE
   ))
   predictions <- list(
@@ -34,6 +100,7 @@ parsnip_prediction <- function(interval = NULL) {
     tibble::tibble(.pred_lower = unname(results[, "lwr"]), .pred_upper = unname(results[, "upr"]))
   }
   list(
-    pre = NULL, post = if (!is.null(interval)) limits, func = c(fun = "predict"), args = arguments
+    pre = function(new_data, object) restore_factors(new_data, object$fit[["dummies"]]),
+    post = if (!is.null(interval)) limits, func = c(fun = "predict"), args = arguments
   )
 }

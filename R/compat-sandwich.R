@@ -3,12 +3,14 @@
 
 #' @exportS3Method sandwich::estfun
 estfun.sketchlm <- function(x, ...) {
+  check_dots(...)
   check_fit(x, "a robust covariance", c("rows", "one response", "covariance"), "x")
   stats::naresid(x$na.action, score_multipliers(x) * free_matrix(with_factor(x)))
 }
 
 #' @exportS3Method sandwich::bread
 bread.sketchlm <- function(x, ...) {
+  check_dots(...)
   check_fit(x, "a robust covariance", c("one response", "covariance"), "x")
   x <- with_factor(x)
   bread <- x$nobs * summary(x)$cov.unscaled
@@ -44,7 +46,8 @@ sandwich_needs_free <- function(fit, caller) {
 
 #' @rdname sketchlm-parts
 #' @export
-coef.sketchlm <- function(object, ...) {
+coef.sketchlm <- function(object, complete = TRUE, ...) {
+  check_dots(...)
   check_format_version(object)
   if (sandwich_needs_free(object, parent.frame())) {
     return(object$coefficients[free_map(object)$columns])
@@ -56,16 +59,18 @@ coef.sketchlm <- function(object, ...) {
 #' @export
 #' @importFrom stats model.matrix
 model.matrix.sketchlm <- function(object, ...) {
+  check_dots(..., .passed = frame_arguments)
   if (sandwich_needs_free(object, parent.frame())) free_matrix(object) else fit_matrix(object, ...)
 }
 
 #' @exportS3Method sandwich::vcovHC
-vcovHC.sketchlm <- function(x, type = "HC3", omega = NULL, ...) {
+vcovHC.sketchlm <- function(x, type = "HC3", omega = NULL, sandwich = TRUE, ...) {
+  check_dots(...)
   check_fit(x, "a robust covariance", c("rows", "one response"), "x")
   type <- check_option(
     type, "type", c("HC3", "const", "HC", "HC0", "HC1", "HC2", "HC4", "HC4m", "HC5")
   )
-  sandwich::vcovHC.default(with_factor(x), type, omega, ...)
+  sandwich::vcovHC.default(with_factor(x), type, omega, sandwich)
 }
 
 #' @exportS3Method sandwich::vcovBS

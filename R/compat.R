@@ -15,11 +15,14 @@
 #' | modelsummary | `modelsummary()`, also with `vcov` |
 #' | parameters | `model_parameters()`, `ci()`, `p_value()`, `standard_error()` |
 #' | performance | `model_performance()`, `r2()`, `compare_performance()`, `check_collinearity()` |
-#' | parsnip | `linear_reg()` with the engine `"sketchlm"` |
+#' | parsnip, workflows, tune | `linear_reg()` with [the engine `"sketchlm"`][sketchlm_train] |
 #'
-#' @section broom:
-#' `tidy()` takes `vcov`, a covariance matrix or a function of the fit that returns one, for its
-#' standard errors, tests and intervals.
+#' @section Robust and clustered errors:
+#' `tidy()`, `glance()`, `augment()`, `coeftest()`, `coefci()`, `linearHypothesis()` and `emmeans()`
+#' take `vcov` and `cluster` as [vcov.sketchlm()] describes them. Tests with \eqn{G} clusters then
+#' have \eqn{G - 1} degrees of freedom. So have those of `glht()`, `model_parameters()` and
+#' `modelsummary()` with a matrix from `vcov(fit, cluster = )`. A matrix from sandwich does not count
+#' its clusters, and its tests keep the residual degrees of freedom, as for an `lm` fit.
 #'
 #' @section sandwich:
 #' `vcovCL()` goes by the name of the class in two things. Its default `type` is `"HC1"` for `"lm"`
@@ -40,17 +43,11 @@
 #' functions take fits through `as_lm()`, if the first model is one. In parameters,
 #' `standardize = "refit"` needs a fit without active constraints, and refits without any.
 #'
-#' @section parsnip:
-#' Give the arguments of [sketchlm()] to `set_engine()`, as in
-#' `set_engine(linear_reg(), "sketchlm", constraint = nonneg())`. Case weights are the `weights`.
-#' The types of prediction are `"numeric"`, `"conf_int"`, `"pred_int"` and `"raw"`. Factors reach
-#' the fit as they are, so a constraint can name their terms. Like the engine `"lm"`, it does not
-#' use the `penalty` and `mixture` of `linear_reg()`.
-#'
 #' @section Under constraints:
-#' A coefficient that the constraints hold has `NA` for its test and interval in broom and lmtest.
-#' `linearHypothesis()` refuses a hypothesis that the active constraints already settle. Elsewhere,
-#' what they settle has a standard error of zero or of rounding, and its test means nothing.
+#' A coefficient that the constraints hold has `NA` for its test and interval in broom and lmtest,
+#' and also for its standard error in parameters and modelsummary. `linearHypothesis()` refuses a
+#' hypothesis that the active constraints already settle. Elsewhere, what they settle has a standard
+#' error of zero or of rounding, and its test means nothing.
 #' `Anova()`, `waldtest()` and `white.adjust` need a fit without active constraints.
 #'
 #' For a fit that keeps no rows, give emmeans the `data`.

@@ -82,10 +82,8 @@ shared_multipliers <- function(sets, active, blocks, d) {
   values
 }
 
-# Lines for print(), on the first response.
-format_active <- function(active) {
-  heading <- if (any(active$response > 1L)) "Active for the first response:" else "Active:"
-  active <- active[active$response == 1L, ]
+# Lines for print(), on the active constraints of one response.
+format_active <- function(active, heading = "Active:") {
   if (nrow(active) == 0L) {
     return(paste(heading, "none"))
   }

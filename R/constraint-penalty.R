@@ -74,6 +74,7 @@ new_penalty <- function(norm, lambda, on, standardize) {
 
 #' @export
 print.sketchlm_penalty <- function(x, ...) {
+  check_dots(..., .passed = print_options)
   cat("Penalty: ", x$label, "\n", sep = "")
   invisible(x)
 }

@@ -159,6 +159,7 @@ constraint_label <- function(name, ...) {
 
 #' @export
 print.sketchlm_constraint <- function(x, ...) {
+  check_dots(..., .passed = print_options)
   cat("Constraint: ", x$label, "\n", sep = "")
   invisible(x)
 }

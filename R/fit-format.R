@@ -11,14 +11,18 @@ format_coefficients <- function(x, digits) {
   text
 }
 
-format_constraints <- function(fit, response = 1L) {
+# With several `responses`, the lines name them.
+format_constraints <- function(fit, responses = 1L) {
   if (length(fit$constraint) == 0L) {
     return(NULL)
   }
-  # format_active() describes the first response.
-  active <- fit$active[fit$active$response == response, ]
-  active$response[] <- 1L
-  c(paste("Constraint:", enumerate(set_labels(fit$constraint))), format_active(active))
+  headings <- "Active:"
+  if (length(responses) > 1L) headings <- sprintf("Active for %s:", response_names(fit)[responses])
+  active <- lapply(responses, function(response) fit$active[fit$active$response == response, ])
+  c(
+    paste("Constraint:", enumerate(set_labels(fit$constraint))),
+    unlist(Map(format_active, active, headings))
+  )
 }
 
 format_penalty <- function(fit, response = 1L) {

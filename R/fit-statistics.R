@@ -12,6 +12,7 @@
 #' @rdname sketchlm-parts
 #' @export
 deviance.sketchlm <- function(object, ...) {
+  check_dots(...)
   check_format_version(object)
   object$residual_norm^2
 }
@@ -19,6 +20,7 @@ deviance.sketchlm <- function(object, ...) {
 #' @rdname sketchlm-parts
 #' @export
 sigma.sketchlm <- function(object, ...) {
+  check_dots(..., .passed = "use.fallback")
   check_format_version(object)
   # With no degrees of freedom, the residuals are rounding or the constraints' doing.
   object$residual_norm / sqrt(replace(object$df.residual, object$df.residual == 0, NaN))

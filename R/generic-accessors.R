@@ -5,9 +5,9 @@
 #' [influence.sketchlm()], [plot.sketchlm()], [update.sketchlm()] and [sketchlm-packages].
 #'
 #' @param object,x,formula,fit A fit from [sketchlm()] or [sketchlm_fit()].
-#' @param type,REML,scale,k,full As for an `lm` fit.
+#' @param type,REML,scale,k,full,complete As for an `lm` fit.
 #' @param name,i The name of a field.
-#' @param ... As for an `lm` fit.
+#' @param ... As for an `lm` fit. An argument that a method does not use gives a warning.
 #'
 #' @section Which fits have which methods:
 #' * A fit with `model = FALSE`, or from files, chunks or a query, lacks what needs the rows:
@@ -52,6 +52,7 @@ NULL
 #' @rdname sketchlm-parts
 #' @export
 nobs.sketchlm <- function(object, ...) {
+  check_dots(..., .passed = "use.fallback")
   check_format_version(object)
   object$nobs
 }
@@ -59,6 +60,7 @@ nobs.sketchlm <- function(object, ...) {
 #' @rdname sketchlm-parts
 #' @export
 df.residual.sketchlm <- function(object, ...) {
+  check_dots(...)
   check_format_version(object)
   object$df.residual
 }
@@ -66,6 +68,7 @@ df.residual.sketchlm <- function(object, ...) {
 #' @rdname sketchlm-parts
 #' @export
 weights.sketchlm <- function(object, ...) {
+  check_dots(...)
   check_fit(object, "weights()", if (is_weighted(object)) "rows")
   if (is_weighted(object)) stats::napredict(object$na.action, object$weights)
 }
@@ -73,6 +76,7 @@ weights.sketchlm <- function(object, ...) {
 #' @rdname sketchlm-parts
 #' @export
 fitted.sketchlm <- function(object, ...) {
+  check_dots(...)
   check_fit(object, "fitted()", "rows")
   stats::napredict(object$na.action, object$fitted.values)
 }
@@ -82,6 +86,7 @@ fitted.sketchlm <- function(object, ...) {
 residuals.sketchlm <- function(object,
                                type = c("working", "response", "deviance", "pearson", "partial"),
                                ...) {
+  check_dots(...)
   check_fit(object, "residuals()", "rows")
   type <- check_option(type, "type", eval(formals()$type))
   values <- if (type %in% c("deviance", "pearson")) scaled_residuals(object) else object$residuals
@@ -92,6 +97,7 @@ residuals.sketchlm <- function(object,
 #' @rdname sketchlm-parts
 #' @export
 formula.sketchlm <- function(x, ...) {
+  check_dots(...)
   check_fit(x, "formula()", "formula", "x")
   stats::formula(x$terms)
 }
@@ -99,6 +105,7 @@ formula.sketchlm <- function(x, ...) {
 #' @rdname sketchlm-parts
 #' @export
 labels.sketchlm <- function(object, ...) {
+  check_dots(...)
   check_fit(object, "labels()", "formula")
   attr(object$terms, "term.labels")[unique(object$assign[!object$aliased])]
 }
@@ -106,6 +113,7 @@ labels.sketchlm <- function(object, ...) {
 #' @rdname sketchlm-parts
 #' @export
 variable.names.sketchlm <- function(object, full = FALSE, ...) {
+  check_dots(...)
   check_format_version(object)
   aliased <- object$aliased
   c(names(which(!aliased)), if (check_flag(full, "full")) names(which(aliased)))
@@ -114,6 +122,7 @@ variable.names.sketchlm <- function(object, full = FALSE, ...) {
 #' @rdname sketchlm-parts
 #' @export
 case.names.sketchlm <- function(object, full = FALSE, ...) {
+  check_dots(...)
   names <- rownames(as.matrix(stats::residuals(object)))
   weights <- stats::weights(object)
   if (check_flag(full, "full") || is.null(weights)) names else names[weights != 0]
@@ -122,6 +131,7 @@ case.names.sketchlm <- function(object, full = FALSE, ...) {
 #' @rdname sketchlm-parts
 #' @export
 family.sketchlm <- function(object, ...) {
+  check_dots(...)
   check_format_version(object)
   stats::gaussian()
 }

@@ -1,9 +1,11 @@
 # The model frame and the model matrix of a fit, which are built on request. Their methods are in
 # compat-lmtest.R and compat-sandwich.R, since those packages need something else of them.
 
+frame_arguments <- c("data", "subset", "na.action")
+
 fit_frame <- function(fit, ...) {
   others <- list(...)
-  others <- others[intersect(names(others), c("data", "subset", "na.action"))]
+  others <- others[intersect(names(others), frame_arguments)]
   check_fit(fit, "model.frame()", c("formula", if (is.null(others$data)) "rows"), "formula")
   if (length(others) > 0L) {
     return(evaluate_frame(fit, others))

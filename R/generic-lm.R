@@ -32,6 +32,7 @@ lm_field <- function(x, name) {
 #' @rdname sketchlm-parts
 #' @export
 qr.sketchlm <- function(x, ...) {
+  check_dots(...)
   check_fit(x, "the QR of the model matrix", c("rows", "no active constraints"), "x")
   ordered_qr(stats::model.matrix(x), x$aliased, x)
 }

@@ -10,18 +10,21 @@ unconstrained_lm <- function(fit, method, argument = "object") {
 #' @export
 #' @importFrom stats effects alias dummy.coef proj simulate
 effects.sketchlm <- function(object, ...) {
+  check_dots(..., .passed = c("", "set.sign"))
   stats::effects(unconstrained_lm(object, "effects()"), ...)
 }
 
 #' @rdname sketchlm-parts
 #' @export
 alias.sketchlm <- function(object, ...) {
+  check_dots(..., .passed = c("", "complete", "partial", "partial.pattern"))
   stats::alias(unconstrained_lm(object, "alias()"), ...)
 }
 
 #' @rdname sketchlm-parts
 #' @export
 proj.sketchlm <- function(object, ...) {
+  check_dots(..., .passed = c("", "onedf", "unweighted.scale"))
   stats::proj(unconstrained_lm(object, "proj()"), ...)
 }
 
@@ -29,6 +32,7 @@ proj.sketchlm <- function(object, ...) {
 #' @param z A fit.
 #' @export
 kappa.sketchlm <- function(z, ...) {
+  check_dots(..., .passed = c("", "exact", "LINPACK", "norm", "uplo"))
   kappa(qr(z), ...)
 }
 
@@ -37,6 +41,7 @@ kappa.sketchlm <- function(z, ...) {
 #' @rdname sketchlm-parts
 #' @export
 dummy.coef.sketchlm <- function(object, ...) {
+  check_dots(..., .passed = c("", "use.na"))
   check_fit(object, "dummy.coef()", c("rows", "formula", "one response"))
   stats::dummy.coef.lm(object, ...)
 }
@@ -45,7 +50,8 @@ dummy.coef.sketchlm <- function(object, ...) {
 #' @param nsim,seed As in [simulate()].
 #' @export
 simulate.sketchlm <- function(object, nsim = 1, seed = NULL, ...) {
+  check_dots(...)
   check_fit(object, "simulate()", c("rows", "one response"))
   fields <- unclass(object)[intersect(lm_fields, names(object))]
-  stats::simulate(structure(fields, class = "lm"), check_count(nsim, "nsim"), seed, ...)
+  stats::simulate(structure(fields, class = "lm"), check_count(nsim, "nsim"), seed)
 }

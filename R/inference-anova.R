@@ -10,6 +10,10 @@
 #' leaves a held coefficient at its value, like an offset, with no degree of freedom. To compare
 #' constrained fits as they are, pass both to `anova()`: see [sketchlm-inference].
 #'
+#' With `vcov` or `cluster` the same hypotheses get Wald tests, and the sums of squares stay as they
+#' are. In a comparison of fits, the covariance is that of the largest, and the others must be it
+#' with some coefficients left out. A test is `NA` if there are too few clusters for it.
+#'
 #' `add1()` and `step()` refit by [update.sketchlm()], under which the constraints follow the model.
 #'
 #' @param object A fit.
@@ -22,6 +26,8 @@
 #' @param all.cols Whether an aliased column may take the place of a dropped one. Under active
 #'   constraints it never does.
 #' @param k The penalty for each parameter in the AIC.
+#' @param vcov,cluster,df,data Another covariance for the tests, as in [vcov.sketchlm()]. With one,
+#'   the default `test` of `drop1()` is `"F"`.
 #' @return A data frame of class `"anova"`.
 #' @examples
 #' fit <- sketchlm(mpg ~ wt + factor(cyl) + hp, mtcars)
@@ -30,53 +36,60 @@
 #' anova(update(fit, . ~ wt), fit)
 #' @export
 #' @importFrom stats anova drop1 add1
-anova.sketchlm <- function(object, ..., scale = 0, test = "F") {
-  if (...length() > 0L) {
-    return(compare_fits(list(object, ...), check_scale(scale), test))
+anova.sketchlm <- function(object, ..., scale = 0, test = "F", vcov = NULL, cluster = NULL,
+                           df = NULL, data = NULL) {
+  others <- list(...)
+  is_fit <- vapply(others, is.object, NA) & !vapply(others, inherits, NA, "formula") |
+    !nzchar(names(others) %||% character(length(others)))
+  check_dots(..., .passed = c("", names(others)[is_fit]))
+  asked <- covariance_arguments(vcov, cluster, df, data)
+  check_scale(scale)
+  if (!is.null(test)) test <- check_option(test, "test", c("F", "Chisq", "LRT", "Cp"))
+  if (any(is_fit)) {
+    return(compare_fits(c(list(object), others[is_fit]), scale, test, asked))
   }
-  check_fit(object, "anova()", c("formula", "one response"))
-  object <- with_factor(object)
-  terms <- if (has_active(object)) held_sequence(object) else free_sequence(object)
-  df <- c(terms$df, object$df.residual)
-  squares <- c(terms$squares, stats::deviance(object))
+  check_fit(object, "anova()", c("formula", "one response", "no penalty"))
+  if (scale > 0) warn_ignored("scale", "It is for a comparison of several fits.")
+  if (!identical(test, "F")) warn_ignored("test", "The table of one fit has F tests.")
+  sequential_table(with_factor(object), asked)
+}
+
+sequential_table <- function(fit, asked) {
+  covariance <- test_covariance(fit, asked)
+  free <- covariance$free %||% free_model(fit)
+  # Held coefficients stay as they are, like an offset.
+  present <- !is.na(fit$coefficients) & fit$assign > 0L
+  if (has_active(fit) || !is.null(covariance)) {
+    columns <- rev(which(present & !free$held))
+    steps <- zeroing_steps(fit, free$root, columns)
+  } else {
+    columns <- free$columns
+    steps <- list(df = rep(1, length(columns)), squares = free$effects^2)
+  }
+  ids <- unique(fit$assign[if (has_active(fit)) present else intersect(columns, which(present))])
+  terms <- lapply(sort(ids), function(id) fit$assign[columns] == id)
+  tests <- vapply(terms, joint_test, no_test, steps, fit, covariance)
+  df <- c(tests["df", ], fit$df.residual)
+  squares <- c(tests["squares", ], stats::deviance(fit))
   mean_squares <- replace(squares / df, df == 0, NA)
-  f <- c(utils::head(mean_squares, -1L) / stats::sigma(object)^2, NA)
-  table <- data.frame(df, squares, mean_squares, f, f_p_value(f, df, object$df.residual))
+  plain <- utils::head(mean_squares, -1L) / dispersion_root(fit)^2
+  f <- c(if (is.null(covariance)) plain else tests["wald", ], NA)
+  table <- data.frame(df, squares, mean_squares, f, f_p_value(f, df, covariance$df %||% test_df(fit)))
   dimnames(table) <- list(
-    c(attr(object$terms, "term.labels")[terms$id], "Residuals"),
+    c(attr(fit$terms, "term.labels")[sort(ids)], "Residuals"),
     c("Df", "Sum Sq", "Mean Sq", "F value", "Pr(>F)")
   )
-  response <- paste("Response:", deparse(object$terms[[2L]]))
-  new_anova(table, c("Analysis of Variance Table\n", response, inference_notes(object)))
+  new_anova(table, c(
+    "Analysis of Variance Table\n", paste("Response:", deparse(fit$terms[[2L]])),
+    wald_note(covariance), inference_notes(fit)
+  ))
 }
 
 new_anova <- function(table, heading) {
   structure(table, heading = heading, class = c("anova", "data.frame"))
 }
 
-# The sequential sums of squares: list(id, df, squares), with one entry for each term.
-free_sequence <- function(fit) {
-  free <- free_model(fit)
-  owner <- fit$assign[free$columns]
-  id <- setdiff(owner, 0L)
-  squares <- vapply(id, function(term) sum(free$effects[owner == term]^2), 0)
-  list(id = id, df = tabulate(match(owner, id), length(id)), squares = squares)
-}
-
-# The same under active constraints, by setting the terms to zero from the last to the first. Held
-# coefficients stay as they are, like an offset.
-held_sequence <- function(fit) {
-  free <- free_model(fit)
-  present <- !is.na(fit$coefficients) & fit$assign > 0L
-  columns <- rev(which(present & !free$held))
-  steps <- zeroing_steps(fit, free$root, columns)
-  owner <- fit$assign[columns]
-  id <- unique(fit$assign[present])
-  by_term <- function(values) vapply(id, function(term) sum(values[owner == term]), 0)
-  list(id = id, df = by_term(steps$df), squares = by_term(steps$squares))
-}
-
-compare_fits <- function(fits, scale, test) {
+check_comparable <- function(fits) {
   for (fit in fits) {
     if (inherits(fit, "sketchlm")) {
       check_fit(fit, "anova()", c("one response", "no penalty"))
@@ -93,20 +106,58 @@ compare_fits <- function(fits, scale, test) {
   if (length(counts) > 1L) {
     stop_input("...", "has fits on different rows: %s.", enumerate(with_commas(counts)))
   }
+}
+
+compare_fits <- function(fits, scale, test, asked) {
+  check_comparable(fits)
   df <- vapply(fits, stats::df.residual, 0)
   rss <- vapply(fits, stats::deviance, 0)
   table <- data.frame(df, rss, c(NA, -diff(df)), c(NA, -diff(rss)))
   dimnames(table) <- list(seq_along(fits), c("Res.Df", "RSS", "Df", "Sum of Sq"))
-  if (!is.null(test)) {
-    test <- check_option(test, "test", c("F", "Chisq", "LRT", "Cp"))
-    fullest <- which.min(df)
-    if (scale == 0) scale <- rss[fullest] / df[fullest]
-    table <- stats::stat.anova(table, test, scale, df[fullest], row_count(fits[[fullest]]))
+  largest <- fits[[which.min(df)]]
+  covariance <- NULL
+  if (length(asked) > 0L) {
+    check_wald_options(asked, test, scale)
+    if (!inherits(largest, "sketchlm")) stop_not_nested(asked)
+    largest <- with_factor(largest)
+    covariance <- test_covariance(largest, asked)
+    wald <- nested_wald(fits, table, largest, covariance) %||% stop_not_nested(asked)
+    columns <- wald_columns(wald, abs(table$Df), covariance, test, "F")
+    table[names(columns)] <- columns
+  } else if (!is.null(test)) {
+    if (scale == 0) scale <- stats::deviance(largest) / min(df)
+    table <- stats::stat.anova(table, test, scale, min(df), row_count(largest))
   }
   models <- paste0("Model ", format(seq_along(fits)), ": ", vapply(fits, describe_model, ""))
   notes <- lapply(Filter(function(fit) inherits(fit, "sketchlm"), fits), inference_notes)
   new_anova(table, c(
-    "Analysis of Variance Table\n", paste(models, collapse = "\n"), unique(unlist(notes))
+    "Analysis of Variance Table\n", paste(models, collapse = "\n"), wald_note(covariance),
+    unique(unlist(notes))
+  ))
+}
+
+# Wald's F for each fit against the one before, or NULL unless setting coefficients of the `largest`
+# to zero gives each row of their `table`.
+nested_wald <- function(fits, table, largest, covariance) {
+  names <- names(largest$aliased)
+  absent <- lapply(fits, function(fit) {
+    !names %in% names(which(!is.na(fit$coefficients))) & !is.na(largest$coefficients)
+  })
+  # A coefficient that more of the fits lack is set to zero sooner.
+  times <- Reduce(`+`, absent)
+  columns <- order(-times)[seq_len(sum(times > 0))]
+  steps <- zeroing_steps(largest, covariance$free$root, columns)
+  changed <- Map(function(a, b) xor(a, b)[columns], absent[-1L], absent[-length(fits)])
+  tests <- vapply(changed, joint_test, no_test, steps, largest, covariance)
+  nested <- tests["df", ] == abs(table$Df[-1L]) &
+    abs(tests["squares", ] - abs(table[-1L, "Sum of Sq"])) <= 1e-7 * max(table$RSS)
+  if (isTRUE(all(nested))) c(NA, tests["wald", ])
+}
+
+stop_not_nested <- function(asked) {
+  stop_input(names(asked)[1L], paste(
+    "needs the largest fit to come from sketchlm(), and each other to be the next larger with some",
+    "coefficients left out. Test other hypotheses with car::linearHypothesis()."
   ))
 }
 

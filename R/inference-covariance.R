@@ -46,14 +46,21 @@ covariance_matrix <- function(covariance, control) {
   (product + t(product)) / 2
 }
 
-# A new_covariance() for each response of a fit that has its factor. `vcov` may be the result of an
-# earlier call, which spares the work.
-resolve_covariance <- function(fit, vcov = NULL, cluster = NULL, df = NULL, data = NULL) {
+# Those of a method's arguments that were given.
+covariance_arguments <- function(vcov, cluster, df, data) {
+  without_nulls(list(vcov = vcov, cluster = cluster, df = df, data = data))
+}
+
+# A new_covariance() for each response of a fit that has its factor. `asked` is from
+# covariance_arguments(). Its `vcov` may be the result of an earlier call, which spares the work.
+resolve_covariance <- function(fit, asked = list()) {
+  vcov <- asked$vcov
   if (is.list(vcov) && length(vcov) > 0L && inherits(vcov[[1L]], "sketchlm_covariance")) {
     return(vcov)
   }
+  df <- asked$df
   if (!is.null(df)) df <- check_number(df, "df", df > 0, "a positive number, or Inf")
-  covariances <- requested_covariance(fit, covariance_request(vcov, cluster, data))
+  covariances <- requested_covariance(fit, covariance_request(vcov, asked$cluster, asked$data))
   lapply(covariances, function(covariance) {
     warn_of_negative_variance(fit, covariance)
     if (!is.null(df)) covariance$origin <- covariance$origin %||% "plain"
@@ -108,9 +115,11 @@ free_models <- function(fit) {
   rep(list(free_model(fit)), length(responses))
 }
 
-# With G clusters, of the variable that has the fewest, it is G - 1.
-clustered_df <- function(clusters, otherwise) {
-  if (is.null(clusters)) otherwise else min(clusters) - 1
+# Tests with G clusters, of the variable that has the fewest, have G - 1 degrees of freedom. A matrix
+# from vcov() has the numbers of its clusters.
+matrix_df <- function(fit, vcov) {
+  clusters <- attr(vcov, "clusters")
+  if (is.null(clusters)) test_df(fit) else min(clusters) - 1
 }
 
 cluster_origin <- function(clusters) {
@@ -123,14 +132,14 @@ matrix_covariances <- function(fit, models, given) {
   d <- length(fit$aliased)
   clusters <- attr(given, "clusters")
   origin <- if (is.null(clusters)) "from the covariance given" else cluster_origin(clusters)
-  Map(models, seq_along(models), test_df(fit), f = function(free, response, df) {
+  Map(models, seq_along(models), matrix_df(fit, given), f = function(free, response, df) {
     own <- (response - 1L) * d + seq_len(d)
     block <- given[own, own, drop = FALSE]
     size <- sqrt(abs(diag(block)))
     size[!is.finite(size) | size == 0] <- 1
     new_covariance(
-      free, diag(size, d), clustered_df(clusters, df), block / size / rep(size, each = d), clusters,
-      origin, root_or_nan(diag(block))
+      free, diag(size, d), df, block / size / rep(size, each = d), clusters, origin,
+      se = root_or_nan(diag(block))
     )
   })
 }

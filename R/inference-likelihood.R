@@ -1,6 +1,7 @@
 #' @rdname sketchlm-parts
 #' @export
 logLik.sketchlm <- function(object, REML = FALSE, ...) { # nolint: object_name_linter.
+  check_dots(...)
   restricted <- check_flag(REML, "REML")
   needs <- c("one response", if (restricted) "no active constraints")
   check_fit(object, if (restricted) "logLik(REML = TRUE)" else "logLik()", needs)
@@ -17,6 +18,7 @@ logLik.sketchlm <- function(object, REML = FALSE, ...) { # nolint: object_name_l
 #' @rdname sketchlm-parts
 #' @export
 extractAIC.sketchlm <- function(fit, scale = 0, k = 2, ...) {
+  check_dots(..., .passed = c("test", "trace"))
   check_fit(fit, "extractAIC()", "one response", "fit")
   # As in lm(), rows of weight zero count among both the rows and the parameters.
   n <- row_count(fit)

@@ -1,56 +1,73 @@
 #' @rdname anova.sketchlm
 #' @export
 drop1.sketchlm <- function(object, scope, scale = 0, all.cols = TRUE,
-                           test = c("none", "Chisq", "F"), k = 2, ...) {
-  check_fit(object, "drop1()", c("formula", "one response"))
+                           test = c("none", "Chisq", "F"), k = 2, ..., vcov = NULL, cluster = NULL,
+                           df = NULL, data = NULL) {
+  check_dots(..., .passed = "trace")
+  check_fit(object, "drop1()", c("formula", "one response", "no penalty"))
+  asked <- covariance_arguments(vcov, cluster, df, data)
+  if (missing(test) && length(asked) > 0L) test <- "F"
   test <- check_option(test, "test", eval(formals()$test))
+  if (length(asked) > 0L) check_wald_options(asked, test, check_scale(scale))
   labels <- attr(object$terms, "term.labels")
   if (missing(scope)) scope <- stats::drop.scope(object$terms)
   if (!is.character(scope)) scope <- attr(scope_terms(object, scope), "term.labels")
   ids <- check_selection(scope, "scope", labels)
   object <- with_factor(object)
-  root <- free_model(object)$root
+  covariance <- test_covariance(object, asked)
+  root <- (covariance$free %||% free_model(object))$root
   replaceable <- check_flag(all.cols, "all.cols") && any(object$aliased) && !has_active(object)
   changes <- vapply(ids, function(term) {
     inside <- object$assign == term
     if (replaceable) {
-      return(c(refit_without(object, inside), TRUE))
+      return(c(refit_without(object, root, inside, covariance), TRUE))
     }
-    change <- zeroing_cost(object, root, inside)
-    if (anyNA(change)) c(release_and_zero(object, inside), FALSE) else c(change, TRUE)
-  }, c(df = 0, squares = 0, nested = 0))
-  single_term_table(object, labels[ids], changes, -1, scale, test, k)
+    change <- zeroing_test(object, root, inside, covariance)
+    if (is.na(change[["df"]])) c(release_and_zero(object, inside), FALSE) else c(change, TRUE)
+  }, c(no_test, nested = 0))
+  single_term_table(object, labels[ids], changes, -1, scale, test, k, covariance)
 }
 
-zeroing_cost <- function(fit, root, dropped) {
-  steps <- zeroing_steps(fit, root, which(dropped & !is.na(fit$coefficients)))
-  c(sum(steps$df), sum(steps$squares))
+zeroing_test <- function(fit, root, dropped, covariance = NULL) {
+  columns <- which(dropped & !is.na(fit$coefficients))
+  joint_test(seq_along(columns), zeroing_steps(fit, root, columns), fit, covariance)
 }
 
 # The same once the active constraints that are on the `dropped` columns alone have gone with them.
 # The fit first moves to the best point that the others allow.
 release_and_zero <- function(fit, dropped) {
-  count <- parameter_count(fit)
+  count <- free_model(fit)$count
   fit$active <- fit$active[rowSums(active_normals(fit)[, !dropped, drop = FALSE] != 0) > 0L, ]
   root <- free_model(fit)$root
   r <- fit$factor$r
   step <- crossprod(r %*% root, fit$factor$z - r %*% zero_aliased(fit$coefficients))
   fit$coefficients <- fit$coefficients + c(root %*% step)
-  zeroing_cost(fit, root, dropped) - c(ncol(root) - count, sum(step^2))
+  zeroing_test(fit, root, dropped) - c(ncol(root) - count, sum(step^2), 0)
 }
 
-# The degrees of freedom lost, and the sum of squares gained, when all other columns may step in.
-refit_without <- function(fit, dropped) {
+# The same when aliased columns may take the place of the `dropped` ones.
+refit_without <- function(fit, root, dropped, covariance) {
   factor <- fit$factor
+  others <- factor$r[, !dropped, drop = FALSE]
   whole <- triangulate(factor$r[, !fit$aliased, drop = FALSE], factor$z, 0)
-  part <- triangulate(factor$r[, !dropped, drop = FALSE], factor$z, fit$control$rank_tol)
+  part <- triangulate(others, factor$z, fit$control$rank_tol)
   lost <- fit$rank - length(part$kept)
-  c(lost, if (lost > 0L) part$rest^2 - whole$rest^2 else 0)
+  if (lost <= 0L) {
+    return(no_test)
+  }
+  wald <- NA
+  if (!is.null(covariance)) {
+    # The hypothesis is about the directions of the fitted values that the other columns miss.
+    missed <- qr.resid(qr(others[, part$kept, drop = FALSE], tol = 0), factor$r %*% root)
+    wald <- wald_statistic(fit, covariance, crossprod(svd(missed, lost, 0L)$u, factor$r))
+  }
+  c(lost, part$rest^2 - whole$rest^2, wald)
 }
 
 #' @rdname anova.sketchlm
 #' @export
 add1.sketchlm <- function(object, scope, scale = 0, test = c("none", "Chisq", "F"), k = 2, ...) {
+  check_dots(..., .passed = "trace")
   check_fit(object, "add1()", c("formula", "one response", "no penalty"))
   test <- check_option(test, "test", eval(formals()$test))
   if (missing(scope)) stop_input("scope", "is missing.")
@@ -64,8 +81,8 @@ add1.sketchlm <- function(object, scope, scale = 0, test = c("none", "Chisq", "F
       stop_input("scope", "has `%s`, which is missing in some of the fit's rows.", label)
     }
     squares <- stats::deviance(object) - stats::deviance(larger)
-    c(object$df.residual - larger$df.residual, squares, TRUE)
-  }, c(df = 0, squares = 0, nested = 0))
+    c(object$df.residual - larger$df.residual, squares, NA, TRUE)
+  }, c(no_test, nested = 0))
   single_term_table(object, scope, changes, 1, scale, test, k)
 }
 
@@ -73,9 +90,9 @@ scope_terms <- function(fit, scope) {
   as_input_error("scope", stats::terms(stats::update.formula(stats::formula(fit), scope)))
 }
 
-# `changes` has a column for each term: df, squares, and whether the two models are nested, which a
-# test needs. `sign` is 1 to add them and -1 to drop.
-single_term_table <- function(fit, labels, changes, sign, scale, test, k) {
+# `changes` has a column for each term: its joint_test(), and whether the two models are `nested`,
+# which a test needs. `sign` is 1 to add them and -1 to drop.
+single_term_table <- function(fit, labels, changes, sign, scale, test, k, covariance = NULL) {
   scale <- check_scale(scale)
   df <- c(NA, unname(changes["df", ]))
   squares <- c(NA, unname(changes["squares", ]))
@@ -89,7 +106,10 @@ single_term_table <- function(fit, labels, changes, sign, scale, test, k) {
   table <- data.frame(df, squares, rss, criterion, row.names = c("<none>", labels))
   names(table) <- c("Df", "Sum of Sq", "RSS", if (scale > 0) "Cp" else "AIC")
   tested <- replace(df, df <= 0 | !nested, NA)
-  if (test == "Chisq") {
+  if (!is.null(covariance)) {
+    columns <- wald_columns(c(NA, unname(changes["wald", ])), tested, covariance, test, "F value")
+    table[names(columns)] <- columns
+  } else if (test == "Chisq") {
     table[["Pr(>Chi)"]] <- stats::pchisq(sign * (lack[1L] - lack), tested, lower.tail = FALSE)
   } else if (test == "F") {
     larger_df <- fit$df.residual - if (sign > 0) tested else 0
@@ -99,6 +119,6 @@ single_term_table <- function(fit, labels, changes, sign, scale, test, k) {
   new_anova(table, c(
     paste("Single term", if (sign > 0) "additions" else "deletions"), "\nModel:",
     deparse(stats::formula(fit)), if (scale > 0) paste("\nscale: ", format(scale), "\n"),
-    inference_notes(fit)
+    wald_note(covariance), inference_notes(fit)
   ))
 }

@@ -21,7 +21,7 @@
 #' @param level The confidence level.
 #' @param x A summary.
 #' @param digits,signif.stars As in [printCoefmat()].
-#' @param ... Passed to `printCoefmat()` by `print()`, and otherwise not used.
+#' @param ... For `print()`, arguments of `printCoefmat()`. Any other gives a warning.
 #'
 #' @section R-squared:
 #' It is 1 - RSS/TSS. TSS is the weighted sum of squares of the response less the offset: about its
@@ -47,13 +47,11 @@ summary.sketchlm <- function(object, correlation = FALSE, symbolic.cor = FALSE, 
   check_dots(...)
   check_flag(symbolic.cor, "symbolic.cor")
   check_fit(object, "`correlation`", if (check_flag(correlation, "correlation")) "covariance")
-  asked <- without_nulls(list(vcov = vcov, cluster = cluster, df = df, data = data))
+  asked <- covariance_arguments(vcov, cluster, df, data)
   exact <- wants_exact(inference, c(asked, dispersion = dispersion))
   if (exact) check_fit(object, "exact inference", "no penalty")
   object <- with_dispersion(with_factor(object), dispersion, names(asked))
-  covariances <- if (has_covariance(object) || length(asked) > 0L) {
-    resolve_covariance(object, vcov, cluster, df, data)
-  }
+  covariances <- if (has_covariance(object) || length(asked) > 0L) resolve_covariance(object, asked)
   summaries <- lapply(seq_len(NCOL(object$coefficients)), function(response) {
     value <- summarize_response(object, response, covariances[[response]], exact)
     if (correlation) {
@@ -204,6 +202,7 @@ contains_null_model <- function(fit, response, x) {
 print.summary.sketchlm <- function(x, digits = max(3L, getOption("digits") - 3L),
                                    symbolic.cor = x$symbolic.cor,
                                    signif.stars = getOption("show.signif.stars"), ...) {
+  check_dots(..., .passed = c(names(formals(stats::printCoefmat)), print_options))
   digits <- check_count(digits, "digits", most = 22)
   print_call(x$call)
   if (!is.null(x$residuals)) {
@@ -263,12 +262,6 @@ format_goodness <- function(x, digits) {
       )
     }
   )
-}
-
-# NA where a test has no degrees of freedom.
-f_p_value <- function(f, df, residual_df) {
-  positive <- function(count) replace(count, count <= 0, NA)
-  stats::pf(f, positive(df), positive(residual_df), lower.tail = FALSE)
 }
 
 print_correlation <- function(correlation, symbolic) {

@@ -33,6 +33,48 @@ zeroing_steps <- function(fit, root, columns) {
   list(df = replace(df, blocked, NA), squares = replace(squares, blocked, NA), contrasts = contrasts)
 }
 
+# The test of those of the zeroing_steps() that are `chosen`, together. Without a `covariance`, there
+# is no Wald statistic.
+joint_test <- function(chosen, steps, fit, covariance) {
+  df <- sum(steps$df[chosen])
+  wald <- NA
+  if (!is.null(covariance) && !is.na(df)) {
+    wald <- wald_statistic(fit, covariance, steps$contrasts[chosen, , drop = FALSE])
+  }
+  c(df = df, squares = sum(steps$squares[chosen]), wald = wald)
+}
+
+no_test <- c(df = 0, squares = 0, wald = NA)
+
+# The covariance for a table of tests, or NULL if no other than the plain one is `asked` for.
+test_covariance <- function(fit, asked) {
+  if (length(asked) > 0L) resolve_covariance(fit, asked)[[1L]]
+}
+
+check_wald_options <- function(asked, test, scale) {
+  if (scale > 0 || !isTRUE(test %in% c("F", "Chisq"))) {
+    stop_input(names(asked)[1L], "needs `test = \"F\"` or `test = \"Chisq\"`, and no `scale`.")
+  }
+}
+
+# The columns of a table for Wald's F statistics on `df` degrees of freedom.
+wald_columns <- function(wald, df, covariance, test, f_name) {
+  if (test == "Chisq") {
+    return(list(`Pr(>Chi)` = f_p_value(wald, df, Inf)))
+  }
+  stats::setNames(list(wald, f_p_value(wald, df, covariance$df)), c(f_name, "Pr(>F)"))
+}
+
+wald_note <- function(covariance) {
+  if (!is.null(covariance$origin)) strwrap(paste("The tests are Wald's.", covariance_note(covariance)))
+}
+
+# NA where a test has no degrees of freedom.
+f_p_value <- function(f, df, residual_df) {
+  positive <- function(count) replace(count, count <= 0, NA)
+  stats::pf(f, positive(df), positive(residual_df), lower.tail = FALSE)
+}
+
 # Wald's F statistic for contrasts %*% coefficients = 0, where rows of zeros do not count. It is NA
 # unless the covariance is positive in every tested direction, which it cannot be with fewer
 # clusters than those.

@@ -10,6 +10,7 @@ method_colours <- c(
 #' @param ... Not used.
 #' @export
 plot.sketchlm_figure <- function(x, ...) {
+  check_dots(...)
   needed <- c("figure", "panel", "data", "rows", "method", "batch_size", "iteration", "seconds")
   absent <- setdiff(c(needed, "error"), names(x))
   if (length(absent) > 0L) stop_input("x", "has no column %s.", enumerate(absent, "`", last = "or"))

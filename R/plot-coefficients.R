@@ -1,6 +1,6 @@
 # Each estimate with its interval, between its bounds.
-plot_coefficients <- function(fit, parm, level, ...) {
-  rows <- coefficient_rows(fit, parm, level)
+plot_coefficients <- function(fit, parm, level, asked, ...) {
+  rows <- coefficient_rows(fit, parm, level, asked)
   n <- nrow(rows)
   at <- rev(seq_len(n))
   span <- range(rows$estimate, rows$low, rows$high, finite = TRUE)
@@ -46,16 +46,17 @@ plot_coefficients <- function(fit, parm, level, ...) {
 }
 
 # A row for each coefficient to show.
-coefficient_rows <- function(fit, parm, level) {
+coefficient_rows <- function(fit, parm, level, asked = list()) {
   fit <- with_factor(fit)
-  limits <- unname(stats::confint(fit, level = level))
+  covariances <- resolve_covariance(fit, asked)
+  limits <- unname(stats::confint(fit, level = level, vcov = covariances))
   d <- length(fit$aliased)
   region <- join_sets(fit$constraint, d)
   responses <- NCOL(fit$coefficients)
   rows <- data.frame(
     name = coefficient_names(fit), estimate = as.vector(fit$coefficients), low = limits[, 1L],
     high = limits[, 2L], lower = rep(region$lower, responses), upper = rep(region$upper, responses),
-    held = unlist(lapply(free_models(fit), `[[`, "held"), use.names = FALSE)
+    held = unlist(lapply(covariances, function(x) x$free$held), use.names = FALSE)
   )
   plain_intercept <- has_intercept(fit) & d > 1L & rep(seq_len(d) == 1L, responses) &
     rows$lower == -Inf & rows$upper == Inf

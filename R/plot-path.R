@@ -1,6 +1,7 @@
 #' @rdname predict.sketchlm_path
 #' @export
 plot.sketchlm_path <- function(x, which = NULL, ...) {
+  check_dots(..., .passed = graphical_parameters())
   check_format_version(x, "x")
   which <- which %||% c("path", if (!is.null(x$cv)) "cv")
   if (!is.character(which) || length(which) == 0L) check_choice(which, "which", c("path", "cv"))

@@ -2,12 +2,6 @@
 
 most_plain_points <- 5000
 
-# Arguments of plot.lm() that change only the looks, and that plot() would warn of.
-unused_lm_arguments <- c(
-  "panel.raw", "cex.id", "qqline", "iter.smooth", "label.pos", "cex.caption", "cex.oma.main",
-  "cook.col", "cook.lty", "cook.legendChanges", "extend.ylim.f"
-)
-
 # `panel` is from diagnostic_panel().
 draw_diagnostic <- function(panel, rows, style, ...) {
   shown <- which(is.finite(panel$x) & is.finite(panel$y))
@@ -18,7 +12,6 @@ draw_diagnostic <- function(panel, rows, style, ...) {
   y <- panel$y[shown]
   given <- list(...)
   names(given)[names(given) == "sub.caption"] <- "sub"
-  given[intersect(names(given), unused_lm_arguments)] <- NULL
   limits <- list(
     xlim = given$xlim %||% range(x, if ("x" %in% panel$from_zero) 0),
     ylim = given$ylim %||% grDevices::extendrange(c(range(y), if ("y" %in% panel$from_zero) 0))
@@ -31,7 +24,8 @@ draw_diagnostic <- function(panel, rows, style, ...) {
   plot_with(x[drawn], y[drawn], c(panel[c("xlab", "ylab")], limits, look$settings), given)
   if (!is.null(panel$painter)) {
     of_frame <- c("main", "sub", "xlab", "ylab", "xlim", "ylim", "log", "axes")
-    do.call(panel$painter, c(list(x, y), given[!names(given) %in% of_frame]), quote = TRUE)
+    wanted <- setdiff(c(graphical_parameters(), names(formals(panel$painter))), of_frame)
+    do.call(panel$painter, c(list(x, y), given[names(given) %in% wanted]), quote = TRUE)
   } else if (style$smooth && isTRUE(panel$smooth)) {
     graphics::lines(smooth_line(x, y), col = 2L, lwd = 1.5)
   }
@@ -62,7 +56,12 @@ point_look <- function(panel, x, y, limits) {
 # plot(), with the user's arguments in place of the `defaults`.
 plot_with <- function(x, y, defaults, given) {
   draw <- function(...) graphics::plot(x, y, ...)
+  given <- given[names(given) %in% graphical_parameters()]
   do.call(draw, c(given, defaults[setdiff(names(defaults), names(given))]), quote = TRUE)
+}
+
+graphical_parameters <- function() {
+  c(names(graphics::par()), names(formals(graphics::plot.default)), "line", "outer")
 }
 
 # One point from each occupied cell of a grid over the limits, and always the outermost ones:

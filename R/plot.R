@@ -23,8 +23,9 @@
 #' @param parm,level The coefficients to show, and the level of their intervals, as in [confint()].
 #' @param panel A function of `x`, `y` and the graphical parameters that draws plots 1, 3, 5 and 6,
 #'   in place of the points and the smooth line. It gets every row, however many there are.
-#' @param ... Graphical parameters for [plot()], such as `main`, `col` or `xlim`. The other
-#'   arguments of `plot.lm()` are accepted, and but for `sub.caption` ignored.
+#' @param ... Graphical parameters for [plot()], such as `main`, `col` or `xlim`, and `sub.caption`.
+#'   Any other argument of `plot.lm()` gives a warning.
+#' @param vcov,cluster,df,data Another covariance for the intervals, as in [vcov.sketchlm()].
 #' @return `x`, invisibly.
 #' @examples
 #' fit <- sketchlm(mpg ~ wt + drat + qsec + am, mtcars, constraint = bounds(-3, 2))
@@ -34,17 +35,26 @@
 plot.sketchlm <- function(x, which = c(1, 2, 3, 5), ..., id.n = 3, labels.id = NULL,
                           caption = NULL, add.smooth = getOption("add.smooth", TRUE),
                           cook.levels = c(0.5, 1), ask = NULL, parm = NULL, level = 0.95,
-                          panel = NULL) {
+                          panel = NULL, vcov = NULL, cluster = NULL, df = NULL, data = NULL) {
+  check_dots(..., .passed = c(
+    graphical_parameters(), "sub.caption", if (is.function(panel)) names(formals(panel))
+  ))
   check_format_version(x, "x")
   if (is.character(which)) {
-    switch(check_option(which, "which", c("coefficients", "convergence", "shape")),
-      coefficients = plot_coefficients(x, parm, level, ...),
+    which <- check_option(which, "which", c("coefficients", "convergence", "shape"))
+  }
+  warn_unless_shown(which, names(match.call()))
+  if (is.character(which)) {
+    switch(which,
+      coefficients = {
+        plot_coefficients(x, parm, level, covariance_arguments(vcov, cluster, df, data), ...)
+      },
       convergence = plot_convergence(x, ...),
       shape = plot_shapes(x, ...)
     )
     return(invisible(x))
   }
-  if (missing(which) && is_penalized(x)) which <- 1
+  if (missing(which) && !has_covariance(x)) which <- 1
   check_panel_numbers(which)
   check_fit(x, "a diagnostic plot", c("rows", "one response"), "x")
   style <- diagnostic_style(id.n, cook.levels, add.smooth, panel)
@@ -61,6 +71,17 @@ plot.sketchlm <- function(x, which = c(1, 2, 3, 5), ..., id.n = 3, labels.id = N
     draw_diagnostic(shown, rows, style, ...)
   }
   invisible(x)
+}
+
+# Warns of the arguments among those `given` that belong to another plot than `which`.
+warn_unless_shown <- function(which, given) {
+  intervals <- c("parm", "level", "vcov", "cluster", "df", "data")
+  diagnostics <- c("id.n", "labels.id", "caption", "add.smooth", "cook.levels", "ask", "panel")
+  idle <- c(if (!identical(which, "coefficients")) intervals, if (is.character(which)) diagnostics)
+  for (argument in intersect(given, idle)) {
+    plots <- if (argument %in% intervals) "`which = \"coefficients\"`" else "the plots 1 to 6"
+    warn_ignored(argument, sprintf("It is for %s.", plots))
+  }
 }
 
 check_panel_numbers <- function(which) {

@@ -1,10 +1,10 @@
-# No argument is ignored in silence. A method that does not pass its `...` on starts with
-# check_dots(...).
+# No argument is ignored in silence. Every method starts with check_dots(...), unless it hands all
+# of its `...` to a function that checks them.
 
-# Warns of each argument in `...`, and evaluates none. `.passed` names those that R or other packages
-# hand to every method of this generic, and `.instead` has, by the name of a wrong argument, the
-# method's own one for that purpose.
-check_dots <- function(..., .passed = character(), .instead = character()) {
+# Warns of each argument in `...`, and evaluates none. `.passed` names those that the method hands
+# on, with "" for any that have no name, and those that R or other packages give to every method of
+# the generic.
+check_dots <- function(..., .passed = character()) {
   if (...length() == 0L) {
     return(invisible())
   }
@@ -15,7 +15,7 @@ check_dots <- function(..., .passed = character(), .instead = character()) {
       warn_ignored("...", "It has an argument without a name.")
       next
     }
-    meant <- intersect(c(.instead[name], usual_spellings[[name]]), own)
+    meant <- intersect(usual_spellings[[name]], own)
     hint <- if (length(meant) > 0L) sprintf(" Did you mean `%s`?", meant[1L]) else suggest(name, own)
     warn_ignored(name, paste0("This method has no such argument.", hint))
   }
@@ -28,6 +28,9 @@ usual_spellings <- list(
   dof = "df", ssc = "df", conf.level = "level", ci = c("level", "conf.level"), alpha = "level",
   level = "conf.level", se.fit = "se_fit", se_fit = "se.fit", dispersion = "scale"
 )
+
+# What print() of a list hands to the methods of its elements.
+print_options <- c("digits", "quote", "na.print", "print.gap", "right", "max", "width", "useSource")
 
 warn_ignored <- function(argument, reason) {
   message <- sprintf("`%s` is ignored. %s", argument, reason)

@@ -31,7 +31,7 @@ test_that("the diagnostics draw lm()'s points", {
 
 test_that("plot.lm()'s arguments and termplot() work", {
   fit <- sketchlm(mpg ~ wt + factor(cyl), mtcars)
-  expect_no_warning(drawn_points(plot(fit, sub.caption = "", cex.id = 2, col = mtcars$cyl)))
+  expect_no_warning(drawn_points(plot(fit, sub.caption = "", col = mtcars$cyl)))
   shares <- function(model) termplot(model, se = TRUE, plot = FALSE)
   expect_equal(shares(fit), shares(lm(mpg ~ wt + factor(cyl), mtcars)))
 })
