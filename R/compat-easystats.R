@@ -26,6 +26,14 @@ ellipsis_info.sketchlm <- function(objects, ..., only_models = TRUE, verbose = T
   do.call(pass_on, stats::setNames(dots, names(models)))
 }
 
+# The default would take the path of a file for a table with one entry.
+#' @exportS3Method insight::get_data
+get_data.sketchlm <- function(x, ...) {
+  check_format_version(x, "x")
+  data <- NextMethod()
+  if (!is.null(x$row_data) || any(all.vars(x$terms) %in% names(data))) data
+}
+
 #' @exportS3Method insight::get_varcov
 get_varcov.sketchlm <- function(x, verbose = TRUE, vcov = NULL, vcov_args = NULL, ...) {
   check_fit(x, "get_varcov()", "covariance", "x")

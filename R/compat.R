@@ -15,7 +15,7 @@
 #' | modelsummary | `modelsummary()`, also with `vcov` |
 #' | parameters | `model_parameters()`, `ci()`, `p_value()`, `standard_error()` |
 #' | performance | `model_performance()`, `r2()`, `compare_performance()`, `check_collinearity()` |
-#' | parsnip, workflows, tune | `linear_reg()` with [the engine `"sketchlm"`][sketchlm_train] |
+#' | parsnip, workflows, tune | `linear_reg()` with [the engine "sketchlm"][sketchlm_train] |
 #'
 #' @section Robust and clustered errors:
 #' `tidy()`, `glance()`, `augment()`, `coeftest()`, `coefci()`, `linearHypothesis()` and `emmeans()`

@@ -8,12 +8,13 @@
 #   names, assign, labels   as in a design
 #   variables               those that the terms use
 
-# The fit's mark for those of `arguments` that its call has.
+# The mark of a fit or a path, for those of `arguments` that its call has.
 written_for <- function(fit, arguments) {
   arguments <- Filter(function(argument) !is.null(fit$call[[argument]]), arguments)
   sapply(arguments, simplify = FALSE, function(argument) {
     mark_entry(fit$written_for, fit$call, argument) %||% list(
-      text = deparse1(fit$call[[argument]]), names = names(fit$aliased), assign = fit$assign,
+      text = deparse1(fit$call[[argument]]), assign = fit$assign,
+      names = names(fit$aliased) %||% rownames(fit$coefficients),
       labels = attr(fit$terms, "term.labels"), variables = term_variables(fit$terms)
     )
   })

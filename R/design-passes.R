@@ -58,7 +58,7 @@ group_sums <- function(design, multiplier, group) {
 }
 
 # x %*% y, threaded and whatever the BLAS.
-matrix_product <- function(x, y, control = list()) {
+matrix_product <- function(x, y, control) {
   if (min(dim(x), dim(y)) == 0L) {
     return(x %*% y)
   }

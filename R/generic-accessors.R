@@ -67,8 +67,10 @@ df.residual.sketchlm <- function(object, ...) {
 
 #' @rdname sketchlm-parts
 #' @export
-weights.sketchlm <- function(object, ...) {
+weights.sketchlm <- function(object, type = c("prior", "working"), ...) {
   check_dots(...)
+  # In least squares the two are the same.
+  check_option(type, "type", eval(formals()$type))
   check_fit(object, "weights()", if (is_weighted(object)) "rows")
   if (is_weighted(object)) stats::napredict(object$na.action, object$weights)
 }
@@ -97,7 +99,7 @@ residuals.sketchlm <- function(object,
 #' @rdname sketchlm-parts
 #' @export
 formula.sketchlm <- function(x, ...) {
-  check_dots(...)
+  check_dots(..., .passed = "env")
   check_fit(x, "formula()", "formula", "x")
   stats::formula(x$terms)
 }

@@ -9,7 +9,7 @@
 #' @param which `"path"` for the coefficients, as the norm or the penalty weighs them; `"cv"` for
 #'   the cross-validation error, with one standard error on each side; or both. The default is each
 #'   that the path has. Lambda falls from left to right, on a log scale that leaves out zero.
-#' @param ... For `plot()`, graphical parameters. Otherwise not used.
+#' @param ... For `plot()`, graphical parameters. Any other argument gives a warning.
 #' @return `coef()` and `predict()` give a matrix with a column for each radius or lambda, or a
 #'   vector if a single one is asked for. `plot()` returns `x` invisibly.
 #' @examples
@@ -19,6 +19,7 @@
 #' plot(path, "cv")
 #' @export
 predict.sketchlm_path <- function(object, newdata, at = NULL, radius = NULL, ..., lambda = NULL) {
+  check_dots(...)
   wanted <- wanted_values(object, at, radius, lambda)
   x <- path_columns(object, wanted)
   if (missing(newdata) || is.null(newdata)) {
@@ -31,6 +32,7 @@ predict.sketchlm_path <- function(object, newdata, at = NULL, radius = NULL, ...
 #' @export
 #' @importFrom stats coef
 coef.sketchlm_path <- function(object, at = NULL, radius = NULL, ..., lambda = NULL) {
+  check_dots(...)
   wanted <- wanted_values(object, at, radius, lambda)
   drop_single_column(path_columns(object, wanted), wanted)
 }
@@ -76,6 +78,7 @@ path_columns <- function(path, wanted) {
 
 #' @export
 print.sketchlm_path <- function(x, digits = max(3L, getOption("digits") - 3L), ...) {
+  check_dots(..., .passed = print_options)
   check_format_version(x, "x")
   print_call(x$call)
   by <- path_by(x)
@@ -112,6 +115,7 @@ path_name <- function(path) {
 #'   deviance, its non-zero coefficients, and any cross-validated error.
 #' @export
 summary.sketchlm_path <- function(object, ...) {
+  check_dots(...)
   check_format_version(object)
   table <- path_table(object)
   if (is.null(object$cv)) table else data.frame(table, object$cv[-1L])

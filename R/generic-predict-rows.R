@@ -4,7 +4,7 @@
 # The `task` has
 #
 #   x          the coefficients, with a column for each response or each point of a path
-#   root       for standard errors: see free_model()
+#   roots      for standard errors: see signed_roots()
 #   by_term    for type = "terms": the `assign` and `means` of the columns, and the terms' `ids`,
 #              which are named by their labels
 #   open       to find the rows that the fit does not determine: see open_directions()
@@ -12,7 +12,7 @@
 #
 # Of the following, the result has those that the task asks for.
 #
-#   fit, se.fit    matrices with the names of the rows. The second is for a residual sd of 1
+#   fit, se.fit    matrices with the names of the rows. The second is in the unit of `roots`
 #   limits         the exact limits
 #   weights        the variable of that name that the scan has beside the model
 #   undetermined   positions among the rows predicted, and `note`, which names the first of them
@@ -64,8 +64,17 @@ bind_pieces <- function(pieces) {
 
 predict_response <- function(design, task) {
   piece <- list(fit = multiply_design(design, task$x))
-  if (!is.null(task$root)) piece$se.fit <- cbind(sqrt(squared_row_norms(design, task$root)))
+  if (!is.null(task$roots)) piece$se.fit <- cbind(row_errors(design, task$roots))
   piece
+}
+
+# The standard error of each row of the design, less `centre`, times the coefficients.
+row_errors <- function(design, roots, centre = numeric(length(design$names))) {
+  squares <- function(root) {
+    if (ncol(root) > nrow(root) && !anyNA(root)) root <- t(qr.R(qr(t(root), tol = 0)))
+    squared_row_norms(design, root, centre)
+  }
+  root_or_nan(squares(roots$plus) - if (is.null(roots$minus)) 0 else squares(roots$minus))
 }
 
 # Each term is taken about its mean in the fit's rows.
@@ -80,12 +89,11 @@ predict_terms <- function(design, task) {
       terms = design$terms[unique(by_term$assign) == by_term$ids[[i]]], names = design$names[columns]
     ))
     values[, i] <- multiply_design(term, x[columns]) - sum(means * x[columns])
-    if (is.null(task$root)) next
-    map <- task$root[columns, , drop = FALSE]
-    if (ncol(map) > nrow(map)) map <- t(qr.R(qr(t(map), tol = 0)))
-    se[, i] <- sqrt(squared_row_norms(term, map, means))
+    if (is.null(task$roots)) next
+    roots <- lapply(without_nulls(task$roots), function(root) root[columns, , drop = FALSE])
+    se[, i] <- row_errors(term, roots, means)
   }
-  c(list(fit = values), if (!is.null(task$root)) list(se.fit = se))
+  c(list(fit = values), if (!is.null(task$roots)) list(se.fit = se))
 }
 
 # A weight for each row in use, from a variable that may cover all the rows of the data.

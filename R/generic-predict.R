@@ -8,8 +8,9 @@
 #'   The paths of files, or one of the [sources], are read a chunk at a time and predicted in the
 #'   order of their rows. The formula's terms must then be such as a source allows.
 #' @param se.fit Whether to return standard errors.
-#' @param scale,df A residual standard deviation to use in place of the fit's, and its degrees of
-#'   freedom.
+#' @param scale A residual standard deviation to use in place of the fit's.
+#' @param df The degrees of freedom of the intervals. Unless you give it, it is `Inf` with `scale`,
+#'   and otherwise that of the covariance.
 #' @param interval `"none"`, `"confidence"` or `"prediction"`.
 #' @param level The confidence level.
 #' @param type `"response"`, or `"terms"` for each term's centred share.
@@ -22,9 +23,11 @@
 #'   The default is 1, or the fit's weights for its own rows.
 #' @param rankdeficient,tol What to do with a new row whose prediction the data does not determine,
 #'   and the relative distance from the determined rows at which a row counts as one.
-#' @param ... Not used.
+#' @param ... Any other argument gives a warning.
 #' @param inference With `interval = "confidence"`, `"exact"` gives limits that stay valid at and
 #'   near a bound. They take a search for each row.
+#' @param vcov,cluster,data Another covariance of the coefficients, as in [vcov.sketchlm()]. In a
+#'   prediction interval, a new observation still has the variance that `pred.var` describes.
 #'
 #' @section Aliased columns:
 #' The data may not determine the prediction for a new row, as in a cell that was empty. Such a row
@@ -49,7 +52,9 @@ predict.sketchlm <- function(object, newdata = NULL, se.fit = FALSE, scale = NUL
                              type = c("response", "terms"), terms = NULL,
                              na.action = stats::na.pass, pred.var = NULL, weights = NULL,
                              rankdeficient = c("warnif", "simple", "non-estim", "NA", "NAwarn"),
-                             tol = 1e-7, ..., inference = "conditional") {
+                             tol = 1e-7, ..., inference = "conditional", vcov = NULL,
+                             cluster = NULL, data = NULL) {
+  check_dots(...)
   rankdeficient <- check_option(rankdeficient, "rankdeficient", eval(formals()$rankdeficient))
   check_positive(tol, "tol")
   interval <- check_option(interval, "interval", eval(formals()$interval))
@@ -57,15 +62,21 @@ predict.sketchlm <- function(object, newdata = NULL, se.fit = FALSE, scale = NUL
   uncertain <- any(check_flag(se.fit, "se.fit"), interval != "none")
   check_prediction(object, is.null(newdata), by_term, uncertain)
   check_level(level)
-  exact <- wants_exact_prediction(inference, interval, by_term, scale)
+  asked <- covariance_arguments(vcov, cluster, if (!missing(df) || !is.null(scale)) df, data)
+  exact <- wants_exact_prediction(inference, interval, by_term, scale, asked)
+  warn_unless_predicted(
+    errors = if (!uncertain) c(asked, scale = scale), terms = if (!by_term) terms,
+    spread = if (interval != "prediction") list(weights = weights, pred.var = pred.var)
+  )
   own_rows <- is.null(newdata)
   if (own_rows && !by_term && !uncertain) {
     return(stats::fitted(object))
   }
 
   if (uncertain) object <- with_factor(object)
+  noise <- if (uncertain) prediction_noise(object, scale, asked)
   task <- list(
-    x = object$coefficients, root = if (uncertain) free_model(object)$root,
+    x = object$coefficients, roots = noise$roots,
     by_term = if (by_term) chosen_terms(object, terms),
     open = if (!own_rows && anyNA(object$coefficients)) open_directions(object, tol),
     exact = if (exact) exact_problem(exact_model(object), object, 1L), level = level
@@ -79,7 +90,6 @@ predict.sketchlm <- function(object, newdata = NULL, se.fit = FALSE, scale = NUL
   value <- as_lm_prediction(rows, object, task, own_rows)
   value$fit <- mark_undetermined(value$fit, rows, rankdeficient)
   if (uncertain) {
-    noise <- residual_noise(object, scale, df)
     value <- add_errors(
       value, noise, interval, level,
       spread = observation_sd(object, own_rows, rows, noise$residual.scale, pred.var, weights)
@@ -87,7 +97,7 @@ predict.sketchlm <- function(object, newdata = NULL, se.fit = FALSE, scale = NUL
   }
   if (exact) value$fit[, -1L] <- rows$limits
   value <- lapply(value, stats::napredict, omit = if (own_rows) object$na.action)
-  if (any(se.fit, !is.null(value$lwr))) c(value, noise) else value$fit
+  if (any(se.fit, !is.null(value$lwr))) c(value, noise[c("df", "residual.scale")]) else value$fit
 }
 
 check_prediction <- function(fit, own_rows, by_term, uncertain) {
@@ -153,19 +163,42 @@ mark_undetermined <- function(values, rows, action) {
   values
 }
 
-residual_noise <- function(fit, scale, df) {
-  if (is.null(scale)) {
-    return(list(df = fit$df.residual, residual.scale = stats::sigma(fit)))
+# The `df` and `residual.scale` that predict.lm() reports, and the signed_roots() of the covariance
+# of the coefficients, with their `unit`.
+prediction_noise <- function(fit, scale, asked) {
+  if (is.null(asked$vcov) && is.null(asked$cluster)) asked$data <- warn_of_data(asked$data)
+  covariance <- resolve_covariance(fit, asked)[[1L]]
+  sigma <- if (is.null(scale)) dispersion_root(fit) else check_positive(scale, "scale")
+  noise <- list(df = covariance$df, residual.scale = sigma, unit = sigma)
+  if (is.null(covariance$meat)) {
+    return(c(noise, list(roots = list(plus = covariance$free$root))))
   }
-  list(
-    df = check_number(df, "df", df > 0, "a positive number"),
-    residual.scale = check_positive(scale, "scale")
-  )
+  if (!is.null(scale)) stop_input("scale", "cannot go with `vcov` or `cluster`.")
+  if (!isTRUE(sigma > 0)) noise$unit <- 1
+  c(noise, list(roots = signed_roots(covariance, noise$unit, fit$control)))
+}
+
+# The arguments that were given for `errors`, for `terms` or for a new observation's `spread`,
+# although those are not asked for.
+warn_unless_predicted <- function(errors, terms, spread) {
+  warn_of_data(errors$data)
+  for (name in setdiff(names(errors), "data")) warn_ignored(name, "It needs `se.fit` or `interval`.")
+  if (!is.null(terms)) warn_ignored("terms", "It needs `type = \"terms\"`.")
+  for (name in names(without_nulls(spread))) {
+    warn_ignored(name, "It needs `interval = \"prediction\"`.")
+  }
+}
+
+warn_of_data <- function(data) {
+  if (!is.null(data)) {
+    warn_ignored("data", "It is read only for robust or clustered errors. Did you mean `newdata`?")
+  }
+  NULL
 }
 
 # `spread` is evaluated only for a prediction interval.
 add_errors <- function(value, noise, interval, level, spread) {
-  value$se.fit <- noise$residual.scale * value$se.fit
+  value$se.fit <- noise$unit * value$se.fit
   if (interval == "none") {
     return(value)
   }

@@ -13,11 +13,11 @@
 #'
 #' It is an error if a term stays but loses a coefficient that a constraint is on, as under other
 #' contrasts.
-#' @param object A fit.
+#' @param object A fit, or a path from [sketchlm_path()], whose `on` follows the model too.
 #' @param formula. Changes to the formula: see [update.formula()].
 #' @param ... Arguments to change in the fit's call.
 #' @param evaluate With `FALSE`, the new call is returned.
-#' @return A fit, or a call.
+#' @return A fit or a path, or a call.
 #' @examples
 #' fit <- sketchlm(mpg ~ qsec + wt + hp, mtcars, nonneg(c("qsec", "hp")))
 #' update(fit, . ~ . - qsec)
@@ -38,11 +38,15 @@ update.sketchlm <- function(object, formula., ..., evaluate = TRUE) { # nolint: 
   request$evaluate <- FALSE
   call <- eval(request, caller)
   if (!is.null(object$terms)) {
-    following <- setdiff(c("constraint", "penalty"), names(request))
+    following <- setdiff(c("constraint", "penalty", "on"), names(request))
     call$formula <- mark_formula(call$formula, written_for(object, following), caller)
   }
   if (check_flag(evaluate, "evaluate")) eval(call, caller) else call
 }
+
+#' @rdname update.sketchlm
+#' @export
+update.sketchlm_path <- update.sketchlm
 
 # The mark is in the call, since step() evaluates that itself. See constraint-follow.R.
 mark_formula <- function(formula, mark, env) {

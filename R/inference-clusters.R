@@ -6,9 +6,15 @@
 #   cells        for each way of clustering, by name, the positions of the variables that must all
 #                be equal within a cluster
 #   by_formula   whether the variables came as a formula, and so cover all the rows of the data
-check_cluster <- function(cluster) {
+check_cluster <- function(cluster, fit) {
   if (is.null(cluster)) {
     return(NULL)
+  }
+  # As in fixest, a few words are the names of variables.
+  if (is.character(cluster) && length(cluster) %in% 1:4 && length(cluster) < fit$nobs) {
+    variables <- as_input_error("cluster", lapply(cluster, as.name))
+    cluster <- call("~", Reduce(function(a, b) call("+", a, b), variables))
+    cluster <- eval(cluster, environment(fit$terms) %||% globalenv())
   }
   clustering <- if (inherits(cluster, "formula")) {
     formula_clustering(cluster)

@@ -11,14 +11,13 @@
 #   free       the response's free_model()
 #   clusters   the number of clusters of each cluster variable, by name, or NULL
 #   origin     the words that say what it is, or NULL if it is the plain one
-new_covariance <- function(free, root, df, meat = NULL, clusters = NULL, origin = NULL,
-                           se = sandwich_errors(root, meat)) {
+new_covariance <- function(free, root, se, df, meat = NULL, clusters = NULL, origin = NULL) {
   structure(class = "sketchlm_covariance", list(
     root = root, meat = meat, se = se, df = df, free = free, clusters = clusters, origin = origin
   ))
 }
 
-sandwich_errors <- function(root, meat) {
+sandwich_errors <- function(root, meat, control) {
   size <- row_norms(root)
   if (is.null(meat)) {
     return(size)
@@ -27,7 +26,7 @@ sandwich_errors <- function(root, meat) {
     return(size * NaN)
   }
   direction <- root / replace(size, size == 0, 1)
-  size * root_or_nan(rowSums(matrix_product(direction, meat) * direction))
+  size * root_or_nan(rowSums(matrix_product(direction, meat, control) * direction))
 }
 
 root_or_nan <- function(variances) {
@@ -42,7 +41,7 @@ covariance_matrix <- function(covariance, control) {
   if (anyNA(covariance$meat)) {
     return(matrix(NaN, nrow(root), nrow(root)))
   }
-  product <- matrix_product(matrix_product(root, covariance$meat), t(root))
+  product <- matrix_product(matrix_product(root, covariance$meat, control), t(root), control)
   (product + t(product)) / 2
 }
 
@@ -84,7 +83,7 @@ covariance_request <- function(vcov, cluster, data) {
   if (!is.null(cluster)) {
     stop_input("cluster", "goes only with a `vcov` from \"HC0\" to \"HC3\": leave out one of them.")
   }
-  if (!is.null(data)) warn_ignored("data", "It is read only for a robust covariance.")
+  if (!is.null(data)) warn_ignored("data", "It is read only for robust or clustered errors.")
   list(given = if (!is.character(vcov)) vcov)
 }
 
@@ -94,15 +93,19 @@ requested_covariance <- function(fit, request) {
   check_fit(fit, "standard errors, tests and intervals", "covariance")
   models <- free_models(fit)
   if (!is.null(request$type)) {
-    given <- robust_covariance(fit, request$type, request$cluster, request$data)
-    return(matrix_covariances(fit, models, given))
+    parts <- robust_sandwich(fit, models[[1L]]$root, request$type, request$cluster, request$data)
+    return(list(new_covariance(
+      models[[1L]], parts$root, sandwich_errors(parts$root, parts$meat, fit$control),
+      clustered_df(fit, parts$clusters), parts$meat, parts$clusters,
+      covariance_origin(request$type, parts$clusters)
+    )))
   }
   if (!is.null(request$given)) {
     return(matrix_covariances(fit, models, given_matrix(fit, request$given)))
   }
   Map(models, dispersion_root(fit), test_df(fit), f = function(free, scale, df) {
     origin <- if (!is.null(fit[["dispersion"]])) "for the dispersion given"
-    new_covariance(free, scale * free$root, df, origin = origin, se = scale * row_norms(free$root))
+    new_covariance(free, scale * free$root, scale * row_norms(free$root), df, origin = origin)
   })
 }
 
@@ -115,31 +118,37 @@ free_models <- function(fit) {
   rep(list(free_model(fit)), length(responses))
 }
 
-# Tests with G clusters, of the variable that has the fewest, have G - 1 degrees of freedom. A matrix
-# from vcov() has the numbers of its clusters.
-matrix_df <- function(fit, vcov) {
-  clusters <- attr(vcov, "clusters")
+# Tests with G clusters, of the variable that has the fewest, have G - 1 degrees of freedom.
+clustered_df <- function(fit, clusters) {
   if (is.null(clusters)) test_df(fit) else min(clusters) - 1
 }
 
-cluster_origin <- function(clusters) {
-  counts <- sprintf("%s (%s clusters)", names(clusters), with_commas(clusters))
-  paste("clustered by", enumerate(counts))
+# A matrix from vcov() has the numbers of its clusters.
+matrix_df <- function(fit, vcov) {
+  clustered_df(fit, attr(vcov, "clusters"))
 }
 
-# Each response's block of a matrix from given_matrix().
+# `type` is NULL for a matrix that was given.
+covariance_origin <- function(type, clusters) {
+  if (is.null(clusters)) {
+    return(if (is.null(type)) "from the covariance given" else sprintf("robust (%s)", type))
+  }
+  counts <- enumerate(sprintf("%s (%s clusters)", names(clusters), with_commas(clusters)))
+  paste0("clustered by ", counts, if (isTRUE(type != "HC1")) paste(", as", type))
+}
+
+# Each response's block of a matrix from given_matrix(), as its standard errors and correlations.
 matrix_covariances <- function(fit, models, given) {
   d <- length(fit$aliased)
   clusters <- attr(given, "clusters")
-  origin <- if (is.null(clusters)) "from the covariance given" else cluster_origin(clusters)
-  Map(models, seq_along(models), matrix_df(fit, given), f = function(free, response, df) {
+  Map(models, seq_along(models), clustered_df(fit, clusters), f = function(free, response, df) {
     own <- (response - 1L) * d + seq_len(d)
     block <- given[own, own, drop = FALSE]
     size <- sqrt(abs(diag(block)))
-    size[!is.finite(size) | size == 0] <- 1
+    unit <- replace(size, which(size == 0), 1)
     new_covariance(
-      free, diag(size, d), df, block / size / rep(size, each = d), clusters, origin,
-      se = root_or_nan(diag(block))
+      free, diag(size, d), root_or_nan(diag(block)), df, block / unit / rep(unit, each = d),
+      clusters, covariance_origin(NULL, clusters)
     )
   })
 }
@@ -204,6 +213,21 @@ covariance_note <- function(covariance) {
     if (covariance$df == Inf) tests <- "use the normal distribution"
     sprintf("Standard errors are %s, and tests %s.", covariance$origin, tests)
   }
+}
+
+# The covariance as list(plus, minus), where it is unit^2 (plus plus' - minus minus'). The second is
+# NULL unless it has negative eigenvalues, as several ways of clustering can give it.
+signed_roots <- function(covariance, unit, control) {
+  root <- covariance$root / unit
+  if (length(covariance$meat) == 0L || !all(is.finite(covariance$meat))) {
+    return(list(plus = root * sum(covariance$meat)))
+  }
+  parts <- eigen(covariance$meat, symmetric = TRUE)
+  root <- matrix_product(root, t(t(parts$vectors) * sqrt(abs(parts$values))), control)
+  negative <- parts$values < -1e-14 * max(abs(parts$values))
+  list(
+    plus = root[, !negative, drop = FALSE], minus = if (any(negative)) root[, negative, drop = FALSE]
+  )
 }
 
 t_quantile <- function(tail, df) {

@@ -18,8 +18,8 @@ wants_exact <- function(inference, others = list()) {
   exact
 }
 
-wants_exact_prediction <- function(inference, interval, by_term, scale) {
-  exact <- wants_exact(inference)
+wants_exact_prediction <- function(inference, interval, by_term, scale, asked) {
+  exact <- wants_exact(inference, if (is.null(scale)) asked)
   if (exact && (interval != "confidence" || by_term || !is.null(scale))) {
     stop_input("inference", paste(
       "can be \"exact\" only with `interval = \"confidence\"` and `type = \"response\"`, and",

@@ -11,7 +11,7 @@
 #' @param do.coef Whether to find the change in the coefficients from leaving out each row.
 #' @param infl The result of `influence()`, to spare computing it again.
 #' @param sd,type,res,hat As for an `lm` fit.
-#' @param ... Not used.
+#' @param ... Any other argument gives a warning.
 #' @return `influence()` gives a list like [lm.influence()]'s, `dfbeta()` and `dfbetas()` a matrix,
 #'   and the others a vector with one entry for each row.
 #' @examples
@@ -20,6 +20,7 @@
 #' @export
 #' @importFrom stats influence hatvalues rstandard rstudent cooks.distance dfbeta dfbetas
 influence.sketchlm <- function(model, do.coef = TRUE, ...) {
+  check_dots(...)
   check_fit(model, "a measure of influence", c("rows", "one response"), "model")
   check_flag(do.coef, "do.coef")
   value <- row_influence(model, do.coef)
@@ -73,6 +74,7 @@ row_influence <- function(fit, with_coefficients = FALSE) {
 #' @rdname influence.sketchlm
 #' @export
 hatvalues.sketchlm <- function(model, infl = influence(model, do.coef = FALSE), ...) {
+  check_dots(...)
   check_format_version(model, "model")
   infl$hat
 }
@@ -81,6 +83,7 @@ hatvalues.sketchlm <- function(model, infl = influence(model, do.coef = FALSE), 
 #' @export
 rstandard.sketchlm <- function(model, infl = influence(model, do.coef = FALSE), sd = sigma(model),
                                type = c("sd.1", "predictive"), ...) {
+  check_dots(...)
   check_format_version(model, "model")
   predictive <- check_option(type, "type", eval(formals()$type)) == "predictive"
   undefined_as_nan(infl$wt.res / if (predictive) 1 - infl$hat else sd * sqrt(1 - infl$hat))
@@ -90,6 +93,7 @@ rstandard.sketchlm <- function(model, infl = influence(model, do.coef = FALSE), 
 #' @export
 rstudent.sketchlm <- function(model, infl = influence(model, do.coef = FALSE), res = infl$wt.res,
                               ...) {
+  check_dots(...)
   check_format_version(model, "model")
   undefined_as_nan(res / infl$sigma / sqrt(1 - infl$hat))
 }
@@ -98,6 +102,7 @@ rstudent.sketchlm <- function(model, infl = influence(model, do.coef = FALSE), r
 #' @export
 cooks.distance.sketchlm <- function(model, infl = influence(model, do.coef = FALSE),
                                     res = infl$wt.res, sd = sigma(model), hat = infl$hat, ...) {
+  check_dots(...)
   check_format_version(model, "model")
   undefined_as_nan((res / sd)^2 * hat / (1 - hat)^2 / parameter_count(model))
 }
@@ -105,6 +110,7 @@ cooks.distance.sketchlm <- function(model, infl = influence(model, do.coef = FAL
 #' @rdname influence.sketchlm
 #' @export
 dfbeta.sketchlm <- function(model, infl = influence(model), ...) {
+  check_dots(...)
   check_format_version(model, "model")
   infl$coefficients
 }
@@ -112,6 +118,7 @@ dfbeta.sketchlm <- function(model, infl = influence(model), ...) {
 #' @rdname influence.sketchlm
 #' @export
 dfbetas.sketchlm <- function(model, infl = influence(model), ...) {
+  check_dots(...)
   changes <- stats::dfbeta(model, infl)
   root <- free_model(with_factor(model))$root[!is.na(model$coefficients), , drop = FALSE]
   changes / outer(infl$sigma, row_norms(root))
@@ -121,6 +128,7 @@ dfbetas.sketchlm <- function(model, infl = influence(model), ...) {
 #' @exportS3Method stats::dffits
 dffits.sketchlm <- function(model, infl = influence(model, do.coef = FALSE), res = infl$wt.res,
                             ...) {
+  check_dots(...)
   check_format_version(model, "model")
   undefined_as_nan(res * sqrt(infl$hat) / infl$sigma / (1 - infl$hat))
 }

@@ -3,20 +3,10 @@
 # meat M adds up the squares of the scores e_i Q_i, or of their sums by cluster. Squares are taken
 # only in those coordinates, so the condition number of the data is never squared.
 
-robust_covariance <- function(fit, type, cluster, data) {
-  parts <- robust_sandwich(fit, type, cluster, data)
-  half <- matrix_product(parts$root, parts$meat, fit$control)
-  covariance <- matrix_product(half, t(parts$root), fit$control)
-  (covariance + t(covariance)) / 2
-}
-
 # Returns the `root`, the `meat`, and the count of `clusters` in each way of clustering, by name.
-robust_sandwich <- function(fit, type, cluster, data) {
-  check_fit(fit, "a robust covariance", c("one response", "covariance"))
-  type <- check_choice(type %||% "HC1", "type", paste0("HC", 0:3))
-  clustering <- check_cluster(cluster)
-  fit <- with_factor(fit)
-  root <- free_model(fit)$root
+robust_sandwich <- function(fit, root, type, cluster, data) {
+  check_fit(fit, "a robust covariance", "one response")
+  clustering <- check_cluster(cluster, fit)
   if (fit$df.residual <= 0) {
     return(list(root = matrix(1, nrow(root)), meat = matrix(NaN)))
   }
@@ -46,8 +36,8 @@ check_source_robust <- function(fit, task, clustering) {
     stop_input("cluster", "must be a formula, such as ~ firm, for data in parts.")
   }
   if (task$power > 0) {
-    stop_input("type", paste(
-      "must be \"HC0\" or \"HC1\" for clusters of data in parts, since the others need all of a",
+    stop_input("cluster", paste(
+      "of data in parts goes only with \"HC0\" or \"HC1\", since the others need all of a",
       "cluster's rows at once."
     ))
   }

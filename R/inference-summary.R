@@ -144,7 +144,7 @@ unscaled_covariance <- function(fit, covariance, response, kept) {
 
 correlations <- function(fit, covariance, aliased) {
   if (is.null(covariance$meat)) covariance$root <- covariance$free$root
-  se <- sandwich_errors(covariance$root, covariance$meat)[!aliased]
+  se <- sandwich_errors(covariance$root, covariance$meat, fit$control)[!aliased]
   undefined <- is.na(se) | se == 0
   covariance$root <- covariance$root[!aliased, , drop = FALSE] / replace(se, undefined, Inf)
   values <- covariance_matrix(covariance, fit$control)

@@ -95,7 +95,7 @@ contrast_covariance <- function(fit, covariance, contrasts) {
   if (nrow(contrasts) == 0L || !all(is.finite(covariance$root), is.finite(meat))) {
     return(NULL)
   }
-  root <- matrix_product(contrasts, covariance$root)
+  root <- matrix_product(contrasts, covariance$root, fit$control)
   unit <- max(row_norms(root), .Machine$double.xmin)
   parts <- eigen(covariance_matrix(list(root = root / unit, meat = meat), fit$control), TRUE)
   if (min(parts$values) > 1e-13 * max(parts$values, abs(meat %||% 1))) c(parts, unit = unit)

@@ -72,8 +72,12 @@ sketchlm_path <- function(formula, data, ball = "l1", radius = NULL, standardize
   request <- formula_request(call, parent.frame(), constraints, formula, data, ...)
   model <- read_model(request, folds)
   if (NCOL(model$design$response) > 1L) stop_input("formula", "must have one response for a path.")
-  sets <- resolve_constraints(c(list(shrunk), constraints), model$design, model$sd(), model$fields)
-  if (length(sets[[1L]]$on) == 0L) stop_input("formula", "has no coefficient to constrain.")
+  constraints <- follow_model(constraints, "constraint", call, model)
+  balls <- follow_model(list(shrunk), "on", call, model)
+  sets <- resolve_constraints(c(balls, constraints), model$design, model$sd(), model$fields)
+  if (length(balls) == 0L || length(sets[[1L]]$on) == 0L) {
+    stop_input("formula", "has no coefficient to constrain.")
+  }
   # If the least radius leaves room, they all do.
   build_region(sets, length(model$design$names))
   sweep[c("ball", "sets", "control")] <- list(sets[[1L]], sets[-1L], request$control)
@@ -82,9 +86,9 @@ sketchlm_path <- function(formula, data, ball = "l1", radius = NULL, standardize
     if (sweep$by == "radius") list(ball = ball) else sweep["alpha"],
     list(standardize = shrunk$standardize, weight = sweep$ball$weight),
     if (length(constraints) > 0L) list(constraint = set_labels(sweep$sets)),
-    model$fields[
-      intersect(c("terms", "xlevels", "contrasts", "assign", "time_units"), names(model$fields))
-    ],
+    model$fields[intersect(
+      c("terms", "xlevels", "contrasts", "assign", "time_units", "written_for"), names(model$fields)
+    )],
     list(control = request$control, call = call, format_version = format_version)
   )
   structure(fields, class = "sketchlm_path")

@@ -8,7 +8,9 @@
 #' argument. Constraints that no coefficients can meet signal `sketchlm_error_infeasible`. A fit
 #' that stops short signals the warning `sketchlm_warning_convergence`, and a prediction that the
 #' data does not determine `sketchlm_warning_estimability`. New columns whose names contradict their
-#' positions signal `sketchlm_warning_columns`. A feature whose suggested package is not
+#' positions signal `sketchlm_warning_columns`. An argument that has no effect signals
+#' `sketchlm_warning_argument`, and a negative variance `sketchlm_warning_variance`. A feature whose
+#' suggested package is not
 #' installed signals `sketchlm_error_package`, and a failed worker `sketchlm_error_worker`.
 #'
 #' @section Limits:

@@ -6,7 +6,16 @@
 \alias{add1.sketchlm}
 \title{Analysis of variance, and single terms}
 \usage{
-\method{anova}{sketchlm}(object, ..., scale = 0, test = "F")
+\method{anova}{sketchlm}(
+  object,
+  ...,
+  scale = 0,
+  test = "F",
+  vcov = NULL,
+  cluster = NULL,
+  df = NULL,
+  data = NULL
+)
 
 \method{drop1}{sketchlm}(
   object,
@@ -15,7 +24,11 @@
   all.cols = TRUE,
   test = c("none", "Chisq", "F"),
   k = 2,
-  ...
+  ...,
+  vcov = NULL,
+  cluster = NULL,
+  df = NULL,
+  data = NULL
 )
 
 \method{add1}{sketchlm}(object, scope, scale = 0, test = c("none", "Chisq", "F"), k = 2, ...)
@@ -30,6 +43,9 @@ or \code{lm()}.}
 
 \item{test}{For \code{anova()} of several fits, \code{"F"}, \code{"Chisq"}, \code{"Cp"} or \code{NULL}. For the others,
 \code{"none"}, \code{"Chisq"} or \code{"F"}.}
+
+\item{vcov, cluster, df, data}{Another covariance for the tests, as in \code{\link[=vcov.sketchlm]{vcov.sketchlm()}}. With one,
+the default \code{test} of \code{drop1()} is \code{"F"}.}
 
 \item{scope}{The terms to drop or add, as labels or a formula.}
 
@@ -52,6 +68,10 @@ active constraints stay active, and ignore the inactive ones. Where they keep a 
 One that ties the term to others stays, and if it does not allow zero the row is \code{NA}. \code{anova()}
 leaves a held coefficient at its value, like an offset, with no degree of freedom. To compare
 constrained fits as they are, pass both to \code{anova()}: see \link{sketchlm-inference}.
+
+With \code{vcov} or \code{cluster} the same hypotheses get Wald tests, and the sums of squares stay as they
+are. In a comparison of fits, the covariance is that of the largest, and the others must be it
+with some coefficients left out. A test is \code{NA} if there are too few clusters for it.
 
 \code{add1()} and \code{step()} refit by \code{\link[=update.sketchlm]{update.sketchlm()}}, under which the constraints follow the model.
 }

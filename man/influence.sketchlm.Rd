@@ -47,7 +47,7 @@
 
 \item{do.coef}{Whether to find the change in the coefficients from leaving out each row.}
 
-\item{...}{Not used.}
+\item{...}{Any other argument gives a warning.}
 
 \item{infl}{The result of \code{influence()}, to spare computing it again.}
 

@@ -16,7 +16,11 @@
   ask = NULL,
   parm = NULL,
   level = 0.95,
-  panel = NULL
+  panel = NULL,
+  vcov = NULL,
+  cluster = NULL,
+  df = NULL,
+  data = NULL
 )
 }
 \arguments{
@@ -27,8 +31,8 @@
 Or \code{"coefficients"}; \code{"convergence"} for a fit made with \code{sketchlm_control(trace = TRUE)}; or
 \code{"shape"} for the curve of each \code{\link[=shape]{shape()}}, with the places where it is held.}
 
-\item{...}{Graphical parameters for \code{\link[=plot]{plot()}}, such as \code{main}, \code{col} or \code{xlim}. The other
-arguments of \code{plot.lm()} are accepted, and but for \code{sub.caption} ignored.}
+\item{...}{Graphical parameters for \code{\link[=plot]{plot()}}, such as \code{main}, \code{col} or \code{xlim}, and \code{sub.caption}.
+Any other argument of \code{plot.lm()} gives a warning.}
 
 \item{id.n, labels.id}{How many of the most extreme rows to label, and a label for each row.}
 
@@ -44,6 +48,8 @@ arguments of \code{plot.lm()} are accepted, and but for \code{sub.caption} ignor
 
 \item{panel}{A function of \code{x}, \code{y} and the graphical parameters that draws plots 1, 3, 5 and 6,
 in place of the points and the smooth line. It gets every row, however many there are.}
+
+\item{vcov, cluster, df, data}{Another covariance for the intervals, as in \code{\link[=vcov.sketchlm]{vcov.sketchlm()}}.}
 }
 \value{
 \code{x}, invisibly.

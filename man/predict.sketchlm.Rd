@@ -20,7 +20,10 @@
   rankdeficient = c("warnif", "simple", "non-estim", "NA", "NAwarn"),
   tol = 1e-07,
   ...,
-  inference = "conditional"
+  inference = "conditional",
+  vcov = NULL,
+  cluster = NULL,
+  data = NULL
 )
 }
 \arguments{
@@ -33,8 +36,10 @@ order of their rows. The formula's terms must then be such as a source allows.}
 
 \item{se.fit}{Whether to return standard errors.}
 
-\item{scale, df}{A residual standard deviation to use in place of the fit's, and its degrees of
-freedom.}
+\item{scale}{A residual standard deviation to use in place of the fit's.}
+
+\item{df}{The degrees of freedom of the intervals. Unless you give it, it is \code{Inf} with \code{scale},
+and otherwise that of the covariance.}
 
 \item{interval}{\code{"none"}, \code{"confidence"} or \code{"prediction"}.}
 
@@ -56,10 +61,13 @@ The default is 1, or the fit's weights for its own rows.}
 \item{rankdeficient, tol}{What to do with a new row whose prediction the data does not determine,
 and the relative distance from the determined rows at which a row counts as one.}
 
-\item{...}{Not used.}
+\item{...}{Any other argument gives a warning.}
 
 \item{inference}{With \code{interval = "confidence"}, \code{"exact"} gives limits that stay valid at and
 near a bound. They take a search for each row.}
+
+\item{vcov, cluster, data}{Another covariance of the coefficients, as in \code{\link[=vcov.sketchlm]{vcov.sketchlm()}}. In a
+prediction interval, a new observation still has the variance that \code{pred.var} describes.}
 }
 \value{
 A vector with one entry for each row; a matrix with \code{interval}, \code{type = "terms"} or a

@@ -25,7 +25,7 @@ value gives \code{NA}.}
 or \code{"1se"} for those that cross-validation chose. Give \code{at}, or whichever of \code{radius} and
 \code{lambda} the path varies.}
 
-\item{...}{For \code{plot()}, graphical parameters. Otherwise not used.}
+\item{...}{For \code{plot()}, graphical parameters. Any other argument gives a warning.}
 
 \item{which}{\code{"path"} for the coefficients, as the norm or the penalty weighs them; \code{"cv"} for
 the cross-validation error, with one standard error on each side; or both. The default is each

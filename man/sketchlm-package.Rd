@@ -14,7 +14,9 @@ Bad input signals an error of class \code{sketchlm_error_input}, whose field \co
 argument. Constraints that no coefficients can meet signal \code{sketchlm_error_infeasible}. A fit
 that stops short signals the warning \code{sketchlm_warning_convergence}, and a prediction that the
 data does not determine \code{sketchlm_warning_estimability}. New columns whose names contradict their
-positions signal \code{sketchlm_warning_columns}. A feature whose suggested package is not
+positions signal \code{sketchlm_warning_columns}. An argument that has no effect signals
+\code{sketchlm_warning_argument}, and a negative variance \code{sketchlm_warning_variance}. A feature whose
+suggested package is not
 installed signals \code{sketchlm_error_package}, and a failed worker \code{sketchlm_error_worker}.
 }
 

@@ -20,13 +20,16 @@ that insists on an \code{lm}, there is \code{\link[=as_lm]{as_lm()}}.
    modelsummary \tab \code{modelsummary()}, also with \code{vcov} \cr
    parameters \tab \code{model_parameters()}, \code{ci()}, \code{p_value()}, \code{standard_error()} \cr
    performance \tab \code{model_performance()}, \code{r2()}, \code{compare_performance()}, \code{check_collinearity()} \cr
-   parsnip \tab \code{linear_reg()} with the engine \code{"sketchlm"} \cr
+   parsnip, workflows, tune \tab \code{linear_reg()} with \link[=sketchlm_train]{the engine "sketchlm"} \cr
 }
 }
-\section{broom}{
+\section{Robust and clustered errors}{
 
-\code{tidy()} takes \code{vcov}, a covariance matrix or a function of the fit that returns one, for its
-standard errors, tests and intervals.
+\code{tidy()}, \code{glance()}, \code{augment()}, \code{coeftest()}, \code{coefci()}, \code{linearHypothesis()} and \code{emmeans()}
+take \code{vcov} and \code{cluster} as \code{\link[=vcov.sketchlm]{vcov.sketchlm()}} describes them. Tests with \eqn{G} clusters then
+have \eqn{G - 1} degrees of freedom. So have those of \code{glht()}, \code{model_parameters()} and
+\code{modelsummary()} with a matrix from \code{vcov(fit, cluster = )}. A matrix from sandwich does not count
+its clusters, and its tests keep the residual degrees of freedom, as for an \code{lm} fit.
 }
 
 \section{sandwich}{
@@ -52,20 +55,12 @@ functions take fits through \code{as_lm()}, if the first model is one. In parame
 \code{standardize = "refit"} needs a fit without active constraints, and refits without any.
 }
 
-\section{parsnip}{
-
-Give the arguments of \code{\link[=sketchlm]{sketchlm()}} to \code{set_engine()}, as in
-\code{set_engine(linear_reg(), "sketchlm", constraint = nonneg())}. Case weights are the \code{weights}.
-The types of prediction are \code{"numeric"}, \code{"conf_int"}, \code{"pred_int"} and \code{"raw"}. Factors reach
-the fit as they are, so a constraint can name their terms. Like the engine \code{"lm"}, it does not
-use the \code{penalty} and \code{mixture} of \code{linear_reg()}.
-}
-
 \section{Under constraints}{
 
-A coefficient that the constraints hold has \code{NA} for its test and interval in broom and lmtest.
-\code{linearHypothesis()} refuses a hypothesis that the active constraints already settle. Elsewhere,
-what they settle has a standard error of zero or of rounding, and its test means nothing.
+A coefficient that the constraints hold has \code{NA} for its test and interval in broom and lmtest,
+and also for its standard error in parameters and modelsummary. \code{linearHypothesis()} refuses a
+hypothesis that the active constraints already settle. Elsewhere, what they settle has a standard
+error of zero or of rounding, and its test means nothing.
 \code{Anova()}, \code{waldtest()} and \code{white.adjust} need a fit without active constraints.
 
 For a fit that keeps no rows, give emmeans the \code{data}.

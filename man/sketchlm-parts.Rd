@@ -37,7 +37,7 @@
 
 \method{model.frame}{sketchlm}(formula, ...)
 
-\method{coef}{sketchlm}(object, ...)
+\method{coef}{sketchlm}(object, complete = TRUE, ...)
 
 \method{model.matrix}{sketchlm}(object, ...)
 
@@ -49,7 +49,7 @@
 
 \method{df.residual}{sketchlm}(object, ...)
 
-\method{weights}{sketchlm}(object, ...)
+\method{weights}{sketchlm}(object, type = c("prior", "working"), ...)
 
 \method{fitted}{sketchlm}(object, ...)
 
@@ -92,11 +92,11 @@
 \method{extractAIC}{sketchlm}(fit, scale = 0, k = 2, ...)
 }
 \arguments{
-\item{...}{As for an \code{lm} fit.}
+\item{...}{As for an \code{lm} fit. An argument that a method does not use gives a warning.}
 
 \item{object, x, formula, fit}{A fit from \code{\link[=sketchlm]{sketchlm()}} or \code{\link[=sketchlm_fit]{sketchlm_fit()}}.}
 
-\item{type, REML, scale, k, full}{As for an \code{lm} fit.}
+\item{type, REML, scale, k, full, complete}{As for an \code{lm} fit.}
 
 \item{name, i}{The name of a field.}
 

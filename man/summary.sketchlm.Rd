@@ -46,7 +46,7 @@
 
 \item{symbolic.cor}{Whether to print those as symbols.}
 
-\item{...}{Passed to \code{printCoefmat()} by \code{print()}, and otherwise not used.}
+\item{...}{For \code{print()}, arguments of \code{printCoefmat()}. Any other gives a warning.}
 
 \item{inference}{\code{"conditional"} treats the active constraints as known. \code{"exact"} gives tests
 and intervals that stay valid at and near a bound, for sets made of bounds and linear rows. In

@@ -2,12 +2,15 @@
 % Please edit documentation in R/generic-update.R
 \name{update.sketchlm}
 \alias{update.sketchlm}
+\alias{update.sketchlm_path}
 \title{Change a model and fit it again}
 \usage{
 \method{update}{sketchlm}(object, formula., ..., evaluate = TRUE)
+
+\method{update}{sketchlm_path}(object, formula., ..., evaluate = TRUE)
 }
 \arguments{
-\item{object}{A fit.}
+\item{object}{A fit, or a path from \code{\link[=sketchlm_path]{sketchlm_path()}}, whose \code{on} follows the model too.}
 
 \item{formula.}{Changes to the formula: see \code{\link[=update.formula]{update.formula()}}.}
 
@@ -16,7 +19,7 @@
 \item{evaluate}{With \code{FALSE}, the new call is returned.}
 }
 \value{
-A fit, or a call.
+A fit or a path, or a call.
 }
 \description{
 As \code{\link[=update]{update()}} for an \code{lm} fit. Unless you give \code{constraint} anew, the constraints follow the

@@ -4,47 +4,79 @@
 \alias{vcov.sketchlm}
 \title{Covariance of the coefficients, plain or robust}
 \usage{
-\method{vcov}{sketchlm}(object, complete = TRUE, ..., type = NULL, cluster = NULL, data = NULL)
+\method{vcov}{sketchlm}(
+  object,
+  complete = TRUE,
+  ...,
+  type = NULL,
+  cluster = NULL,
+  data = NULL,
+  vcov = NULL
+)
 }
 \arguments{
-\item{object}{A fit from \code{\link[=sketchlm]{sketchlm()}} or \code{\link[=sketchlm_fit]{sketchlm_fit()}}. The robust kinds need one response and
-no penalty.}
+\item{object}{A fit from \code{\link[=sketchlm]{sketchlm()}} or \code{\link[=sketchlm_fit]{sketchlm_fit()}}, without a penalty. The robust kinds
+need one response.}
 
 \item{complete}{Whether aliased coefficients get rows and columns of \code{NA}.}
 
-\item{...}{Not used.}
+\item{...}{Any other argument gives a warning.}
 
-\item{type}{\code{"HC0"}, \code{"HC1"}, \code{"HC2"} or \code{"HC3"}. With \code{cluster} the default is \code{"HC1"}.}
+\item{type}{The same as \code{vcov}, for a name from \code{"HC0"} to \code{"HC3"}.}
 
-\item{cluster}{A one-sided formula such as \code{~ firm} or \code{~ firm + year}, or a vector with an entry
-for each row, or a list or data frame of such vectors. A formula's variables come from the
-model, or else from \code{data}. With \code{~ state:year} or \code{~ state^year} the clusters are the cells.}
+\item{cluster}{A one-sided formula. \code{~ firm + year} clusters in two ways, and with \code{~ state:year}
+or \code{~ state^year} the clusters are the cells. Its variables come from the model, or else from
+\code{data}. It may also be their names, a vector with an entry for each row, or a list or data frame
+of such vectors.}
 
 \item{data}{The data of the fit, in any order of rows: a data frame, or the paths of files, or
 one of the \link{sources}. A fit that keeps no rows needs it, and reads it once more. Clusters may
 span its parts. For a fit that keeps its rows, the default is the \code{data} in its call. It is an
 error if the rows do not give the fit's sums of squares.}
+
+\item{vcov}{One of these:
+\itemize{
+\item A name: \code{"HC0"}, \code{"HC1"}, \code{"HC2"} or \code{"HC3"}. fixest's \code{"hetero"} is \code{"HC1"}, and \code{"iid"} is
+the plain covariance. With \code{cluster} the default is \code{"HC1"}.
+\item A one-sided formula, which stands for \code{cluster}.
+\item A covariance matrix of the coefficients, or a function that makes one from the fit.
+}}
 }
 \value{
-A matrix with a row and a column for each coefficient.
+A matrix with a row and a column for each coefficient. With clusters, its attribute
+\code{clusters} has their number for each way of clustering.
 }
 \description{
-By default as \code{\link[=vcov]{vcov()}} of an \code{lm} fit, for independent errors of one variance. With \code{type} it
-allows each row its own variance, and with \code{cluster} any dependence within clusters. The robust
-kinds take threaded passes over the rows, and build no model matrix. Pass the result as \code{vcov} to
-\link[=summary.sketchlm]{summary()}, \code{confint()} or \code{tidy()}.
+By default this is \code{\link[=vcov]{vcov()}} of an \code{lm} fit, for independent errors of one variance. A robust
+covariance allows each row its own variance, and a clustered one any dependence within clusters.
+Those take threaded passes over the rows, and build no model matrix.
 }
+\details{
+The arguments \code{vcov}, \code{cluster} and \code{data} mean the same in \link[=summary.sketchlm]{summary()},
+\code{confint()}, \code{tidy()}, \link[=predict.sketchlm]{predict()}, \link[=anova.sketchlm]{anova()}, \code{drop1()},
+\link[=plot.sketchlm]{plot()} and \code{\link[=constraint_test]{constraint_test()}}. To read the rows only once, give those the
+matrix that \code{vcov()} returns.
+}
+\section{Degrees of freedom}{
+
+Tests and intervals use Student's t on the residual degrees of freedom. With \eqn{G} clusters they
+use \eqn{G - 1}, and with several ways of clustering the smallest \eqn{G}. That also holds for a
+matrix from this function, but not for one from another package, which does not count its
+clusters. The argument \code{df} of the functions above sets another number, and \code{Inf} gives the
+normal distribution.
+}
+
 \section{The kinds}{
 
 With \eqn{n} rows, \eqn{p} free parameters and leverages \eqn{h}, each squared residual counts
 once in \code{"HC0"}, \eqn{n / (n - p)} times in \code{"HC1"}, \eqn{1 / (1 - h)} times in \code{"HC2"} and
 \eqn{1 / (1 - h)^2} times in \code{"HC3"}. A row of leverage 1 has no residual, and adds nothing.
 
-With \eqn{G} clusters, \code{"HC0"} is multiplied by \eqn{G / (G - 1)}, and \code{"HC1"} also by
+With clusters, \code{"HC0"} is multiplied by \eqn{G / (G - 1)}, and \code{"HC1"} also by
 \eqn{(n - 1) / (n - p)}. \code{"HC2"} and \code{"HC3"} correct each cluster by its block of the hat matrix;
 they are slower, and need the rows in memory. Two ways of clustering give the sum of their
 covariances, less that of their intersection. With few clusters this can make a variance
-negative, and its standard error is then \code{NaN}.
+negative. Its standard error is then \code{NaN}, with a warning of class \code{sketchlm_warning_variance}.
 
 These are the numbers of \code{sandwich::vcovHC()} and \code{sandwich::vcovCL()} on the \code{lm} fit, with
 three exceptions. Rows of weight zero are not counted in \eqn{n}. Levels that no row has are not
@@ -59,6 +91,7 @@ Every kind is conditional on the active constraints: see \link{sketchlm-inferenc
 
 \examples{
 fit <- sketchlm(weight ~ Time + Diet, ChickWeight)
+summary(fit, cluster = ~Chick)
 by_chick <- vcov(fit, cluster = ~Chick)
 confint(fit, vcov = by_chick)
 

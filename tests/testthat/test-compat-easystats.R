@@ -57,3 +57,16 @@ test_that("modelsummary shows the errors that it is asked for", {
   small <- sketchlm(mpg ~ wt, mtcars, model = FALSE)
   expect_error(modelsummary::get_estimates(small, vcov = "HC3"), "keeps no rows")
 })
+
+test_that("modelsummary shows no error for a coefficient at its bound, and counts clusters", {
+  skip_if_not_installed("modelsummary", "2.0.0")
+  skip_if_not_installed("sandwich")
+  fit <- bound_cars()
+  for (vcov in list(NULL, "HC3", vcov(fit, cluster = ~carb))) {
+    table <- expect_no_warning(modelsummary::modelsummary(fit, "data.frame", vcov = vcov))
+    expect_identical(table$statistic[table$term == "qsec"], "estimate")
+    expect_identical(table$statistic[table$term == "wt"], c("estimate", "std.error"))
+  }
+  found <- modelsummary::get_estimates(fit, vcov = vcov(fit, cluster = ~carb))
+  expect_equal(found$p.value[2], 0.005525, tolerance = 1e-4)
+})

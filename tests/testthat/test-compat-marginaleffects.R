@@ -28,3 +28,14 @@ test_that("marginaleffects follows ties, and gives no plain error for a robust o
   small <- update(tied, model = FALSE)
   expect_input_error(marginaleffects::get_vcov(small, vcov = "HC3"), "model", "keeps no rows")
 })
+
+test_that("marginaleffects takes a fit whose data was a bare path", {
+  for (package in c("marginaleffects", "data.table")) skip_if_not_installed(package)
+  path <- withr::local_tempfile(fileext = ".csv")
+  write.csv(mtcars, path, row.names = FALSE)
+  slopes <- function(fit) marginaleffects::avg_slopes(fit, newdata = mtcars)[c(1, 3, 4)]
+  expected <- slopes(lm(mpg ~ wt * hp, mtcars))
+  for (fit in list(sketchlm(mpg ~ wt * hp, path), sketchlm(mpg ~ wt * hp, from_files(path)))) {
+    expect_equal(as.list(slopes(fit))[1:3], as.list(expected)[1:3], tolerance = 1e-4)
+  }
+})

@@ -32,3 +32,22 @@ test_that("the engine is there whichever package is loaded first", {
   )), c("0", "1", "1"))
   expect_identical(run_in_new_r(found), "1")
 })
+
+test_that("`penalty` and `mixture` give an elastic net", {
+  skip_if_not_installed("parsnip")
+  fitted <- function(..., engine = list()) {
+    spec <- do.call(parsnip::set_engine, c(list(parsnip::linear_reg(...), "sketchlm"), engine))
+    coef(parsnip::fit(spec, mpg ~ wt + hp + qsec, mtcars)$fit)
+  }
+  expect_equal(unname(fitted(penalty = 1000)), c(mean(mtcars$mpg), 0, 0, 0))
+  for (alpha in c(0, 0.3, 1)) {
+    path <- sketchlm_path(mpg ~ wt + hp + qsec, mtcars, alpha = alpha, lambda = 0.5)
+    found <- fitted(penalty = 0.5, mixture = alpha, engine = list(standardize = TRUE))
+    expect_equal(found, coef(path, 0.5))
+  }
+  expected <- coef(sketchlm(mpg ~ wt + hp + qsec, mtcars, penalty = l2_penalty(3)))
+  expect_equal(fitted(engine = list(penalty = l2_penalty(3))), expected)
+  both <- list(penalty = l2_penalty(1), standardize = FALSE)
+  expect_equal(fitted(penalty = 2, mixture = 0, engine = both), expected)
+  expect_warning(fitted(mixture = 0.5), "`mixture`", class = "sketchlm_warning_argument")
+})

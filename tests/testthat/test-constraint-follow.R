@@ -74,3 +74,16 @@ test_that("step() and drop1() let a term's constraints go with it", {
   }
   expect_named(coef(step(fit, trace = 0)), c("(Intercept)", "wt", "hp"))
 })
+
+test_that("the constraints and `on` of a path follow its model", {
+  signs <- nonneg(c("hp", "drat"))
+  path <- sketchlm_path(mpg ~ hp + wt + drat, mtcars, constraint = signs, on = 2:3, lambda = 1:2)
+  expected <- sketchlm_path(
+    mpg ~ wt + drat, mtcars,
+    constraint = nonneg("drat"), on = "wt", lambda = 1:2
+  )
+  smaller <- update(path, . ~ . - hp)
+  expect_equal(coef(smaller), coef(expected))
+  expect_equal(coef(update(smaller, . ~ . + hp))[rownames(coef(path)), ], coef(path))
+  expect_input_error(update(path, . ~ drat), "formula", "no coefficient")
+})

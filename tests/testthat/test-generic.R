@@ -198,3 +198,12 @@ test_that("a bad argument to a method is named", {
   )
   for (i in seq_along(calls)) expect_input_error(eval(calls[[i]]), names(calls)[i])
 })
+
+test_that("a fit of many responses prints briefly, and says whose constraints are active", {
+  y <- outer(mtcars$wt, rep(c(1, -1), 500))
+  shown <- capture.output(sketchlm(y ~ wt, mtcars, nonneg()))
+  expect_lt(length(shown), 30)
+  expect_match(shown, "first 8 of 1,000 responses", all = FALSE)
+  lines <- c("Active for Y1: none", "Active for Y2: wt at the lower bound")
+  expect_identical(intersect(shown, lines), lines)
+})

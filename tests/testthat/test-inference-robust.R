@@ -1,5 +1,10 @@
 skip_if_not_installed("sandwich")
 
+# sandwich's matrices do not count their clusters.
+expect_matrix <- function(object, expected) {
+  testthat::expect_equal(object, expected, ignore_attr = "clusters")
+}
+
 test_that("HC0 to HC3 and clusters equal sandwich's on the lm fit", {
   data <- transform(panel_frame(700), twice = 2 * x)
   data$z[c(3, 50)] <- NA
@@ -14,10 +19,10 @@ test_that("HC0 to HC3 and clusters equal sandwich's on the lm fit", {
       for (type in paste0("HC", 0:3)) {
         expect_equal(ours(type = type), sandwich::vcovHC(reference, type))
         if (weighted && type > "HC1") next
-        expect_equal(ours(type = type, cluster = ~firm), sandwich::vcovCL(reference, ~firm, type))
+        expect_matrix(ours(type = type, cluster = ~firm), sandwich::vcovCL(reference, ~firm, type))
       }
       for (cluster in c(~year, ~ firm + year, ~ firm + year + k)) {
-        expect_equal(ours(cluster = cluster), sandwich::vcovCL(reference, cluster))
+        expect_matrix(ours(cluster = cluster), sandwich::vcovCL(reference, cluster))
       }
       expect_identical(is.na(vcov(fit, type = "HC1")), is.na(vcov(fit)))
     }
@@ -34,14 +39,14 @@ test_that("clusters may be given in any form", {
     data$firm, data$firm[-7], factor(data$firm, c("unused", unique(data$firm))), codes / 3,
     as.Date("2020-01-01") + codes, data["firm"], ~ toupper(firm)
   )) {
-    expect_equal(vcov(fit, cluster = cluster), expected)
+    expect_matrix(vcov(fit, cluster = cluster), expected)
   }
-  expect_equal(vcov(fit, cluster = data[c("firm", "year")]), vcov(fit, cluster = ~ firm + year))
-  expect_equal(vcov(fit, cluster = ~g), vcov(fit, cluster = data$g))
-  expect_equal(vcov(fit, cluster = 1:200), vcov(fit, type = "HC1"))
+  expect_matrix(vcov(fit, cluster = data[c("firm", "year")]), vcov(fit, cluster = ~ firm + year))
+  expect_matrix(vcov(fit, cluster = ~g), vcov(fit, cluster = data$g))
+  expect_matrix(vcov(fit, cluster = 1:200), vcov(fit, type = "HC1"))
   # The data in the call has been sorted since.
   data <- data[order(data$y), ]
-  expect_equal(vcov(fit, cluster = ~firm), expected)
+  expect_matrix(vcov(fit, cluster = ~firm), expected)
   data$y <- rev(data$y)
   expect_input_error(vcov(fit, cluster = ~firm), "data", "sums of squares")
 })
@@ -53,9 +58,9 @@ test_that("rows that are repeated, or have no weight, count as they should", {
   fit <- sketchlm(y ~ x + g, data, weights = w, subset = rows)
   reference <- lm(y ~ x + g, data[setdiff(rows, 41:50)[c(1:90, 1:30, 1:10)], ], weights = w)
   expect_equal(vcov(fit, type = "HC3"), sandwich::vcovHC(reference))
-  expect_equal(vcov(fit, cluster = ~firm), sandwich::vcovCL(reference, data$firm[rows[-(41:50)]]))
+  expect_matrix(vcov(fit, cluster = ~firm), sandwich::vcovCL(reference, data$firm[rows[-(41:50)]]))
   scaled <- lm(I(sqrt(w) * y) ~ 0 + sqrt(w) + I(sqrt(w) * x), data[-(41:50), ])
-  expect_equal(
+  expect_matrix(
     unname(vcov(sketchlm(y ~ x, data, weights = w), type = "HC2", cluster = ~year)),
     unname(sandwich::vcovCL(scaled, data$year[-(41:50)], "HC2"))
   )
@@ -68,8 +73,8 @@ test_that("matrices, sparse or dense, and sketched fits give the same", {
   expected <- sandwich::vcovCL(lm(y ~ x + g * z, data), ~firm)
   for (columns in list(x, Matrix::Matrix(x, sparse = TRUE))) {
     fit <- sketchlm_fit(columns, data$y, method = "pwGradient")
-    expect_equal(vcov(fit, cluster = data$firm), expected)
-    expect_equal(vcov(fit, cluster = ~firm, data = data), expected)
+    expect_matrix(vcov(fit, cluster = data$firm), expected)
+    expect_matrix(vcov(fit, cluster = ~firm, data = data), expected)
   }
 })
 
@@ -80,7 +85,7 @@ test_that("under active constraints it is that of the model with them substitute
   map <- rbind(c(1, 0, 0), c(0, 1, 0), 0, c(0, 0, 1), c(0, 0, 1))
   expanded <- function(v) map %*% v %*% t(map)
   expect_equal(unname(vcov(fit, type = "HC3")), expanded(sandwich::vcovHC(reference)))
-  expect_equal(unname(vcov(fit, cluster = ~firm)), expanded(sandwich::vcovCL(reference, ~firm)))
+  expect_matrix(unname(vcov(fit, cluster = ~firm)), expanded(sandwich::vcovCL(reference, ~firm)))
   held <- sketchlm(y ~ 0 + z, data, bounds(1, 1))
   expect_identical(c(vcov(held, type = "HC3"), vcov(held, cluster = ~firm)), c(0, 0))
 })
@@ -104,8 +109,8 @@ test_that("a fit without rows reads them again, with clusters that span the part
     for (kind in list(list(type = "HC3"), list(cluster = ~firm), list(cluster = ~ firm + year))) {
       expected <- do.call(vcov, c(list(whole), kind))
       for (fit in list(small, parted)) {
-        expect_equal(do.call(vcov, c(list(fit, data = source), kind)), expected)
-        expect_equal(do.call(vcov, c(list(fit, data = data[300:1, ]), kind)), expected)
+        expect_matrix(do.call(vcov, c(list(fit, data = source), kind)), expected)
+        expect_matrix(do.call(vcov, c(list(fit, data = data[300:1, ]), kind)), expected)
       }
     }
   }
@@ -120,12 +125,12 @@ test_that("files, queries and workers give the same", {
   write.csv(data[91:200, ], paths[2], row.names = FALSE)
   fit <- sketchlm(y ~ x + g, paths)
   here <- vcov(fit, cluster = ~ firm + year, data = paths)
-  expect_equal(here, expected)
+  expect_matrix(here, expected)
   con <- DBI::dbConnect(RSQLite::SQLite())
   withr::defer(DBI::dbDisconnect(con))
   DBI::dbWriteTable(con, "panel", data)
   query <- from_query(con, "SELECT * FROM panel")
-  expect_equal(vcov(fit, cluster = ~ firm + year, data = query), expected)
+  expect_matrix(vcov(fit, cluster = ~ firm + year, data = query), expected)
   expect_input_error(vcov(fit, type = "HC1", data = paths[1]), "data", "90 rows")
   expect_error(vcov(fit, cluster = ~absent, data = paths), "absent", class = "sketchlm_error_input")
 
@@ -171,11 +176,11 @@ test_that("summary(), confint() and tidy() take a covariance", {
   v <- sandwich::vcovCL(reference, ~firm)
   clustered <- function(fit) vcov(fit, cluster = ~firm)
   for (given in list(clustered(fit), v, v[5:1, 5:1], unname(v), clustered)) {
-    found <- summary(fit, correlation = TRUE, vcov = given)
+    found <- summary(fit, correlation = TRUE, vcov = given, df = 195)
     expect_equal(coef(found), lmtest::coeftest(reference, v)[, ])
     expect_equal(found$correlation, cov2cor(v))
     expect_equal(found$fstatistic[[1]], lmtest::waldtest(reference, . ~ 1, vcov = v)$F[2])
-    expect_equal(confint(fit, vcov = given)[-3, ], lmtest::coefci(reference, vcov. = v))
+    expect_equal(confint(fit, vcov = given, df = 195)[-3, ], lmtest::coefci(reference, vcov. = v))
   }
   expect_null(summary(fit, vcov = vcov(fit, cluster = ~k))$fstatistic)
   tied <- sketchlm(y ~ x + z + k + w, data, list(nonneg("z"), linear("k == w")))
@@ -193,7 +198,7 @@ test_that("bad input is refused", {
   data <- panel_frame(50)
   fit <- sketchlm(y ~ x + g, data)
   expect_input_error(vcov(fit, type = "HC9"), "type")
-  for (cluster in list(~1, y ~ firm, ~absent, 1:3, rep(1, 50), c(NA, 2:50), sum, list(), "firm")) {
+  for (cluster in list(~1, y ~ firm, ~absent, 1:3, rep(1, 50), c(NA, 2:50), sum, list(), "farm")) {
     expect_input_error(vcov(fit, cluster = cluster), "cluster")
   }
   expect_input_error(vcov(sketchlm(cbind(y, z) ~ x, data), type = "HC0"), "object", "responses")
@@ -207,7 +212,7 @@ test_that("bad input is refused", {
     expect_input_error(vcov(small, type = "HC0", data = in_parts(wrong, 2)), "data")
   }
   expect_input_error(vcov(small, cluster = data$firm, data = in_parts(data, 2)), "cluster")
-  expect_input_error(vcov(small, type = "HC2", cluster = ~firm, data = in_parts(data, 2)), "type")
+  expect_input_error(vcov(small, type = "HC2", cluster = ~g, data = in_parts(data, 2)), "cluster")
 })
 
 test_that("emmeans' own `type` and `data` do not reach vcov()", {
