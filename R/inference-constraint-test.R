@@ -29,6 +29,10 @@
 #'   p-value says that some inequality is strict, if the constraints hold.
 #' @param draws How many points to simulate. The default falls from 100,000 for a few inequalities
 #'   to 200 for several hundred.
+#' @param vcov,cluster,df,data Another covariance, as in [vcov.sketchlm()], **of the fit without its
+#'   constraints**. A name, clusters or a function are applied to that fit, and a matrix must come
+#'   from it. Distances and weights are then measured by this covariance, so the tests are Wald's,
+#'   and hold their level only approximately, with many rows or clusters.
 #' @return An object of class `"htest"`, with the `statistic` \eqn{\bar F}, the `parameter`s
 #'   \eqn{q}, \eqn{e} and \eqn{\nu}, and the `p.value`. It also has the `weights`, from \eqn{w_0} to
 #'   \eqn{w_q}, and `simulation_error`, the standard error of the p-value, which is 0 for closed
@@ -39,7 +43,8 @@
 #' constraint_test(fit)
 #' constraint_test(fit, null = "equalities")
 #' @export
-constraint_test <- function(fit, null = "constraints", draws = NULL) {
+constraint_test <- function(fit, null = "constraints", draws = NULL, vcov = NULL, cluster = NULL,
+                            df = NULL, data = NULL) {
   if (missing(fit) || !inherits(fit, "sketchlm")) {
     given <- if (missing(fit)) "missing" else describe(fit)
     stop_input("fit", "must be a fit from sketchlm() or sketchlm_fit(); it is %s.", given)
@@ -48,7 +53,17 @@ constraint_test <- function(fit, null = "constraints", draws = NULL) {
   tight <- check_option(null, "null", c("constraints", "equalities")) == "equalities"
   if (!is.null(draws)) draws <- check_count(draws, "draws", least = 100)
   check_polyhedron(fit, test_task)
-  parts <- tested_parts(with_factor(fit), tight)
+  fit <- with_factor(fit)
+  asked <- covariance_arguments(vcov, cluster, df, data)
+  parts <- tested_parts(fit, tight)
+  covariance <- NULL
+  if (length(asked) > 0L) {
+    free <- unconstrained_fit(fit, parts$free)
+    covariance <- resolve_covariance(free, asked)[[1L]]
+    fit$factor <- whitened_factor(free, covariance, fit_limits(fit)$lhs, names(asked)[1L])
+    parts <- tested_parts(fit, tight)
+    parts$df <- covariance$df
+  }
 
   q <- nrow(parts$cone$normals)
   mixture <- cone_weights(parts$cone$normals, draws, test_task)
@@ -62,7 +77,7 @@ constraint_test <- function(fit, null = "constraints", draws = NULL) {
   structure(class = "htest", list(
     statistic = c(`F-bar` = statistic),
     parameter = c(inequalities = q, equalities = parts$equalities, df = parts$df), p.value = p,
-    method = test_title(tight, mixture$draws, error),
+    method = test_title(tight, mixture$draws, error, covariance$origin),
     alternative = if (tight) "some inequality is strict" else "some constraint is violated",
     data.name = describe_model(fit), weights = stats::setNames(mixture$weights, 0:q),
     simulation_error = error
@@ -74,18 +89,20 @@ test_task <- list(
   advice = "To judge such a fit, compare its predictions on held-out rows with another's."
 )
 
-test_title <- function(tight, draws, error) {
+test_title <- function(tight, draws, error, origin) {
   paste0(
     "F-bar test that the constraints ", if (tight) "are all tight" else "hold",
+    if (!is.null(origin)) paste(", with standard errors that are", origin),
     if (is.finite(draws)) {
       sprintf(" (weights from %s draws; p-value's standard error %.2g)", with_commas(draws), error)
     }
   )
 }
 
-# The free fit's `sigma` and `df`, the `cone` of the inequalities, the number of `equalities`, and
-# the roots of what each step adds to the residual sum of squares: `misfit` for the equalities,
-# `beyond` for the inequalities, and `within` for making those tight.
+# The centred_model() that is `free` of all constraints, with its `sigma` and `df`; the `cone` of the
+# inequalities; the number of `equalities`; and the roots of what each step adds to the residual sum
+# of squares: `misfit` for the equalities, `beyond` for the inequalities, and `within` for making
+# those tight.
 tested_parts <- function(fit, tight) {
   limits <- fit_limits(fit)
   model <- centred_model(equality_model(fit, limits, test_task), fit, 1L)
@@ -99,11 +116,54 @@ tested_parts <- function(fit, tight) {
   if (free$norm == 0) stop_input("fit", "has no residuals, so there is no noise to test against.")
   c(
     list(
-      sigma = free$norm / sqrt(free$df), df = free$df, cone = cone, equalities = equalities,
+      free = free, sigma = free$norm / sqrt(free$df), df = free$df, cone = cone,
+      equalities = equalities,
       misfit = if (equalities > 0) prod(sqrt(pmax(model$rest + c(-1, 1) * free$rest, 0)))
     ),
     cone_distances(cone, test_task)
   )
+}
+
+# The fit as it would be without constraints, from their centred_model().
+unconstrained_fit <- function(fit, free) {
+  step <- c(free$directions %*% backsolve(free$upper, free$effects)) / free$scale
+  if (!is.null(fit$row_data)) {
+    design <- fit_design(fit)
+    design$offset <- NULL
+    change <- c(multiply_design(design, step))
+    fit[c("fitted.values", "residuals")] <- list(fit$fitted.values + change, fit$residuals - change)
+  }
+  fit$coefficients[] <- replace(free$x + step, is.na(fit$coefficients) & step == 0, NA)
+  fit$active <- fit$active[0L, ]
+  fit$call$constraint <- fit$constraint <- NULL
+  fit[c("residual_norm", "df.residual")] <- list(free$norm, free$df)
+  fit
+}
+
+# A factor that has the same least-squares fit and residuals as the unconstrained `fit`'s own, but
+# whose plain covariance of rows %*% coefficients is the one that `covariance` gives.
+whitened_factor <- function(fit, covariance, rows, argument) {
+  factor <- fit$factor
+  free <- covariance$free
+  if (any(abs(rows %*% free$open) > 1e-7 * abs(rows) %*% abs(free$open))) {
+    stop_input(argument, "cannot test constraints on aliased columns. Leave those out of the fit.")
+  }
+  independent <- qr(t(rows) / column_scale(rows), tol = 1e-10)
+  rows <- rows[independent$pivot[seq_len(independent$rank)], , drop = FALSE]
+  directions <- qr(t(rows %*% free$root), tol = 0)
+  contrasts <- backsolve(qr.R(directions), rows, transpose = TRUE)
+  spread <- contrast_covariance(fit, covariance, contrasts)
+  if (is.null(spread)) {
+    stop_input(argument, paste(
+      "gives no positive variance to some combination of the constraints. It needs more clusters",
+      "than constraints, and a matrix must come from the fit without them."
+    ))
+  }
+  whitening <- t(spread$vectors) / sqrt(spread$values) * (dispersion_root(fit) / spread$unit)
+  change <- factor$r %*% free$root %*% qr.Q(directions) %*% (whitening %*% contrasts - contrasts)
+  factor$r <- factor$r + change
+  factor$z <- factor$z + change %*% zero_aliased(fit$coefficients)
+  factor
 }
 
 # The inequalities of a centred_model(), in coordinates where least squares is the plain distance:

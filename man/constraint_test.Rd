@@ -4,7 +4,15 @@
 \alias{constraint_test}
 \title{Test the constraints of a fit}
 \usage{
-constraint_test(fit, null = "constraints", draws = NULL)
+constraint_test(
+  fit,
+  null = "constraints",
+  draws = NULL,
+  vcov = NULL,
+  cluster = NULL,
+  df = NULL,
+  data = NULL
+)
 }
 \arguments{
 \item{fit}{A fit with one response, from \code{\link[=sketchlm]{sketchlm()}} or \code{\link[=sketchlm_fit]{sketchlm_fit()}}.}
@@ -15,6 +23,11 @@ p-value says that some inequality is strict, if the constraints hold.}
 
 \item{draws}{How many points to simulate. The default falls from 100,000 for a few inequalities
 to 200 for several hundred.}
+
+\item{vcov, cluster, df, data}{Another covariance, as in \code{\link[=vcov.sketchlm]{vcov.sketchlm()}}, \strong{of the fit without its
+constraints}. A name, clusters or a function are applied to that fit, and a matrix must come
+from it. Distances and weights are then measured by this covariance, so the tests are Wald's,
+and hold their level only approximately, with many rows or clusters.}
 }
 \value{
 An object of class \code{"htest"}, with the \code{statistic} \eqn{\bar F}, the \code{parameter}s

@@ -104,3 +104,36 @@ test_that("sets that cannot be tested are refused", {
   expect_input_error(constraint_test(lm(mpg ~ wt, mtcars)), "fit")
   expect_input_error(constraint_test(sketchlm(cbind(mpg, hp) ~ wt, mtcars, nonneg())), "fit")
 })
+
+test_that("with one inequality and clusters, it is the one-sided clustered t test", {
+  free <- sketchlm(weight ~ Time + Diet, ChickWeight, weights = Time + 1, offset = Time)
+  p <- coef(summary(free, cluster = ~Chick))["Diet2", 4] / 2
+  falling <- update(free, constraint = bounds(upper = c(Diet2 = 0)))
+  ways <- list(
+    list(falling, cluster = ~Chick), list(falling, vcov = vcov(free, cluster = ~Chick)),
+    list(falling, vcov = function(fit) vcov(fit, cluster = ~Chick)),
+    list(update(falling, model = FALSE), vcov = ~Chick, data = ChickWeight),
+    list(update(free, constraint = nonneg("Diet2")), "equalities", cluster = ~Chick)
+  )
+  for (way in ways) {
+    found <- do.call(constraint_test, way)
+    expect_equal(c(found$p.value, found$parameter[["df"]]), c(p, 49))
+    expect_match(found$method, "clustered by Chick")
+  }
+  expect_input_error(constraint_test(falling, vcov = vcov(falling)), "vcov", "without them")
+})
+
+test_that("under any covariance, it is the plain test of data that has this covariance", {
+  constraints <- list(monotone("Diet", TRUE), linear("Time == 9"))
+  fit <- sketchlm(weight ~ Time + Diet, ChickWeight, constraints)
+  free <- update(fit, constraint = NULL)
+  # Five rows give the estimates and their covariance, and 49 more a residual variance of 1.
+  x <- rbind(chol(solve(vcov(free, cluster = ~Chick))), matrix(0, 49, 5))
+  y <- c(x %*% coef(free)) + rep(0:1, c(5, 49))
+  ordered <- linear(c("Diet2 <= 0", "Diet3 <= Diet2", "Diet4 <= Diet3", "Time == 9"))
+  parts <- c("statistic", "parameter", "p.value", "weights")
+  expected <- constraint_test(sketchlm_fit(x, y, ordered))[parts]
+  expect_equal(constraint_test(fit, cluster = ~Chick)[parts], expected)
+  expect_equal(constraint_test(fit, vcov = vcov(free))[parts], constraint_test(fit)[parts])
+  expect_input_error(constraint_test(fit, cluster = ~Diet), "cluster", "more clusters")
+})
