@@ -150,3 +150,8 @@ check_weight_range <- function(used, rows) {
   if (limits[2L] == 0) stop_input("weights", "are all zero, which leaves no rows to fit.")
   used
 }
+
+# A data frame of `n` rows, without the checks and copies of data.frame().
+as_frame <- function(columns, n) {
+  structure(columns, class = "data.frame", row.names = .set_row_names(n))
+}

@@ -7,20 +7,23 @@
 #   numeric   it is numbers, or else an error
 #   labels    it only names things, so words may stand among its numbers
 #   zeros     a leading zero makes it text
+#   literal   it is in quotes and names things, so that "4.1" and "4.10" differ
 #   known     an earlier pass found that the column is text, in a block that left no doubt
 #   refused   the cell_kinds that fread() must not convert
-column_rule <- function(name, uses, options, known) {
+column_rule <- function(name, uses, options, known, quoted) {
   class <- unname(options$colClasses[name] %||% NA)
-  labels <- !isFALSE(class) && !any(uses %in% c("value", "compared")) && any(uses != "presence")
-  zeros <- options$keepLeadingZeros && !isFALSE(class)
+  may_be_text <- !isFALSE(class)
+  labels <- all(may_be_text, !uses %in% c("value", "compared"), any(uses != "presence"))
+  literal <- all(may_be_text, quoted, any(uses %in% c("level", "label", "text")))
+  zeros <- may_be_text && options$keepLeadingZeros
   text <- isTRUE(class) || labels && "date" %in% uses || known && (labels || zeros)
   refused <- c(
-    text = text || "date" %in% uses, long = "exact" %in% uses, padded = zeros,
+    text = any(text, literal, uses == "date"), long = "exact" %in% uses, padded = zeros,
     time = labels && "text" %in% uses
   )
   list(
     name = name, uses = uses, text = text, numeric = isFALSE(class), labels = labels, zeros = zeros,
-    known = known, refused = sum(cell_kinds[names(which(refused))])
+    literal = literal, known = known, refused = sum(cell_kinds[names(which(refused))])
   )
 }
 
@@ -84,11 +87,18 @@ convert_numerals <- function(text, rule, file) {
     real = cells$value,
     integer = as.integer(cells$value)
   )
-  long <- has_kind(cells$kind, "long")
-  digits <- if (any(long) && "exact" %in% rule$uses) {
-    replace(number_labels(values), long, sub("^(?:[+]|(-))?0*", "\\1", text[long], perl = TRUE))
+  list(values = values, digits = if (is.numeric(values)) written_digits(text, cells, rule))
+}
+
+# The numbers as labels, if as doubles they would not keep what tells them apart.
+written_digits <- function(text, cells, rule) {
+  long <- has_kind(cells$kind, "long") & "exact" %in% rule$uses
+  if (rule$literal) {
+    chartr(",", ".", text)
+  } else if (any(long)) {
+    digits <- sub("^(?:[+]|(-))?0*", "\\1", text[long], perl = TRUE)
+    replace(number_labels(cells$value), long, digits)
   }
-  list(values = values, digits = digits)
 }
 
 # Refuses a column that would have a type, but for a minority of its values or of its rows.

@@ -3,7 +3,7 @@
 magic_numbers <- list(
   gzip = c(0x1f, 0x8b), bzip2 = charToRaw("BZh"), xz = c(0xfd, 0x37, 0x7a, 0x58, 0x5a),
   zip = c(0x50, 0x4b, 3, 4), Parquet = charToRaw("PAR1"), zstd = c(0x28, 0xb5, 0x2f, 0xfd),
-  Excel = c(0xd0, 0xcf, 0x11, 0xe0)
+  Excel = c(0xd0, 0xcf, 0x11, 0xe0), Feather = charToRaw("ARROW1")
 )
 
 # The name of the first of the `prefixes` that `bytes` starts with, or NULL.
@@ -31,6 +31,9 @@ open_input <- function(path, where) {
     Parquet = stop_input(
       "data", "has %s, which is Parquet that is cut short or among files of text.", where
     ),
+    Feather = stop_input(
+      "data", "has %s in Arrow's format. Open it by arrow::open_dataset(), for from_table().", where
+    ),
     stop_input("data", "has %s in the format %s. Read it through from_chunks().", where, format)
   )
 }
@@ -54,16 +57,32 @@ connection_input <- function(con, is_whole = NULL) {
   )
 }
 
+# R's connection does not check the data against its CRC. That is 16 bytes into the member's entry
+# in the directory, which ends the archive.
 zip_input <- function(path, where) {
-  members <- utils::unzip(path, list = TRUE)$Name
-  members <- members[!grepl("/$|^__MACOSX/", members)]
-  if (length(members) != 1L) {
+  members <- utils::unzip(path, list = TRUE)
+  members <- members[!grepl("/$|^__MACOSX/", members$Name), ]
+  if (nrow(members) != 1L) {
     stop_input(
-      "data", "has %d files within %s. Unpack it, or save a workbook as CSV.", length(members),
-      where
+      "data", "has %d files within %s. Unpack it, or save a workbook as CSV.", nrow(members), where
     )
   }
-  connection_input(unz(path, members, "rb"))
+  ending <- bytes_at(path, file.size(path) - 2^18, 2^18)
+  entries <- grepRaw(as.raw(c(0x50, 0x4b, 1, 2)), ending, fixed = TRUE, all = TRUE)
+  stated <- vapply(entries, function(at) little_endian(ending[at + 16:19]), 0)
+  con <- unz(path, members$Name, "rb")
+  crc <- 0
+  read <- function(size) {
+    bytes <- readBin(con, "raw", size)
+    crc <<- .Call(C_extend_crc, crc, bytes)
+    bytes
+  }
+  is_whole <- function(total) total == members$Length && crc %in% stated
+  list(read = read, is_whole = is_whole, close = function() close(con))
+}
+
+little_endian <- function(bytes) {
+  sum(as.double(bytes) * 256^(seq_along(bytes) - 1L))
 }
 
 # R's connection ends quietly where bzip2 data is corrupt or cut short. So it reads a copy of the
@@ -100,8 +119,14 @@ bytes_at <- function(path, offset, count) {
 # file ends with the uncompressed length of its last member, modulo 2^32 (RFC 1952).
 gzip_is_whole <- function(path, total) {
   size <- file.size(path)
-  stated <- sum(as.double(bytes_at(path, size - 4, 4L)) * 256^(0:3))
-  if (stated == total %% 2^32) {
+  # Tape blocks are padded with zeros, and up to nine of the last member's own bytes may be zero.
+  last <- size
+  while (all((ending <- bytes_at(path, last - 2^16, min(last, 2^16))) == 0)) last <- last - 2^16
+  last <- last - length(ending) + max(which(ending != 0))
+  stated <- vapply(last:min(size, last + 9), function(end) {
+    little_endian(bytes_at(path, end - 4, 4L))
+  }, 0)
+  if ((total %% 2^32) %in% stated) {
     return(TRUE)
   }
   # The file may have several members, so the last one is sought from the end.
@@ -110,7 +135,7 @@ gzip_is_whole <- function(path, total) {
     bytes <- bytes_at(path, offset, step + 2)
     starts <- grepRaw(as.raw(c(0x1f, 0x8b, 8)), bytes, fixed = TRUE, all = TRUE)
     for (start in rev(offset + starts - 1)) {
-      if (isTRUE(gzip_member_length(path, start) %% 2^32 == stated)) {
+      if ((gzip_member_length(path, start) %% 2^32) %in% stated) {
         return(TRUE)
       }
     }

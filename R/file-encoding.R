@@ -29,7 +29,7 @@ read_bytes <- function(file, size) {
   file$bytes_read <- file$bytes_read + length(bytes)
   is_whole <- if (length(bytes) == 0L) file$input$is_whole
   if (!is.null(is_whole) && !is_whole(file$bytes_read)) {
-    stop_input("data", "has %s corrupt or cut short: its compressed data does not end.", file$where)
+    stop_input("data", "has %s, whose compressed data is corrupt or cut short.", file$where)
   }
   bytes
 }

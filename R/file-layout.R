@@ -20,6 +20,7 @@ take_records <- function(pieces, sep, quote, header = raw(), threads = 1L) {
 # The layout of a file that starts with the bytes `head`, or an empty list if it has no records:
 #
 #   sep, columns   the separator, and the names of the fields
+#   quoted         the positions of the fields that are in quotes in any of the first rows
 #   header         the bytes of the header, by which it is known if it comes again
 #   rest, line     the bytes below the header, and the number of their first line
 detect_layout <- function(file, head, names) {
@@ -47,6 +48,7 @@ detect_layout <- function(file, head, names) {
   }
   list(
     sep = best$sep, columns = options$col.names %||% columns, header = header,
+    quoted = quoted_fields(best$texts[best$lines > options$skip + lines], best$sep, file$quote),
     rest = drop_lines(head, lines, file), line = options$skip + lines + 1
   )
 }
@@ -111,6 +113,18 @@ split_record <- function(text, sep, width, file) {
   # scan() takes a quote within a field to open a quotation.
   if (length(fields) != width) fields <- strsplit(text, sep, fixed = TRUE)[[1L]]
   trim_text(c(fields, character(width))[seq_len(width)])
+}
+
+quoted_fields <- function(records, sep, quote) {
+  records <- records[nzchar(quote) & grepl(quote, records, fixed = TRUE, useBytes = TRUE)]
+  if (length(records) == 0L) {
+    return(integer())
+  }
+  field <- sprintf("(?<![^\\s\\%1$s])\\%2$s(?:[^\\%2$s]++|\\%2$s{2})*+\\%2$s", sep, quote)
+  marked <- gsub(field, "\001", records, perl = TRUE, useBytes = TRUE)
+  if (sep == " ") marked <- gsub("^ +|(?<= ) +", "", marked, perl = TRUE, useBytes = TRUE)
+  fields <- strsplit(marked, sep, fixed = TRUE, useBytes = TRUE)
+  unique(sequence(lengths(fields))[grepl("^\\s*\001", unlist(fields), useBytes = TRUE)])
 }
 
 # What lies above the header is passed over, so it must not look like data.

@@ -1,5 +1,5 @@
-# The reader (see source.R) of a file of delimited text. The text is cut into blocks of whole
-# records. Every record's fields are counted, and fread() reads those that the model uses.
+# The reader (see source-readers.R) of a file of delimited text. The text is cut into blocks of
+# whole records. Every record's fields are counted, and fread() reads those that the model uses.
 
 # A record longer than this is taken for an unclosed quote.
 longest_record <- 2^26
@@ -12,12 +12,12 @@ longest_record <- 2^26
 #   input, bytes_read      see open_input(); `ended` says that it has no more
 #   unicode, returns_only  the form of Unicode that its first bytes show, and whether CR ends lines
 #   has_utf8, has_cp1252   whether any cell was in these encodings
-#   sep, columns, header   see detect_layout(); an empty file has no `columns`
+#   sep, columns, header, quoted   see detect_layout(); an empty file has no `columns`
 #   rest, line             the bytes that no block has taken yet, and the number of their first line
 #   as_text                which columns fread() is asked for as text
 #   rows, sums, largest, last_lines   see file-totals.R
 open_file <- function(source, part, names) {
-  where <- describe(source$labels[part])
+  where <- source$labels[part]
   options <- utils::modifyList(default_file_options, source$options)
   file <- list2env(parent = emptyenv(), list(
     where = where, options = options, quote = options$quote, dec = options$dec,
@@ -35,8 +35,7 @@ open_file <- function(source, part, names) {
   list2env(detect_layout(file, head, names), file)
 }
 
-# The `columns` of the first file that has any, and `where` that is.
-first_file_columns <- function(source, names) {
+file_columns <- function(source, names) {
   for (part in seq_along(source$parts)) {
     file <- open_file(source, part, names)
     file$input$close()
@@ -51,8 +50,9 @@ first_file_columns <- function(source, names) {
     for (name in setdiff(names(source$options$colClasses), columns)) {
       stop_input("colClasses", "names `%s`, which is not a column of %s.", name, file$where)
     }
-    return(list(columns = columns, where = file$where))
+    return(list(columns = columns_with_keys(columns, source$keys, names), where = file$where))
   }
+  stop_input("data", "has no rows in %s.", enumerate(source$labels, most = 3L))
 }
 
 file_reader <- function(source, part, plan, seed) {
@@ -62,12 +62,18 @@ file_reader <- function(source, part, plan, seed) {
   file$scratch <- tempfile("sketchlm", fileext = ".txt")
   file$threads <- .Call(C_reading_threads, plan$control)
   names <- intersect(file$columns, names(uses))
-  rules <- Map(column_rule, names, uses[names], list(file$options), names %in% source$text_columns)
+  rules <- Map(
+    column_rule, names, uses[names], list(file$options), names %in% source$text_columns,
+    names %in% file$columns[file$quoted]
+  )
   read <- function() {
     block <- next_block(file, source$block_bytes)
     if (!is.null(block)) {
-      check_columns(file$columns, plan, file$where)
-      block_chunk(block, rules, file)
+      columns <- columns_with_keys(file$columns, source$keys, plan$columns)
+      check_columns(columns, plan, file$where)
+      chunk <- block_chunk(block, rules, file)
+      chunk$data <- add_keys(chunk$data, source$keys, part, plan)
+      c(chunk, list(columns = columns))
     }
   }
   list(read = read, close = function() {
@@ -152,11 +158,8 @@ block_chunk <- function(block, rules, file) {
     x <- column$values
     if (file$options$logical01 && is.integer(x) && all(x %in% c(0L, 1L, NA))) x == 1L else x
   })
-  data <- structure(data, class = "data.frame", row.names = .set_row_names(length(block$line)))
+  data <- as_frame(data, length(block$line))
   add_to_sums(data, file)
   if (file$ended) attr(data, "last_row_note") <- totals_note(data, block, file)
-  list(
-    data = data, where = where, columns = file$columns,
-    guesses = unlist(lapply(columns, `[[`, "guess"))
-  )
+  list(data = data, where = where, guesses = unlist(lapply(columns, `[[`, "guess")))
 }

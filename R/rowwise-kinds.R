@@ -38,7 +38,7 @@ kind_of <- function(x, codes, digits) {
   }
 }
 
-# A reader's `guesses` at its columns' types (see text_column()) have to agree too.
+# A reader's `guesses` at its columns' types (see convert_column()) have to agree too.
 note_guesses <- function(kinds, guesses) {
   for (name in names(guesses)) {
     kinds$seen[[paste("guess", name)]] <- c(

@@ -22,16 +22,15 @@ variable_names <- function(expr) {
   if (!is.call(expr)) {
     return(if (is.name(expr)) setdiff(as.character(expr), ""))
   }
-  parts <- as.list(expr)
-  head <- if (is.name(parts[[1L]])) as.character(parts[[1L]]) else ""
-  parts <- switch(head,
+  head <- if (is.name(expr[[1L]])) as.character(expr[[1L]]) else ""
+  operands <- switch(head,
     "$" = ,
-    "@" = parts[2L],
+    "@" = as.list(expr)[2L],
     "::" = ,
     ":::" = list(),
-    if (nzchar(head)) parts[-1L] else parts
+    if (nzchar(head)) as.list(expr)[-1L] else as.list(expr)
   )
-  unique(unlist(lapply(parts, variable_names)))
+  unique(unlist(lapply(operands, variable_names)))
 }
 
 varies_by_row <- function(expr, scope) {
@@ -80,21 +79,22 @@ called_function <- function(expr, scope) {
 
 # A call's arguments, under the names of the function's own where it has them.
 matched_arguments <- function(expr, fun, scope) {
-  if (identical(fun, cut)) fun <- cut.default
-  if (identical(fun, ordered)) fun <- factor
-  if (identical(fun, as.Date)) fun <- as.Date.character
-  if (identical(fun, as.POSIXct)) fun <- as.POSIXlt.character
   if (!is.primitive(fun)) expr <- as_input_error(scope$argument, match.call(fun, expr))
   args <- as.list(expr)[-1L]
   stats::setNames(args, names(args) %||% character(length(args)))
 }
 
 refuse_function <- function(expr, scope) {
-  refuse_term(scope, paste(
-    "`%s` is not known to work on each row alone. To centre or standardize, write scale(x).",
-    "Compute any other statistic first, and use its value. If the term does work row by row, make",
-    "it a column, in the query or in the `read` of from_chunks()"
-  ), deparse1(expr[[1L]]))
+  name <- deparse1(expr[[1L]])
+  advice <- if (name %in% c("mean", "sd", "var")) {
+    "To centre or standardize, write scale(x). Or compute the statistic first, and use its value"
+  } else {
+    paste(
+      "?sources lists the functions that are. If it is a statistic, compute it first and use its",
+      "value. Otherwise make the term a column, in the query or in the `read` of from_chunks()"
+    )
+  }
+  refuse_term(scope, "`%s` is not known to work on each row alone. %s", name, advice)
 }
 
 refuse_outside <- function(expr, scope) {
@@ -120,10 +120,4 @@ check_columns <- function(columns, plan, where) {
       extra[1L], where
     )
   }
-}
-
-# The names in a request that may be columns.
-request_names <- function(request) {
-  parts <- c(as.list(request$formula)[-1L], request$extras, list(request$subset))
-  unique(unlist(lapply(parts, all.vars), use.names = FALSE))
 }

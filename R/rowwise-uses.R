@@ -33,7 +33,8 @@ operand_use <- function(node, use) {
   if (node$entry$text) {
     if ("date" %in% use) "date" else c("text", "exact")
   } else if (reads_dates(node)) {
-    "date"
+    # With no format, as.Date() takes the dates and times that a reader knows.
+    if (name == "as.Date" && !has_date_format(node$args)) "value" else "date"
   } else if (name %in% comparisons) {
     strings <- vapply(node$args, function(arg) is.character(arg[["value"]]), NA)
     c(if (any(strings & node$entry$labels)) "label" else "compared", "exact")

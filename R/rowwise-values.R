@@ -5,13 +5,15 @@ node_value <- function(node, data, kinds) {
     return(without_integer64(node$value))
   }
   if (!is.null(node[["column"]])) {
-    return(column_value(.subset2(data, node$column)))
+    return(column_value(.subset2(data, node$column), node$column))
   }
   entry <- node$entry
   args <- lapply(node$args, node_value, data, kinds)
   digits <- lapply(node$args, node_digits, data)
   if (entry$text && is_plain_number(args[["levels"]])) digits <- lapply(digits, keep_if_long)
   note_operands(node, args, digits, kinds)
+  # A column that is missing throughout the chunk has no type, and these would make a word of NA.
+  if (entry$dates || entry$name == "nchar") args$x <- typed_if_missing(args[["x"]], entry)
   value <- if (reads_dates(node)) {
     date_value(node, args, data, kinds)
   } else {
@@ -22,6 +24,10 @@ node_value <- function(node, data, kinds) {
     stop_input("formula", "has `%s`, which does not give one value for each row.", node$label)
   }
   value
+}
+
+typed_if_missing <- function(x, entry) {
+  if (!all_missing(x)) x else rep(if (entry$dates) .Date(NA_real_) else NA_character_, length(x))
 }
 
 note_operands <- function(node, args, digits, kinds) {
@@ -43,12 +49,17 @@ call_entry <- function(entry, args) {
   eval(call, stats::setNames(args, symbols), asNamespace(entry$package))
 }
 
-# A reader may give a column of doubles the attribute `digits`, its long integers as written, or
-# `rounded`, if these are lost; and any column `text`, its cells as written.
-column_value <- function(x) {
+# A reader may give a column these attributes, which are not part of its value:
+#
+#   digits    its numbers as they are written, where doubles would confuse some of them
+#   rounded   TRUE if it has long integers whose last digits are lost
+#   text      its cells as they are written, for as.Date() and the like
+#   fault     why it cannot be used
+column_value <- function(x, name) {
+  if (!is.null(attr(x, "fault"))) stop_input("data", "has `%s`, but %s.", name, attr(x, "fault"))
   if (inherits(x, "AsIs")) oldClass(x) <- setdiff(oldClass(x), "AsIs")
   extras <- intersect(c("digits", "rounded", "text"), names(attributes(x)))
-  for (name in extras) attr(x, name) <- NULL
+  for (extra in extras) attr(x, extra) <- NULL
   # Readers give an empty column the type logical, and large whole numbers the class integer64.
   if (is.logical(x) && is.null(dim(x)) && all_missing(x)) as.double(x) else without_integer64(x)
 }
@@ -117,7 +128,9 @@ date_value <- function(node, args, data, kinds) {
   column <- node$args[["x"]][["column"]]
   x <- args$x <- (if (!is.null(column)) attr(.subset2(data, column), "text")) %||% args[["x"]]
   if (is.null(args[["format"]]) && (is.character(x) || is.factor(x))) {
-    note_time_format(unique(as.character(x[!is.na(x)])), node, kinds)
+    text <- unique(as.character(x[!is.na(x)]))
+    if (node$entry$name == "as.Date") text <- sub("[ T][0-9].*", "", text)
+    note_time_format(text, node, kinds)
   }
   if (all_missing(x)) x <- rep(NA_character_, length(x))
   if (!is.character(x)) {
@@ -131,10 +144,12 @@ date_value <- function(node, args, data, kinds) {
 # A method of another class may do anything, and the text of a time depends on the other times.
 check_operand <- function(x, node, label) {
   known <- c("factor", "Date", "difftime", if (!node$entry$text) "POSIXct")
-  if (!is.atomic(x) || is.object(x) && !inherits(x, known)) {
+  undated <- node$entry$dates && !inherits(x, c("Date", "POSIXct")) && !all_missing(x)
+  if (!is.atomic(x) || is.object(x) && !inherits(x, known) || undated) {
+    advice <- if (undated) "Use as.Date() on it." else "Make the term a column of each part."
     stop_input(
       "formula", "has `%s`, which cannot be computed part by part: `%s` has class %s. %s",
-      node$label, label, class(x)[1L], "Make the term a column of each part."
+      node$label, label, class(x)[1L], advice
     )
   }
 }

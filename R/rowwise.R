@@ -32,17 +32,14 @@ check_may_inline <- function(expr, fun, scope) {
       deparse1(expr[[1L]])
     )
   }
-  if (is.primitive(fun) || isNamespace(environment(fun)) && is_base_function(fun)) {
+  home <- environment(fun)
+  if (is.null(home) || environmentName(home) %in% c("base", "stats", "utils", "methods")) {
     refuse_function(expr, scope)
   }
 }
 
-is_base_function <- function(fun) {
-  environmentName(environment(fun)) %in% c("base", "stats", "utils", "methods")
-}
-
 call_node <- function(expr, entry, scope) {
-  args <- matched_arguments(expr, entry_function(entry), scope)
+  args <- matched_arguments(expr, entry_signature(entry), scope)
   given <- names(args)
   binds <- entry$name == "cbind"
   recycled <- given %in% entry$rows | "..." %in% entry$rows & (!nzchar(given) | given == "x")
@@ -50,6 +47,10 @@ call_node <- function(expr, entry, scope) {
     recycled <- given != "deparse.level"
     symbols <- !nzchar(given) & vapply(args, is.name, NA)
     names(args)[symbols] <- as.character(args[symbols])
+  }
+  if (entry$name %in% factor_combiners) {
+    recycled <- !given %in% c("drop", "sep", "lex.order", "ifany")
+    args[recycled] <- lapply(args[recycled], without_factor_call, scope)
   }
   nodes <- Map(function(arg, recycled) {
     if (recycled) recycled_node(arg, scope) else setting_node(arg, entry, scope)
@@ -63,6 +64,13 @@ call_node <- function(expr, entry, scope) {
     label <- sprintf("%s(%s)", entry$name, toString(labels))
   }
   list(entry = entry, args = nodes, label = label)
+}
+
+# `x` for factor(x), in a place where it is made a factor anyway.
+without_factor_call <- function(expr, scope) {
+  is_bare <- is.call(expr) && length(expr) == 2L &&
+    !is.null(find_entry(called_function(expr, scope), level_functions[c("factor", "as.factor")]))
+  if (is_bare) expr[[2L]] else expr
 }
 
 # An argument that is matched with the rows one by one.

@@ -11,13 +11,14 @@ source_chunk <- function(plan, data, kinds, seed) {
   values <- lapply(plan$variables, variable_value, data, kinds)
   prototypes <- lapply(values, variable_prototype)
   pools <- vector("list", length(values))
-  for (i in seq_along(values)) {
+  is_factor <- !vapply(plan$variables, function(variable) is.null(variable$levels), NA)
+  for (i in which(is_factor | vapply(values, is_categorical, NA))) {
     variable <- plan$variables[[i]]
-    if (is.null(variable$levels) && !is_categorical(values[[i]])) next
     if (i == attr(plan$terms, "response")) {
-      if (!is.null(variable$levels)) values[[i]] <- factor(values[[i]])
+      if (is_factor[i]) values[[i]] <- factor(values[[i]])
     } else if (i %in% unlist(plan$members)) {
       pools[[i]] <- pool_values(label_values(values[[i]], variable$node, data))
+      pools[[i]]$ranking <- level_ranking(variable$node, values[[i]], data, kinds)
       values[[i]] <- pools[[i]]$codes
       if (!is.null(plan$coding)) {
         values[[i]] <- pool_labels(variable, prototypes[[i]], pools[[i]])[values[[i]]]
@@ -66,6 +67,6 @@ plan_frame <- function(plan, values, extras, n) {
   names(values) <- sprintf("v%d", seq_along(values))
   terms <- plan$terms
   attr(terms, "predvars") <- as.call(lapply(c("list", names(values)), as.name))
-  data <- structure(c(values, extras), class = "data.frame", row.names = .set_row_names(n))
+  data <- as_frame(c(values, extras), n)
   whole_frame(terms, data, lapply(stats::setNames(nm = names(extras)), as.name))
 }

@@ -1,108 +1,95 @@
-# Arrow's tables, datasets and queries as sources.
+# Arrow's tables, datasets and queries as sources. Parquet files on this machine are read by row
+# groups (see source-parquet.R), and anything else is left to Arrow.
 
 arrow_source <- function(x) {
   need_package("arrow", "from_table()")
-  query <- inherits(x, "arrow_dplyr_query")
-  if (query) {
+  is_query <- inherits(x, "arrow_dplyr_query")
+  if (is_query) {
     need_package("dplyr", "from_table() on a query")
     x <- dplyr::ungroup(x)
   }
-  title <- if (query) "query" else if (inherits(x, "Dataset")) "dataset" else "table"
-  source <- engine_source(
-    "arrow", paste("the Arrow", title), names(x),
-    open = if (title == "table") arrow_table_reader else arrow_plan_reader, table = x
-  )
+  what <- if (is_query) "query" else if (inherits(x, "Dataset")) "dataset" else "table"
+  label <- paste("the Arrow", what)
   scan <- as_scan(x)
-  if (!is.null(scan)) source[c("open", "scan")] <- list(arrow_scan_reader, scan)
-  source
+  keys <- dataset_keys(scan)
+  parts <- if (!is.null(keys)) filtered_files(scan, keys)
+  if (length(parts) == 0L) {
+    return(new_source("arrow", label, columns = names(x), table = x, scan = scan))
+  }
+  new_source(
+    "dataset", encodeString(scan$data$files[parts], quote = "\""),
+    parts = parts, title = paste("Data in", label), columns = names(x), scan = scan,
+    files = scan$data$files[parts], keys = keys
+  )
 }
 
-# A dataset, or a query that only filters and computes columns, as list(data, columns, filter). The
-# last two are Arrow's expressions. NULL for anything else.
+# A scan only filters rows and computes columns. It has
+#
+#   data              a table or a dataset
+#   columns, filter   Arrow's expressions
+#   notes             from column_notes(); a column that was only renamed keeps them
+#
+# NULL for a query that joins, sorts or aggregates.
 as_scan <- function(x) {
-  if (inherits(x, "Dataset")) {
-    columns <- lapply(stats::setNames(nm = names(x)), arrow::Expression$field_ref)
-    return(list(data = x, columns = columns, filter = TRUE))
-  }
-  if (!inherits(x, "arrow_dplyr_query")) {
-    return(NULL)
-  }
-  steps <- names(Filter(length, unclass(x)))
-  plain <- all(steps %in% c(".data", "selected_columns", "filtered_rows", "drop_empty_groups"))
-  if (plain && inherits(x$.data, c("Dataset", "ArrowTabular"))) {
+  scan <- if (inherits(x, "arrow_dplyr_query")) {
+    plain <- c(".data", "selected_columns", "filtered_rows", "drop_empty_groups")
+    if (!all(names(Filter(length, unclass(x))) %in% plain)) {
+      return(NULL)
+    }
     list(data = x$.data, columns = x$selected_columns, filter = x$filtered_rows)
+  } else {
+    columns <- lapply(stats::setNames(nm = names(x)), arrow::Expression$field_ref)
+    list(data = x, columns = columns, filter = TRUE)
+  }
+  if (inherits(scan$data, c("Dataset", "ArrowTabular"))) {
+    fields <- vapply(scan$columns, function(column) column$field_name, "")
+    notes <- stats::setNames(column_notes(scan$data$schema)[fields], names(fields))
+    c(scan, list(notes = notes[lengths(notes) > 0L]))
   }
 }
 
-arrow_table_reader <- function(source, part, plan) {
-  left <- source$table[, which(source$columns %in% plan$columns)]
-  next_table <- function() {
-    on.exit(left <<- NULL)
-    left
-  }
-  arrow_reader(next_table, source, source$title, column_notes(source$table$schema), source$columns)
+# Unlike a query, a scanner keeps the order of the rows.
+new_scanner <- function(data, scan, columns) {
+  arrow::Scanner$create(data, projection = scan$columns[columns], filter = scan$filter)
 }
 
-# A query that joins, sorts or aggregates is left to Arrow.
-arrow_plan_reader <- function(source, part, plan) {
-  # Arrow loses the order if a column that gives it is left out.
-  columns <- union(plan$columns, intersect(names(source$table$arrange_vars), source$columns))
-  batches <- as_read_error(source$title, {
+# The fields of the data that some columns of a scan and its filter need.
+scan_fields <- function(scan, columns) {
+  expressions <- c(scan$columns[columns], if (!isTRUE(scan$filter)) scan$filter)
+  unique(unlist(lapply(expressions, function(x) x$field_names_in_expression())))
+}
+
+batch_reader <- function(source, part, plan, seed) {
+  batches <- as_read_error(source$labels, if (is.null(source$scan)) {
+    # Arrow loses the order if a column that gives it is left out.
+    columns <- union(plan$columns, intersect(names(source$table$arrange_vars), source$columns))
     arrow::as_record_batch_reader(dplyr::select(source$table, dplyr::all_of(columns)))
+  } else {
+    new_scanner(source$scan$data, source$scan, plan$columns)$ToRecordBatchReader()
   })
-  batch_reader(batches, source, column_notes(batches$schema))
+  notes <- source$scan$notes %||% column_notes(batches$schema)
+  arrow_reader(
+    joined_batches(batches$read_next_batch, source), batches$Close, source, source$labels,
+    source$columns, function(table) arrow_frame(table, notes)
+  )
 }
 
-batch_reader <- function(batches, source, notes) {
-  tables <- joined_batches(batches$read_next_batch, source)
-  reader <- arrow_reader(tables, source, source$title, notes, source$columns)
-  list(read = reader$read, close = function() {
-    batches$Close()
-    reader$close()
-  })
-}
-
-# Unlike a plan, a scanner keeps the order of the rows.
-arrow_scan_reader <- function(source, part, plan) {
-  scan <- source$scan
-  scan$columns <- scan$columns[plan$columns]
-  # A column that was only renamed keeps its attributes.
-  fields <- vapply(scan$columns, function(column) column$field_name, "")
-  notes <- stats::setNames(column_notes(scan$data$schema)[fields], names(fields))
-  notes <- notes[lengths(notes) > 0L]
-  keys <- as_read_error(source$title, dataset_keys(scan$data))
-  if (is.null(keys)) {
-    batches <- as_read_error(source$title, new_scanner(scan$data, scan)$ToRecordBatchReader())
-    return(batch_reader(batches, source, notes))
-  }
-  tables <- as_read_error(source$title, dataset_tables(scan, keys, source))
-  reader <- arrow_reader(tables$read, source, source$title, notes, source$columns)
-  list(read = reader$read, close = function() {
-    tables$close()
-    reader$close()
-  })
-}
-
-new_scanner <- function(data, scan) {
-  arrow::Scanner$create(data, projection = scan$columns, filter = scan$filter)
-}
-
-# For Parquet files on this machine, the partition columns: an array with a value for each file.
-# NULL if the files cannot be read by row groups (see source-parquet.R) to the same effect.
-dataset_keys <- function(data) {
-  if (!is_local_parquet(data)) {
+# The columns that the names of folders give, each as an array with a value for each file. NULL if
+# the scan cannot be made by row groups to the same effect.
+dataset_keys <- function(scan) {
+  data <- scan$data
+  # A field within a struct is not among the names.
+  if (!is_local_parquet(data) || !all(scan_fields(scan, TRUE) %in% names(data))) {
     return(NULL)
   }
-  missing <- setdiff(names(data), parquet_columns(data$files[1L], describe(data$files[1L]), NULL))
-  values <- partition_keys(data$files)
-  if (!all(missing %in% names(values))) {
+  values <- folder_values(data$files)
+  own <- parquet_names(data$files[1L], describe(data$files[1L]))
+  if (!all(names(data) %in% c(own, names(values)))) {
     return(NULL)
   }
   keys <- lapply(stats::setNames(nm = intersect(names(data), names(values))), function(name) {
-    key <- tryCatch(
-      arrow::Array$create(values[[name]], arrow::utf8())$cast(data$schema[[name]]$type),
-      error = function(e) NULL
-    )
+    text <- arrow::Array$create(values[[name]], arrow::utf8())
+    key <- catch_conditions(text$cast(data$schema[[name]]$type))$value
     if (!is.null(key) && has_only(data, name, key)) key
   })
   if (!any(vapply(keys, is.null, NA))) keys
@@ -123,43 +110,40 @@ has_only <- function(data, name, values) {
   arrow::Scanner$create(data, filter = arrow::Expression$create("invert", among))$CountRows() == 0
 }
 
-# list(read, close), where read() is a next_table() of the scan, by row groups.
-dataset_tables <- function(scan, keys, source) {
-  fields <- function(expression) if (!isTRUE(expression)) expression$field_names_in_expression()
-  used <- unique(unlist(lapply(c(scan$columns, list(scan$filter)), fields)))
-  files <- scan$data$files
-  left <- seq_along(files)
-  if (!isTRUE(scan$filter) && length(keys) > 0L && all(fields(scan$filter) %in% names(keys))) {
-    index <- make.unique(c(names(keys), "file"))[length(keys) + 1L]
-    folders <- do.call(arrow::Table$create, c(keys, stats::setNames(list(left), index)))
-    left <- as.vector(new_scanner(folders, list(filter = scan$filter))$ToTable()[[index]])
+# The positions of the files, less those that a filter on the keys alone excludes.
+filtered_files <- function(scan, keys) {
+  positions <- seq_along(scan$data$files)
+  if (isTRUE(scan$filter) || length(keys) == 0L || !all(scan_fields(scan, 0L) %in% names(keys))) {
+    return(positions)
   }
-  file <- NULL
-  close <- function() {
-    if (!is.null(file)) file$close()
-    file <<- NULL
-  }
-  read <- function() {
-    while (is.null(table <- if (!is.null(file)) file$next_table())) {
-      close()
-      if (length(left) == 0L) {
-        return(NULL)
-      }
-      file <<- c(open_parquet(files[left[1L]], describe(files[left[1L]])), index = left[1L])
-      file$next_table <<- row_groups(file, used, source)
-      left <<- left[-1L]
-    }
-    own_keys <- lapply(keys, function(key) key[file$index])
-    new_scanner(as_dataset_rows(table, used, scan$data$schema, own_keys), scan)$ToTable()
-  }
-  list(read = read, close = close)
+  index <- make.unique(c(names(keys), "file"))[length(keys) + 1L]
+  folders <- do.call(arrow::Table$create, c(keys, stats::setNames(list(positions), index)))
+  as.vector(arrow::Scanner$create(folders, filter = scan$filter)$ToTable()[[index]])
 }
 
-# A file's rows in the dataset's types. As in Arrow, a column that the file lacks is null.
-as_dataset_rows <- function(table, used, schema, keys) {
-  columns <- lapply(stats::setNames(nm = used), function(name) {
+dataset_reader <- function(source, part, plan, seed) {
+  scan <- source$scan
+  fields <- scan_fields(scan, plan$columns)
+  keys <- lapply(source$keys, function(key) key[source$parts[part]])
+  file <- open_parquet(source$files[part], source$labels[part])
+  next_rows <- row_groups(file, setdiff(fields, names(keys)), source)
+  next_table <- function() {
+    if (!is.null(table <- next_rows())) {
+      new_scanner(dataset_rows(table, fields, scan$data$schema, keys), scan, plan$columns)$ToTable()
+    }
+  }
+  arrow_reader(
+    next_table, file$close, source, source$labels[part], source$columns,
+    function(table) arrow_frame(table, scan$notes)
+  )
+}
+
+# A file's rows in the dataset's types. As in Arrow, a key replaces the file's own column, and a
+# column that the file lacks is null.
+dataset_rows <- function(table, fields, schema, keys) {
+  columns <- lapply(stats::setNames(nm = fields), function(name) {
     type <- schema[[name]]$type
-    if (name %in% names(table)) {
+    if (name %in% setdiff(names(table), names(keys))) {
       return(if (table[[name]]$type == type) table[[name]] else table[[name]]$cast(type))
     }
     value <- keys[[name]] %||% arrow::Array$create(NA, arrow::null())$cast(type)

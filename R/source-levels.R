@@ -30,6 +30,18 @@ pool_values <- function(x) {
   list(values = if (is.factor(x)) levels(x)[values] else values, codes = codes)
 }
 
+# The levels of interaction() and addNA() are in the order of their operands. So the pool of such a
+# `node` has a `ranking`: a data frame of each value's label and operands, the slowest first.
+level_ranking <- function(node, x, data, kinds) {
+  if (isTRUE(node$entry$name %in% factor_combiners)) {
+    rows <- which(!duplicated(unclass(x)) & !is.na(as.character(x)))
+    operands <- lapply(Filter(Negate(is_constant), node$args), node_value, data, kinds)
+    if (!isTRUE(node$args[["lex.order"]]$value)) operands <- rev(operands)
+    ranking <- lapply(c(list(as.character(x)), operands), `[`, rows)
+    as_frame(stats::setNames(ranking, seq_along(ranking)), length(rows))
+  }
+}
+
 # What a fit calls each value of a pool. That is its text, whichever others the chunk has, unless
 # the variable has a `lookup` of the names that factor(labels = ) gave.
 pool_labels <- function(variable, prototype, pool) {
@@ -43,7 +55,7 @@ pool_labels <- function(variable, prototype, pool) {
   }
   if (!is.factor(prototype)) attributes(x) <- attributes(prototype)
   labels <- as.character(x)
-  factor(labels, unique(labels))
+  factor(labels, unique(labels), exclude = NULL)
 }
 
 # Whether factor(labels = ) names the variable's levels by their places among all the values.
@@ -57,7 +69,7 @@ chunk_levels <- function(chunk, task) {
   list(prototypes = chunk$prototypes, pools = lapply(chunk$pools, function(pool) {
     if (!is.null(pool)) {
       used <- as.integer(categorize(pool$codes, chunk$selection$rows)$used)
-      list(values = pool$values, used = pool$values[used])
+      list(values = pool$values, used = pool$values[used], ranking = pool$ranking)
     }
   }))
 }
@@ -67,8 +79,12 @@ merge_levels <- function(a, b, task) {
     prototypes = Map(merge_prototypes, a$prototypes, b$prototypes, task$plan$variables),
     pools = Map(function(p, q) {
       if (!is.null(p %||% q)) {
-        values <- unique(join_labels(p$values, q$values))
-        list(values = values, used = unique(join_labels(p$used, q$used)))
+        ranking <- rbind(p$ranking, q$ranking)
+        list(
+          values = unique(join_labels(p$values, q$values)),
+          used = unique(join_labels(p$used, q$used)),
+          ranking = ranking[!duplicated(ranking[[1L]]), ]
+        )
       }
     }, a$pools, b$pools)
   )
@@ -106,12 +122,17 @@ merge_prototypes <- function(a, b, variable) {
 pooled_variable <- function(variable, prototype, pool) {
   x <- pool$values
   if (is_plain_number(prototype) && (is.character(x) || merges_as_text(x))) {
-    x <- label_factor(if (is.character(x)) x else number_labels(x))
+    x <- label_factor(if (is.character(x)) plain_labels(x) else number_labels(x))
     prototype <- x[0L]
     x <- as.integer(x)
   } else if (is.factor(prototype)) {
-    levels <- union(levels(prototype), x)
-    if (!identical(levels, levels(prototype))) prototype <- factor(NULL, levels, exclude = NULL)
+    ranking <- pool$ranking
+    sorted <- if (!is.null(ranking)) ranking[[1L]][do.call(order, unname(ranking[-1L]))]
+    levels <- union(sorted %||% levels(prototype), x)
+    if (!identical(levels, levels(prototype))) {
+      is_ordered <- !is.null(ranking) && is.ordered(prototype)
+      prototype <- factor(NULL, levels, exclude = NULL, ordered = is_ordered)
+    }
     x <- match(x, levels)
   }
   attributes(x) <- attributes(prototype)
@@ -119,6 +140,14 @@ pooled_variable <- function(variable, prototype, pool) {
     x <- as_input_error("formula", call_entry(step$entry, c(list(x), step$settings)))
   }
   x
+}
+
+# Codes such as "01" are named by their numbers, unless two of them are the same number.
+plain_labels <- function(labels) {
+  numbers <- as.double(labels)
+  short <- which(abs(numbers) < 1e15)
+  plain <- replace(labels, short, number_labels(numbers[short]))
+  if (anyDuplicated(plain)) labels else plain
 }
 
 # Whether factor() would take distinct whole numbers for one, as it keeps only 15 digits.

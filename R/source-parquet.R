@@ -1,104 +1,64 @@
-# Parquet files and folders of them. They are read by row groups, and not by Arrow's scanner, which
-# reads ahead without limit while R works.
-
-# Whether paths are meant as Parquet, which the first decides.
-is_parquet <- function(paths) {
-  if (!is.character(paths) || length(paths) == 0L || anyNA(paths)) {
-    return(FALSE)
-  }
-  if (!dir.exists(paths[1L])) {
-    return(has_parquet_marks(paths[1L]))
-  }
-  files <- folder_files(paths[1L])
-  any(endsWith(files, ".parquet")) || has_parquet_marks(file.path(paths[1L], files[1L]))
-}
+# Parquet files. They are read by row groups, and not by Arrow's scanner, which reads ahead without
+# limit while R works.
 
 has_parquet_marks <- function(path) {
   size <- file.size(path)
-  if (!isTRUE(size >= 12) || dir.exists(path) || file.access(path, 4L) != 0L) {
-    return(FALSE)
-  }
-  con <- file(normalizePath(path), "rb", raw = TRUE)
-  on.exit(close(con))
-  first <- readBin(con, "raw", 4L)
-  seek(con, size - 4)
-  identical(c(first, readBin(con, "raw", 4L)), charToRaw("PAR1PAR1"))
+  isTRUE(size >= 12) && file.access(path, 4L) == 0L &&
+    identical(c(bytes_at(path, 0, 4L), bytes_at(path, size - 4, 4L)), charToRaw("PAR1PAR1"))
 }
 
-# In Arrow's order, and like Arrow without such as _SUCCESS and .crc files.
-folder_files <- function(folder) {
-  files <- list.files(folder, recursive = TRUE)
-  files <- files[!grepl("(^|/)_", files, useBytes = TRUE)]
-  files[order(`Encoding<-`(files, "bytes"), method = "radix")]
-}
-
-parquet_source <- function(paths, options, argument) {
-  if (length(options) > 0L) stop_input("...", "has options for text, but the files are Parquet.")
-  within <- lapply(paths, function(path) {
-    if (!file.exists(path)) {
-      stop_input(argument, "names %s, which is not a file on this machine.", describe(path))
-    }
-    files <- if (dir.exists(path)) folder_files(path) else ""
-    if (length(files) == 0L) stop_input(argument, "names %s, an empty folder.", describe(path))
-    files
-  })
+# `found` is from find_files(). So that workers can share a large file, it is cut into parts: each
+# has the position of its `file`, and is a `piece` out `of` so many.
+parquet_source <- function(found, title) {
   need_package("arrow", "Reading Parquet")
-  inner <- unlist(within, use.names = FALSE)
-  below <- function(roots) paste0(rep(roots, lengths(within)), strrep("/", nzchar(inner)), inner)
-  files <- below(normalizePath(paths))
-  labels <- encodeString(below(sub("/+$", "", paths)), quote = "\"")
-  keys <- lapply(partition_keys(inner), function(values) {
-    numbers <- suppressWarnings(as.integer(replace(values, !grepl("^-?[0-9]+$", values), NA)))
-    if (identical(is.na(numbers), is.na(values))) numbers else values
-  })
-  # So that workers can share a large file, it is several parts.
-  pieces <- pmin(64, pmax(1, file.size(files) %/% 2^27, na.rm = TRUE))
+  pieces <- pmin(64, pmax(1, file.size(found$files) %/% 2^27, na.rm = TRUE))
   parts <- Map(
     c,
-    file = rep(seq_along(files), pieces), piece = sequence(pieces), of = rep(pieces, pieces)
+    file = rep(seq_along(pieces), pieces), piece = sequence(pieces), of = rep(pieces, pieces)
   )
-  engine_source(
-    "parquet", enumerate(paths, "\"", 3L), parquet_columns(files[1L], labels[1L], keys),
-    parts = parts, labels = rep(labels, pieces), local = FALSE, open = parquet_reader,
-    files = files, keys = keys
+  new_source(
+    "parquet", rep(found$labels, pieces),
+    parts = parts, title = title, files = found$files, keys = found$keys
   )
-}
-
-# The values in folder names such as year=2024: for each key, a string or NA for each path.
-partition_keys <- function(paths) {
-  values <- lapply(strsplit(dirname(paths), "/", fixed = TRUE), function(folders) {
-    folders <- folders[grepl("=", folders, fixed = TRUE)]
-    stats::setNames(url_decode(sub("^[^=]*=", "", folders)), url_decode(sub("=.*", "", folders)))
-  })
-  lapply(stats::setNames(nm = unique(unlist(lapply(values, names)))), function(key) {
-    found <- vapply(values, function(x) unname(rev(x)[key]), "")
-    replace(found, found %in% "__HIVE_DEFAULT_PARTITION__", NA)
-  })
-}
-
-url_decode <- function(text) {
-  coded <- grepl("%[[:xdigit:]]{2}", text)
-  escaped <- gsub("%(?![[:xdigit:]]{2})", "%25", text[coded], perl = TRUE)
-  text[coded] <- vapply(escaped, utils::URLdecode, "")
-  `Encoding<-`(text, "UTF-8")
 }
 
 # A file's `path`, `reader` and `schema`, and a function to `close` it.
 open_parquet <- function(path, label) {
   need_package("arrow", "Reading Parquet")
-  file <- as_read_error(label, arrow::ReadableFile$create(path))
-  opened <- FALSE
-  on.exit(if (!opened) file$close())
-  reader <- as_read_error(label, arrow::ParquetFileReader$create(file))
-  schema <- as_read_error(label, reader$GetSchema())
-  opened <- TRUE
-  list(path = path, reader = reader, schema = schema, close = function() file$close())
+  as_read_error(label, {
+    file <- arrow::ReadableFile$create(path)
+    on.exit(if (is.null(returnValue())) file$close())
+    reader <- arrow::ParquetFileReader$create(file)
+    list(path = path, reader = reader, schema = reader$GetSchema(), close = file$close)
+  })
 }
 
-parquet_columns <- function(path, label, keys) {
+parquet_names <- function(path, label) {
   file <- open_parquet(path, label)
   on.exit(file$close())
-  c(names(file$schema), setdiff(names(keys), names(file$schema)))
+  names(file$schema)
+}
+
+parquet_columns <- function(source, named) {
+  own <- parquet_names(source$files[1L], source$labels[1L])
+  list(columns = columns_with_keys(own, source$keys, named), where = source$labels[1L])
+}
+
+parquet_reader <- function(source, part, plan, seed) {
+  label <- source$labels[part]
+  place <- as.list(source$parts[[part]])
+  file <- open_parquet(source$files[place$file], label)
+  on.exit(if (is.null(returnValue())) file$close())
+  columns <- columns_with_keys(names(file$schema), source$keys, plan$columns)
+  if (file$reader$num_rows > 0) check_columns(columns, plan, label)
+  groups <- seq_len(file$reader$num_row_groups) - 1L
+  groups <- groups[(groups * place$of) %/% length(groups) == place$piece - 1]
+  if (isTRUE(groups[1L] > 0L)) label <- sprintf("%s from row group %d", label, groups[1L] + 1L)
+  notes <- column_notes(file$schema)
+  arrow_reader(
+    row_groups(file, plan$columns, source, groups), file$close, source, label, columns,
+    function(table) add_keys(arrow_frame(table, notes), source$keys, place$file, plan)
+  )
 }
 
 # A next_table() (see source-arrow.R) of those `columns` that the file has, in the given row groups.
@@ -135,32 +95,4 @@ read_groups <- function(file, groups, indices) {
 count_leaves <- function(type) {
   if (inherits(type, "ExtensionType")) type <- type$storage_type()
   if (type$num_fields == 0L) 1 else sum(vapply(type$fields(), function(f) count_leaves(f$type), 0))
-}
-
-parquet_reader <- function(source, part, plan) {
-  label <- source$labels[part]
-  part <- source$parts[[part]]
-  file <- open_parquet(source$files[part[["file"]]], label)
-  opened <- FALSE
-  on.exit(if (!opened) file$close())
-  keys <- source$keys[setdiff(names(source$keys), names(file$schema))]
-  columns <- c(names(file$schema), names(keys))
-  if (file$reader$num_rows > 0) check_columns(columns, plan, label)
-  groups <- seq_len(file$reader$num_row_groups) - 1L
-  groups <- groups[(groups * part[["of"]]) %/% length(groups) == part[["piece"]] - 1]
-  if (isTRUE(groups[1L] > 0L)) label <- sprintf("%s from row group %d", label, groups[1L] + 1L)
-  tables <- row_groups(file, plan$columns, source, groups)
-  reader <- arrow_reader(tables, source, label, column_notes(file$schema), columns)
-  read <- function() {
-    chunk <- reader$read()
-    for (key in if (!is.null(chunk)) intersect(names(keys), plan$columns)) {
-      chunk$data[[key]] <- keys[[key]][part[["file"]]]
-    }
-    chunk
-  }
-  opened <- TRUE
-  list(read = read, close = function() {
-    reader$close()
-    file$close()
-  })
 }

@@ -1,22 +1,26 @@
 # A pass reads every chunk of a source, here or on workers, and returns one summary of them all.
 
-# What lasts from one pass to the next: the `source`, a `seed`, the `rows` that the last pass read,
-# and `held`, a reader that was opened to learn the columns.
+# A run is what lasts from one pass to the next:
+#
+#   source, seed   the source from as_source(), and the seed of its chunks' random numbers
+#   names          those in the request that may be columns
+#   workers        how many there are, or 0 to read in this process
+#   rows           how many the last pass read
+#   held           the part, reader and first chunk that were opened to learn the columns
 new_run <- function(source, request) {
+  code <- c(as.list(request$formula)[-1L], request$extras, list(request$subset))
+  names <- unique(unlist(lapply(code, all.vars), use.names = FALSE))
   list2env(list(
-    source = source, seed = draw_seed(), names = request_names(request),
-    workers = if (source$kind == "query" || isTRUE(source$local)) 0 else count_workers()
+    source = source, seed = draw_seed(), names = names,
+    workers = if (source$local) 0 else count_workers()
   ))
 }
 
 # The `columns` of the first part that has any, and `where` that is.
 first_columns <- function(run, request) {
   source <- run$source
-  first <- if (!is.null(source$columns)) {
-    list(columns = source$columns, where = source$labels[1L])
-  } else if (source$kind == "files") {
-    first_file_columns(source, run$names)
-  } else if (run$workers == 0) {
+  found <- if (!is.null(source$find_columns)) source$find_columns(source, run$names)
+  first <- found %||% if (run$workers == 0) {
     hold_first_chunk(run)
   } else if (names_are_columns(run$names, request)) {
     list(columns = run$names, where = "the data")

@@ -68,7 +68,7 @@ plan_variable <- function(expr, scope) {
   }
   fun <- called_function(expr, scope)
   entry <- find_entry(fun, c(level_functions, whole_functions))
-  args <- if (!is.null(entry)) matched_arguments(expr, fun, scope)
+  args <- if (!is.null(entry)) matched_arguments(expr, entry_signature(entry), scope)
   if (is.null(args[["x"]]) || "levels" %in% names(args)) {
     return(list(node = row_node(expr, scope)))
   }
@@ -77,9 +77,15 @@ plan_variable <- function(expr, scope) {
     whole <- list(entry = entry, settings = settings, call = expr, term = scope$term)
     return(list(node = row_node(args[["x"]], scope), whole = plan_whole(whole, scope)))
   }
+  add_level_call(plan_variable(args[["x"]], scope), entry, settings, scope)
+}
+
+add_level_call <- function(inner, entry, settings, scope) {
   if ("exclude" %in% names(settings)) refuse_term(scope, "with `exclude`, give `levels` too")
-  inner <- plan_variable(args[["x"]], scope)
   if (!is.null(inner$whole)) refuse_term(scope, "it makes a factor of %s()", inner$whole$entry$name)
+  if (identical(inner$node$entry$name, "addNA") && entry$name != "relevel") {
+    refuse_term(scope, "%s() may drop the level that addNA() adds", entry$name)
+  }
   inner$levels <- c(inner$levels, list(list(entry = entry, settings = settings)))
   inner
 }

@@ -42,7 +42,7 @@ reduce_parts <- function(job, parts, report = function(amount, message) NULL, ru
 }
 
 reduce_part <- function(job, part, report, held) {
-  reader <- held$reader %||% open_part(job$source, part, job$plan, job$seed)
+  reader <- held$reader %||% job$source$open(job$source, part, job$plan, job$seed)
   on.exit(reader$close())
   merger <- new_merger(job)
   chunk <- held$chunk %||% reader$read()
@@ -78,7 +78,7 @@ summarize_chunk <- function(job, chunk, seed) {
 
 hold_first_chunk <- function(run, parts = seq_along(run$source$parts)) {
   for (part in parts) {
-    run$held <- list(part = part, reader = open_part(run$source, part, NULL, run$seed))
+    run$held <- list(part = part, reader = run$source$open(run$source, part, NULL, run$seed))
     chunk <- run$held$chunk <- run$held$reader$read()
     if (length(chunk$data) > 0L) {
       return(list(columns = setdiff(names(chunk$data), ""), where = chunk$where))

@@ -17,7 +17,8 @@ executor_start <- paste(
 )
 
 # Calls work(job, next_batch, part) on each partition that has rows, where next_batch() gives the
-# bytes of a batch, or NULL. Then gives take() each outcome of on_executor(), in order.
+# bytes of a batch, or NULL. Then gives take() each of its values in order, or else a list that
+# says which package an executor `lacks`.
 pipe_partitions <- function(table, types, work, job, take) {
   sc <- sparklyr::spark_connection(table)
   settings <- sparklyr::invoke(spark_static(sc, "SparkEnv", "get"), "conf")
@@ -44,17 +45,24 @@ spark_static <- function(sc, class, ...) {
   sparklyr::invoke_static(sc, paste0("org.apache.spark.", class), ...)
 }
 
-# The columns go by position, so no name of the user's is written into SQL.
+# The columns that `types` names. They go by position, so no name of the user's is written into SQL.
+# dplyr's select() is not used, since it can change what a sort key means.
 arrow_batches <- function(table, types) {
-  aliases <- paste0("c", seq_along(types))
+  aliases <- paste0("c", seq_along(colnames(table)))
+  casts <- sprintf("CAST(%s AS %s)", aliases[match(names(types), colnames(table))], types)
   rows <- sparklyr::invoke(sparklyr::spark_dataframe(table), "toDF", as.list(aliases))
-  rows <- sparklyr::invoke(rows, "selectExpr", as.list(sprintf("CAST(%s AS %s)", aliases, types)))
-  # Spark counts a batch in rows, so that of a wide table would be large.
+  rows <- sparklyr::invoke(rows, "selectExpr", as.list(casts))
+  # Spark counts a batch in rows, so that of a wide table would be large. And a batch does not say
+  # how wide the offsets of its text are.
+  wanted <- c(
+    maxRecordsPerBatch = sprintf("%.0f", ceiling(2^16 / length(types))), useLargeVarTypes = "false"
+  )
+  keys <- paste0("spark.sql.execution.arrow.", names(wanted))
   settings <- sparklyr::invoke(sparklyr::spark_session(sparklyr::spark_connection(table)), "conf")
-  name <- "spark.sql.execution.arrow.maxRecordsPerBatch"
-  usual <- sparklyr::invoke(settings, "get", name)
-  on.exit(sparklyr::invoke(settings, "set", name, usual))
-  sparklyr::invoke(settings, "set", name, sprintf("%.0f", ceiling(2^16 / length(types))))
+  each <- function(method, ...) Map(sparklyr::invoke, list(settings), method, keys, ...)
+  usual <- each("get", c("10000", "false"))
+  on.exit(each("set", usual))
+  each("set", unname(wanted))
   sparklyr::invoke(rows, "toArrowBatchRdd")
 }
 
@@ -84,7 +92,7 @@ executor_job <- function(work, job, libraries) {
   packed <- serialize(list(work = work, job = job), NULL)
   version <- getNamespaceVersion("sketchlm")
   sent <- list2env(mget(c("packed", "libraries", "version")), parent = baseenv())
-  for (name in c("on_executor", "executor_outcome", "read_frame", "write_answer")) {
+  for (name in c("on_executor", "read_frame", "write_answer")) {
     sent[[name]] <- `environment<-`(get(name), sent)
   }
   start <- function(input) on_executor(input, packed, libraries, version)
@@ -95,32 +103,17 @@ on_executor <- function(input, packed, libraries, version) {
   if (length(libraries) > 0L) .libPaths(libraries)
   next_batch <- function() read_frame(input)
   part <- as.numeric(rawToChar(next_batch()))
-  outcome <- executor_outcome(packed, version, next_batch, part)
+  found <- vapply(c("sketchlm", "arrow"), requireNamespace, NA, quietly = TRUE)
+  found[["sketchlm"]] <- found[["sketchlm"]] && getNamespaceVersion("sketchlm") == version
+  outcome <- if (all(found)) {
+    sent <- unserialize(packed)
+    sent$work(sent$job, next_batch, part)
+  } else {
+    list(lacks = names(found)[!found][1L], part = part, libraries = .libPaths())
+  }
   # Spark's writer must not outlive its task.
   while (length(readBin(input, "raw", 2^20)) > 0L) next
   write_answer(outcome)
-}
-
-# Spark would bury an error in an executor's log, so conditions are returned.
-executor_outcome <- function(packed, version, next_batch, part) {
-  outcome <- list(part = part, libraries = .libPaths())
-  found <- vapply(c("sketchlm", "arrow"), requireNamespace, NA, quietly = TRUE)
-  found[["sketchlm"]] <- found[["sketchlm"]] && getNamespaceVersion("sketchlm") == version
-  if (!all(found)) {
-    return(c(outcome, lacks = names(found)[!found][1L]))
-  }
-  sent <- unserialize(packed)
-  tryCatch(
-    withCallingHandlers(
-      outcome$result <- sent$work(sent$job, next_batch, part),
-      warning = function(w) {
-        outcome$warnings <<- unique(c(outcome$warnings, list(w)))
-        invokeRestart("muffleWarning")
-      }
-    ),
-    error = function(e) outcome$error <<- e
-  )
-  outcome
 }
 
 # The end of the last row's line comes before the digits. After the last row it is all there is,

@@ -5,15 +5,12 @@ spark_source <- function(x) {
   if (!sparklyr::connection_is_open(sparklyr::spark_connection(x))) {
     stop_input("x", "is on a Spark connection that is closed.")
   }
-  engine_source(
-    "spark", "the Spark table", colnames(x),
-    reduce = reduce_on_spark, table = dplyr::ungroup(x)
-  )
+  new_source("spark", "the Spark table", columns = colnames(x), table = dplyr::ungroup(x))
 }
 
 reduce_on_spark <- function(job) {
-  table <- dplyr::select(job$source$table, dplyr::all_of(job$plan$columns))
-  layout <- blame_spark(spark_layout(table))
+  table <- job$source$table
+  layout <- blame_spark(spark_layout(table, job$plan$columns))
   # Spark runs a task on each core.
   job$plan$control$threads <- job$plan$control$threads %||% 1L
   sent <- job
@@ -22,23 +19,25 @@ reduce_on_spark <- function(job) {
   merger <- new_merger(job)
   blame_spark(pipe_partitions(table, layout$types, reduce_partition, sent, function(outcome) {
     if (!is.null(outcome$lacks)) stop_executor_lacks(outcome)
-    for (warned in outcome$warnings) warning(warned)
+    for (warned in unique(outcome$warnings)) warning(warned)
     if (!is.null(outcome$error)) stop(outcome$error)
-    merger$add(outcome$result)
+    merger$add(outcome$value)
   }))
   merger$total()
 }
 
-# The Spark `types` in which the columns travel, and their attributes as `notes`, such that they
+# The Spark `types` in which some columns travel, and their attributes as `notes`, such that they
 # arrive as collect() would give them.
-spark_layout <- function(table) {
-  found <- vapply(sparklyr::sdf_schema(table), function(field) sub("Type.*", "", field$type), "")
+spark_layout <- function(table, columns) {
+  schema <- sparklyr::sdf_schema(table)[match(columns, colnames(table))]
+  found <- vapply(schema, function(field) sub("Type.*", "", field$type), "")
   types <- c(
     Boolean = "BOOLEAN", Byte = "INT", Short = "INT", Integer = "INT", Long = "DOUBLE",
     Float = "DOUBLE", Double = "DOUBLE", Decimal = "DOUBLE", Null = "DOUBLE", String = "STRING",
-    Char = "STRING", Varchar = "STRING", Date = "DATE", Timestamp = "TIMESTAMP"
+    Char = "STRING", Varchar = "STRING", Date = "DATE", Timestamp = "TIMESTAMP",
+    TimestampNTZ = "TIMESTAMP_NTZ"
   )[found]
-  names(types) <- colnames(table)
+  names(types) <- columns
   for (i in which(is.na(types))) {
     stop_input(
       "data", "has `%s` of the Spark type %s. Make it numbers or text with mutate().",
@@ -57,17 +56,18 @@ spark_layout <- function(table) {
   list(types = types, notes = notes)
 }
 
+# Spark would bury an error in an executor's log, so conditions are returned.
 reduce_partition <- function(job, next_batch, part) {
   job$source$next_batch <- next_batch
   job$source$labels <- replace(character(), part, sprintf("partition %d of the Spark table", part))
-  as_in_session(job$settings, reduce_parts, list(job, part))
+  catch_conditions(as_in_session(job$settings, reduce_parts, list(job, part)))
 }
 
-partition_reader <- function(source, part, plan) {
+partition_reader <- function(source, part, plan, seed) {
   schema <- do.call(arrow::schema, stats::setNames(lapply(source$types, switch,
     BOOLEAN = arrow::bool(), INT = arrow::int32(), BIGINT = arrow::int64(),
     DOUBLE = arrow::float64(), STRING = arrow::utf8(), DATE = arrow::date32(),
-    TIMESTAMP = arrow::timestamp("us", "UTC")
+    TIMESTAMP = arrow::timestamp("us", "UTC"), TIMESTAMP_NTZ = arrow::timestamp("us", "UTC")
   ), paste0("c", seq_along(source$types))))
   next_batch <- function() {
     bytes <- source$next_batch()
@@ -75,14 +75,12 @@ partition_reader <- function(source, part, plan) {
       arrow::record_batch(bytes, schema = schema)$RenameColumns(names(source$types))
     }
   }
-  tables <- joined_batches(next_batch, source)
-  reader <- arrow_reader(tables, source, source$labels[part], source$notes, source$columns)
-  read <- function() {
-    chunk <- reader$read()
-    if (!is.null(chunk)) chunk$data[] <- lapply(chunk$data, mark_rounded)
-    chunk
-  }
-  list(read = read, close = reader$close)
+  arrow_reader(
+    joined_batches(next_batch, source), function() NULL, source, source$labels[part],
+    source$columns, function(table) {
+      as_frame(lapply(arrow_frame(table, source$notes), mark_rounded), table$num_rows)
+    }
+  )
 }
 
 stop_executor_lacks <- function(outcome) {
@@ -93,18 +91,16 @@ stop_executor_lacks <- function(outcome) {
     "Install it on every executor, or connect again with its library in the Spark setting",
     "spark.r.libpaths", enumerate(outcome$libraries, "\"")
   )
-  classes <- c("sketchlm_error_worker", "sketchlm_error_package", "sketchlm_error", "error")
-  stop(new_condition(classes, message, package = package, parts = outcome$part))
+  stop_worker(message, "sketchlm_error_package", package = package, parts = outcome$part)
 }
 
 blame_spark <- function(code) {
   tryCatch(code, error = function(e) {
     if (inherits(e, "sketchlm_error")) stop(e)
-    message <- paste(
+    stop_worker(paste(
       "A Spark job failed, so there is no fit. See sparklyr::spark_log(). Each executor needs R,",
       "as Rscript on its path or in the Spark setting spark.r.command.",
       substr(conditionMessage(e), 1L, 2000L)
-    )
-    stop(new_condition(c("sketchlm_error_worker", "sketchlm_error", "error"), message))
+    ))
   })
 }

@@ -11,7 +11,8 @@ surveyed_columns <- function(request, plan) {
 
 survey_chunk <- function(plan, data, selection) {
   if (length(plan$surveyed) > 0L) {
-    survey_columns(lapply(.subset(data, plan$surveyed), column_value), weighted_rows(selection))
+    columns <- Map(column_value, .subset(data, plan$surveyed), plan$surveyed)
+    survey_columns(columns, weighted_rows(selection))
   }
 }
 

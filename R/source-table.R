@@ -8,9 +8,8 @@
 #'   table of sparklyr. Given as `data` without `from_table()`, any of these is collected first.
 #'
 #' @section Parquet:
-#' Reading it needs the package arrow. A folder stands for all the files below it, except those with
-#' `.` or `_` at the start of a name. Folders named as `year=2024` give a column, of integers if all
-#' its values are, and otherwise of text. A file that lacks a column of the model is an error.
+#' Reading it needs the package arrow. Folders, their keys and patterns are as for text: see
+#' [sources]. A file that lacks a column of the model is an error.
 #'
 #' Memory holds the used columns of one row group. Under a [future::plan()], workers share the
 #' files, and the row groups of a file above 256 MB.
@@ -19,10 +18,13 @@
 #' These are read in this session. A dataset of Parquet files on this machine is read by row groups,
 #' also after `filter()`, `select()` and `mutate()`. Any other dataset or query is run by Arrow,
 #' which may read ahead of the fit in memory of its own. After a join or an aggregation the rows
-#' have no fixed order, unless the query ends in `arrange()`.
+#' have no fixed order, unless the query ends in `arrange()`. A dataset has the files and the keys
+#' that Arrow gives it: Arrow does not read the log of a Delta Lake table, and takes `state=06` for
+#' the number 6.
 #'
 #' @section Databases:
-#' dbplyr writes the query for a lazy table, which is then read as by [from_query()].
+#' dbplyr writes the query for a lazy table, which is then read as by [from_query()]. A query that
+#' sorts is sent with all its columns, so `select()` those that you need before `arrange()`.
 #' `vignette("big-data")` says which drivers stream. DuckDB's does not, so there the used columns go
 #' to a temporary table, which DuckDB keeps within its `memory_limit`, and come to R in chunks.
 #'
@@ -60,23 +62,4 @@ from_table <- function(x) {
     "x", "must be an Arrow table, dataset or query, a lazy table or a Spark table; it is %s.%s",
     describe(x), if (is.data.frame(x)) " Pass a data frame as `data` itself." else ""
   )
-}
-
-lazy_source <- function(x) {
-  need_package("dbplyr", "from_table() on a lazy table")
-  if (!is_open(dbplyr::remote_con(x))) {
-    stop_input("x", "is on a connection that is closed.")
-  }
-  x <- dplyr::ungroup(x)
-  engine_source("lazy", "the lazy table", colnames(x), open = lazy_reader, table = x)
-}
-
-lazy_reader <- function(source, part, plan) {
-  con <- dbplyr::remote_con(source$table)
-  if (!is_open(con)) stop_input("data", "is on a connection that is closed.")
-  sql <- as_read_error(source$title, {
-    dbplyr::sql_render(dplyr::select(source$table, dplyr::all_of(plan$columns)))
-  })
-  query <- replace(from_query(con, as.character(sql)), "chunk_cells", source$chunk_cells)
-  open_part(as_source(query), 1L, plan, NULL)
 }

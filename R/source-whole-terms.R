@@ -102,9 +102,9 @@ merge_power_factors <- function(a, b, plan) {
   centre <- a$centre + (b$centre - a$centre) * b$count / count
   powers <- seq_len(ncol(a$r)) - 1L
   # (u + s)^j = sum over i of choose(j, i) s^(j - i) u^i
-  recentred <- function(part) {
-    shift <- part$centre - centre
-    part$r %*% outer(powers, powers, function(i, j) choose(j, i) * shift^pmax(j - i, 0L))
+  recentred <- function(factor) {
+    shift <- factor$centre - centre
+    factor$r %*% outer(powers, powers, function(i, j) choose(j, i) * shift^pmax(j - i, 0L))
   }
   list(
     count = count, centre = centre,

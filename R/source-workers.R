@@ -45,14 +45,15 @@ blame_worker <- function(source, parts, code) {
   tryCatch(code, error = function(e) {
     if (inherits(e, "sketchlm_error")) stop(e)
     labels <- vapply(unique(range(parts)), part_label, "", source = source)
-    message <- sprintf(
+    stop_worker(parts = parts, sprintf(
       "A worker failed on %s, so there is no fit. If it died, set future::plan() again. %s",
       paste(labels, collapse = " to "), conditionMessage(e)
-    )
-    stop(new_condition(c("sketchlm_error_worker", "sketchlm_error", "error"), message,
-      parts = parts
     ))
   })
+}
+
+stop_worker <- function(message, class = NULL, ...) {
+  stop(new_condition(c("sketchlm_error_worker", class, "sketchlm_error", "error"), message, ...))
 }
 
 columns_from_worker <- function(source, seed) {

@@ -5,8 +5,9 @@
 #' the coefficients and their standard errors are those of the row-bound data, under any constraint.
 #' `vignette("big-data")` has examples and timings. For Parquet, Arrow and Spark see [from_table()].
 #'
-#' @param paths Files of delimited text, plain or compressed by gzip, bzip2, xz or zip. A character
-#'   vector given as `data` means `from_files(data)`. Reading them needs the package data.table.
+#' @param paths Files of delimited text, plain or compressed by gzip, bzip2, xz or zip; or folders
+#'   of them, or patterns such as `"trips/*.csv"`. A character vector given as `data` means
+#'   `from_files(data)`. Reading them needs the package data.table.
 #' @param ... Options for reading, by name. Each file is examined for those that are not given.
 #'   \describe{
 #'     \item{`sep`, `dec`, `quote`}{One character each; `quote = ""` for none. The separators that
@@ -40,7 +41,22 @@
 #'   no rows. It must return the same rows each time. Any random numbers it draws come from a stream
 #'   of that part's own.
 #' @param con An open DBI connection.
-#' @param sql One query. Its result is always cleared, and the connection stays open.
+#' @param sql One query, which is run once for each reading of the data. Its result is always
+#'   cleared, and the connection stays open. A fit that is refused or interrupted leaves an open
+#'   transaction as it was. On PostgreSQL so does a query that fails; DuckDB and Redshift then
+#'   abort the transaction, as they do for [DBI::dbGetQuery()].
+#'
+#' @section Folders:
+#' A folder stands for all the files below it, except those with `.` or `_` at the start of a name.
+#' A file that is named twice counts twice, with a warning of class `sketchlm_warning_files`.
+#'
+#' Folders named as `year=2024` give a column, called a key. It holds integers if all its values are
+#' integers without leading zeros, and otherwise text. Within a folder that you give, a key replaces
+#' a file's own numbers or text of that name, as in Arrow. The folders in the paths themselves give
+#' keys too, if every path has them, but `.` in a formula takes only those that vary.
+#'
+#' The folder of a Delta Lake, Iceberg or Hudi table is refused, since it keeps files whose rows
+#' were deleted. Read such a table through DuckDB or Spark, or list its current files one by one.
 #'
 #' @section Files:
 #' [data.table::fread()] parses a file in blocks of 16 MB, each of which is copied to [tempdir()].
@@ -53,7 +69,8 @@
 #' may follow, with or without seconds, a `T` and a zone; with no zone it is in UTC. For any other
 #' form, write `as.Date(day, "%d-%m-%y")`, [as.POSIXct()] or [strptime()] in the formula, and the
 #' column reaches it as text. A column that is only used for labels, as in `factor(kids)`, may mix
-#' numbers and words. If its first word comes late, the reading starts again.
+#' numbers and words. If its first word comes late, the reading starts again. If its first rows are
+#' in quotes, its numbers are told apart as written, so `"4.1"` and `"4.10"` are two levels.
 #'
 #' Nothing doubtful is guessed. A row with too few or too many fields, an unclosed quote, a word in
 #' a column of numbers, a column that is numbers in one place and text in another, numbers such as
@@ -62,7 +79,7 @@
 #' `sketchlm_warning_totals`. A bzip2 file is checked on a copy in [tempdir()].
 #'
 #' @section Long integers:
-#' Integers of 16 digits or more, from a file or as `integer64`, keep every digit as levels, in
+#' Integers of 16 digits or more, from a file, Arrow or `integer64`, keep every digit as levels, in
 #' functions on text and in comparisons. In arithmetic they are doubles. Give them to `predict()` as
 #' text or as `integer64`. Some database drivers, such as RPostgreSQL, round them to doubles: to use
 #' them as labels is then an error, so cast them to text in the query.
@@ -71,14 +88,24 @@
 #' Levels are pooled over all parts, in the order that `lm()` would give the row-bound data. A
 #' variable, and each of `subset`, `weights` and `offset`, may be built from columns and constants
 #' by
-#' * arithmetic, comparisons, mathematical functions, `%in%`, `ifelse()`, `pmin()`, `pmax()`,
-#'   `cbind()`, `cut()` with its breaks given, and the common functions on text and dates;
+#' * arithmetic, comparisons, `!`, `&`, `|`, `xor()`, `%in%`, `ifelse()`, `pmin()`, `pmax()`, `I()`,
+#'   `offset()`, `cbind()`, `findInterval()`, and `cut()` with its breaks given;
+#' * `abs()`, `sign()`, `sqrt()`, the exponentials and logarithms, the functions that round, the
+#'   trigonometric, hyperbolic and gamma functions, `plogis()`, `qlogis()`, `pnorm()` and `qnorm()`;
+#' * `is.na()`, `is.nan()`, `is.finite()`, `is.infinite()`, `as.numeric()`, `as.integer()`,
+#'   `as.logical()` and `as.character()`;
+#' * `paste()`, `paste0()`, `substr()`, `nchar()`, `tolower()`, `toupper()`, `trimws()`, `grepl()`,
+#'   `sub()`, `gsub()`, `startsWith()` and `endsWith()`;
+#' * `as.Date()`, `as.POSIXct()`, `strptime()`, `difftime()`, `weekdays()`, `months()`,
+#'   `quarters()`, and `format()` or `strftime()` of a date or a time, as in `format(day, "%m")`;
+#' * `interaction()`, `addNA()`, and `factor()` or `ordered()` with its `levels` given;
 #' * your own functions, if their bodies are assignments and expressions of these.
 #'
-#' The outermost call of a variable may also be `factor()`, `ordered()` or `relevel()`, or one of
-#' `scale()`, `poly()`, `splines::ns()` and `splines::bs()` on one column. These four use the whole
-#' data. They cost one more reading between them, or two to three where knots lie at the quantiles
-#' of many distinct values. Otherwise the data is read once.
+#' The outermost calls of a variable may also be `factor()`, `as.factor()`, `ordered()`,
+#' `as.ordered()`, `droplevels()` and `relevel()`. Or it may be one of `scale()`, `poly()`,
+#' `splines::ns()` and `splines::bs()` on one column. These four use the whole data. They cost one
+#' more reading between them, or two to three where knots lie at the quantiles of many distinct
+#' values. Otherwise the data is read once.
 #'
 #' Any other term, such as `I(x - mean(x))`, is refused. If it does work row by row, compute it in
 #' `read` or in the query.
@@ -108,33 +135,54 @@
 #' @name sources
 NULL
 
-new_source <- function(kind, parts, ...) {
-  structure(list(kind = kind, parts = parts, ...), class = "sketchlm_source")
+# What each kind of source does. as_source() adds these fields to a source for the time of a fit:
+#
+#   open           a function(source, part, plan, seed) that gives the reader of a part
+#   find_columns   a function(source, named) that gives the `columns` of the first part that has
+#                  any and `where` that is, given the names in the model. Without it, or if it gives
+#                  NULL, they are those of the first chunk.
+#   reduce         a function(job) that makes a whole pass itself, in place of `open`
+#   local          whether it holds something that cannot be sent to a worker
+source_kinds <- list(
+  files = list(open = file_reader, find_columns = file_columns, local = FALSE),
+  parquet = list(open = parquet_reader, find_columns = parquet_columns, local = FALSE),
+  chunks = list(open = function_reader, local = FALSE),
+  query = list(open = query_reader, find_columns = query_columns, local = TRUE),
+  lazy = list(open = lazy_reader, find_columns = known_columns, local = TRUE),
+  arrow = list(open = batch_reader, find_columns = known_columns, local = TRUE),
+  dataset = list(open = dataset_reader, find_columns = known_columns, local = TRUE),
+  spark = list(reduce = reduce_on_spark, find_columns = known_columns, local = TRUE)
+)
+
+is_source <- function(data) {
+  inherits(data, "sketchlm_source") || is.character(data) && is.null(dim(data))
+}
+
+as_source <- function(data) {
+  source <- if (is.character(data)) path_source(data, list(), "data") else data
+  kind <- source_kinds[[source$kind]]
+  replace(source, names(kind), kind)
 }
 
 #' @rdname sources
 #' @export
 from_files <- function(paths, ...) {
-  file_source(if (!missing(paths)) paths, list(...), "paths")
+  path_source(if (!missing(paths)) paths, list(...), "paths")
 }
 
-file_source <- function(paths, options, argument) {
-  if (is_parquet(paths)) {
-    return(parquet_source(paths, options, argument))
+path_source <- function(paths, options, argument) {
+  found <- find_files(paths, argument)
+  title <- paste("Data in", enumerate(paths, "\"", 3L))
+  # The first file decides, unless it is a stray one in a folder.
+  in_folder <- dir.exists(paths[1L]) && any(endsWith(found$files, ".parquet"))
+  if (in_folder || has_parquet_marks(found$files[1L])) {
+    if (length(options) > 0L) stop_input("...", "has options for text, but the files are Parquet.")
+    return(parquet_source(found, title))
   }
-  if (!is.character(paths) || length(paths) == 0L || anyNA(paths)) {
-    stop_input(argument, "must name at least one file; it is %s.", describe(paths))
-  }
-  absent <- paths[!utils::file_test("-f", paths)]
-  if (length(absent) > 0L) {
-    cause <- if (dir.exists(absent[1L])) "is a folder" else "is not a file on this machine"
-    stop_input(argument, "names %s, which %s.", describe(absent[1L]), cause)
-  }
-  options <- check_file_options(options)
-  # A full path means the same to a worker, and is never taken for an address or a device.
   new_source(
-    "files", normalizePath(paths),
-    labels = unname(paths), options = options, block_bytes = 2^24
+    "files", found$labels,
+    parts = found$files, title = title, keys = found$keys, options = check_file_options(options),
+    block_bytes = 2^24
   )
 }
 
@@ -147,7 +195,9 @@ from_chunks <- function(parts, read) {
     stop_input("parts", "must be a vector or list of one or more parts; it is %s.", describe(parts))
   }
   if (!is.function(read)) stop_input("read", "must be a function; it is %s.", describe(read))
-  new_source("chunks", parts, read = read)
+  count <- length(parts)
+  title <- sprintf("Data in %s %s", with_commas(count), ngettext(count, "chunk", "chunks"))
+  new_source("chunks", NULL, parts = parts, title = title, read = read)
 }
 
 #' @rdname sources
@@ -163,25 +213,13 @@ from_query <- function(con, sql) {
   if (!is.character(sql) || length(sql) != 1L || is.na(sql) || !nzchar(sql)) {
     stop_input("sql", "must be one string; it is %s.", describe(sql))
   }
-  new_source("query", list(sql), con = con, chunk_cells = 2e6)
+  title <- paste("Data from the query", sql)
+  new_source("query", "the query", parts = list(sql), title = title, con = con)
 }
 
 #' @export
 print.sketchlm_source <- function(x, ...) {
-  count <- length(x$parts)
-  writeLines(switch(x$kind,
-    files = paste("Data in", enumerate(x$labels, "\"", 3L)),
-    chunks = sprintf("Data in %s %s", with_commas(count), ngettext(count, "chunk", "chunks")),
-    query = paste("Data from the query", x$parts[[1L]]),
-    paste("Data in", x$title)
-  ))
+  check_dots(..., .passed = print_options)
+  writeLines(x$title)
   invisible(x)
-}
-
-is_source <- function(data) {
-  inherits(data, "sketchlm_source") || is.character(data) && is.null(dim(data))
-}
-
-as_source <- function(data) {
-  if (is.character(data)) file_source(data, list(), "data") else duckdb_source(data) %||% data
 }

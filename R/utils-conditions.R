@@ -63,7 +63,7 @@ suggest <- function(name, names) {
 }
 
 with_commas <- function(count) {
-  formatC(count, format = "f", digits = 0L, big.mark = ",")
+  formatC(count, format = "f", digits = 0L, big.mark = ",", decimal.mark = ".")
 }
 
 `%||%` <- function(x, y) if (is.null(x)) y else x

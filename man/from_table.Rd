@@ -21,9 +21,8 @@ Parquet needs no call: give the paths of files or folders as \code{data}.
 }
 \section{Parquet}{
 
-Reading it needs the package arrow. A folder stands for all the files below it, except those with
-\code{.} or \verb{_} at the start of a name. Folders named as \code{year=2024} give a column, of integers if all
-its values are, and otherwise of text. A file that lacks a column of the model is an error.
+Reading it needs the package arrow. Folders, their keys and patterns are as for text: see
+\link{sources}. A file that lacks a column of the model is an error.
 
 Memory holds the used columns of one row group. Under a \code{\link[future:plan]{future::plan()}}, workers share the
 files, and the row groups of a file above 256 MB.
@@ -34,12 +33,15 @@ files, and the row groups of a file above 256 MB.
 These are read in this session. A dataset of Parquet files on this machine is read by row groups,
 also after \code{filter()}, \code{select()} and \code{mutate()}. Any other dataset or query is run by Arrow,
 which may read ahead of the fit in memory of its own. After a join or an aggregation the rows
-have no fixed order, unless the query ends in \code{arrange()}.
+have no fixed order, unless the query ends in \code{arrange()}. A dataset has the files and the keys
+that Arrow gives it: Arrow does not read the log of a Delta Lake table, and takes \code{state=06} for
+the number 6.
 }
 
 \section{Databases}{
 
-dbplyr writes the query for a lazy table, which is then read as by \code{\link[=from_query]{from_query()}}.
+dbplyr writes the query for a lazy table, which is then read as by \code{\link[=from_query]{from_query()}}. A query that
+sorts is sent with all its columns, so \code{select()} those that you need before \code{arrange()}.
 \code{vignette("big-data")} says which drivers stream. DuckDB's does not, so there the used columns go
 to a temporary table, which DuckDB keeps within its \code{memory_limit}, and come to R in chunks.
 }

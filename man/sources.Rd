@@ -14,8 +14,9 @@ from_chunks(parts, read)
 from_query(con, sql)
 }
 \arguments{
-\item{paths}{Files of delimited text, plain or compressed by gzip, bzip2, xz or zip. A character
-vector given as \code{data} means \code{from_files(data)}. Reading them needs the package data.table.}
+\item{paths}{Files of delimited text, plain or compressed by gzip, bzip2, xz or zip; or folders
+of them, or patterns such as \code{"trips/*.csv"}. A character vector given as \code{data} means
+\code{from_files(data)}. Reading them needs the package data.table.}
 
 \item{...}{Options for reading, by name. Each file is examined for those that are not given.
 \describe{
@@ -54,7 +55,10 @@ of that part's own.}
 
 \item{con}{An open DBI connection.}
 
-\item{sql}{One query. Its result is always cleared, and the connection stays open.}
+\item{sql}{One query, which is run once for each reading of the data. Its result is always
+cleared, and the connection stays open. A fit that is refused or interrupted leaves an open
+transaction as it was. On PostgreSQL so does a query that fails; DuckDB and Redshift then
+abort the transaction, as they do for \code{\link[DBI:dbGetQuery]{DBI::dbGetQuery()}}.}
 }
 \value{
 A description of the data, of class \code{"sketchlm_source"}. Nothing is read until a fit.
@@ -67,6 +71,20 @@ at a time, and each chunk is reduced to a small triangular factor. The factors m
 the coefficients and their standard errors are those of the row-bound data, under any constraint.
 \code{vignette("big-data")} has examples and timings. For Parquet, Arrow and Spark see \code{\link[=from_table]{from_table()}}.
 }
+\section{Folders}{
+
+A folder stands for all the files below it, except those with \code{.} or \verb{_} at the start of a name.
+A file that is named twice counts twice, with a warning of class \code{sketchlm_warning_files}.
+
+Folders named as \code{year=2024} give a column, called a key. It holds integers if all its values are
+integers without leading zeros, and otherwise text. Within a folder that you give, a key replaces
+a file's own numbers or text of that name, as in Arrow. The folders in the paths themselves give
+keys too, if every path has them, but \code{.} in a formula takes only those that vary.
+
+The folder of a Delta Lake, Iceberg or Hudi table is refused, since it keeps files whose rows
+were deleted. Read such a table through DuckDB or Spark, or list its current files one by one.
+}
+
 \section{Files}{
 
 \code{\link[data.table:fread]{data.table::fread()}} parses a file in blocks of 16 MB, each of which is copied to \code{\link[=tempdir]{tempdir()}}.
@@ -79,7 +97,8 @@ times or text. Dates start with a year of four digits, as in \code{2024-05-01} o
 may follow, with or without seconds, a \code{T} and a zone; with no zone it is in UTC. For any other
 form, write \code{as.Date(day, "\%d-\%m-\%y")}, \code{\link[=as.POSIXct]{as.POSIXct()}} or \code{\link[=strptime]{strptime()}} in the formula, and the
 column reaches it as text. A column that is only used for labels, as in \code{factor(kids)}, may mix
-numbers and words. If its first word comes late, the reading starts again.
+numbers and words. If its first word comes late, the reading starts again. If its first rows are
+in quotes, its numbers are told apart as written, so \code{"4.1"} and \code{"4.10"} are two levels.
 
 Nothing doubtful is guessed. A row with too few or too many fields, an unclosed quote, a word in
 a column of numbers, a column that is numbers in one place and text in another, numbers such as
@@ -90,7 +109,7 @@ and the place. A last row that looks like totals stays in the fit, with a warnin
 
 \section{Long integers}{
 
-Integers of 16 digits or more, from a file or as \code{integer64}, keep every digit as levels, in
+Integers of 16 digits or more, from a file, Arrow or \code{integer64}, keep every digit as levels, in
 functions on text and in comparisons. In arithmetic they are doubles. Give them to \code{predict()} as
 text or as \code{integer64}. Some database drivers, such as RPostgreSQL, round them to doubles: to use
 them as labels is then an error, so cast them to text in the query.
@@ -102,15 +121,25 @@ Levels are pooled over all parts, in the order that \code{lm()} would give the r
 variable, and each of \code{subset}, \code{weights} and \code{offset}, may be built from columns and constants
 by
 \itemize{
-\item arithmetic, comparisons, mathematical functions, \code{\%in\%}, \code{ifelse()}, \code{pmin()}, \code{pmax()},
-\code{cbind()}, \code{cut()} with its breaks given, and the common functions on text and dates;
+\item arithmetic, comparisons, \code{!}, \code{&}, \code{|}, \code{xor()}, \code{\%in\%}, \code{ifelse()}, \code{pmin()}, \code{pmax()}, \code{I()},
+\code{offset()}, \code{cbind()}, \code{findInterval()}, and \code{cut()} with its breaks given;
+\item \code{abs()}, \code{sign()}, \code{sqrt()}, the exponentials and logarithms, the functions that round, the
+trigonometric, hyperbolic and gamma functions, \code{plogis()}, \code{qlogis()}, \code{pnorm()} and \code{qnorm()};
+\item \code{is.na()}, \code{is.nan()}, \code{is.finite()}, \code{is.infinite()}, \code{as.numeric()}, \code{as.integer()},
+\code{as.logical()} and \code{as.character()};
+\item \code{paste()}, \code{paste0()}, \code{substr()}, \code{nchar()}, \code{tolower()}, \code{toupper()}, \code{trimws()}, \code{grepl()},
+\code{sub()}, \code{gsub()}, \code{startsWith()} and \code{endsWith()};
+\item \code{as.Date()}, \code{as.POSIXct()}, \code{strptime()}, \code{difftime()}, \code{weekdays()}, \code{months()},
+\code{quarters()}, and \code{format()} or \code{strftime()} of a date or a time, as in \code{format(day, "\%m")};
+\item \code{interaction()}, \code{addNA()}, and \code{factor()} or \code{ordered()} with its \code{levels} given;
 \item your own functions, if their bodies are assignments and expressions of these.
 }
 
-The outermost call of a variable may also be \code{factor()}, \code{ordered()} or \code{relevel()}, or one of
-\code{scale()}, \code{poly()}, \code{splines::ns()} and \code{splines::bs()} on one column. These four use the whole
-data. They cost one more reading between them, or two to three where knots lie at the quantiles
-of many distinct values. Otherwise the data is read once.
+The outermost calls of a variable may also be \code{factor()}, \code{as.factor()}, \code{ordered()},
+\code{as.ordered()}, \code{droplevels()} and \code{relevel()}. Or it may be one of \code{scale()}, \code{poly()},
+\code{splines::ns()} and \code{splines::bs()} on one column. These four use the whole data. They cost one
+more reading between them, or two to three where knots lie at the quantiles of many distinct
+values. Otherwise the data is read once.
 
 Any other term, such as \code{I(x - mean(x))}, is refused. If it does work row by row, compute it in
 \code{read} or in the query.

@@ -1,9 +1,11 @@
-/* The .Call entries that read a plain file. readBin() would ask the system for 4 KB at a time. */
+/* The .Call entries that read a plain file, for which readBin() would ask the system for 4 KB at a
+ * time, and that check a compressed one. */
 #include <errno.h>
 #include <stdio.h>
 #include <string.h>
 
 #include "calls.h"
+#include "text/crc.h"
 
 static void close_file(SEXP handle) {
   FILE *const file = R_ExternalPtrAddr(handle);
@@ -47,4 +49,10 @@ SEXP call_read_file(SEXP handle, SEXP size) {
 /* Returns whether it could step back over `count` bytes. */
 SEXP call_unread_file(SEXP handle, SEXP count) {
   return Rf_ScalarLogical(!fseek(file_of(handle), -(long)Rf_asInteger(count), SEEK_CUR));
+}
+
+/* `crc` is that of the bytes before these, as a double. */
+SEXP call_extend_crc(SEXP crc, SEXP bytes) {
+  require(TYPEOF(bytes) == RAWSXP, "bytes");
+  return Rf_ScalarReal(crc_extend((uint32_t)Rf_asReal(crc), RAW_RO(bytes), length_of(bytes)));
 }

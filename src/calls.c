@@ -83,6 +83,14 @@ static SEXP enter_unread_file(SEXP x0, SEXP x1) {
   return run_entry(unpack_unread_file, (SEXP[]){x0, x1});
 }
 
+static SEXP unpack_extend_crc(void *arguments) {
+  const SEXP *const x = arguments;
+  return call_extend_crc(x[0], x[1]);
+}
+static SEXP enter_extend_crc(SEXP x0, SEXP x1) {
+  return run_entry(unpack_extend_crc, (SEXP[]){x0, x1});
+}
+
 static SEXP unpack_solve(void *arguments) {
   const SEXP *const x = arguments;
   return call_solve(x[0], x[1], x[2], x[3], x[4]);
@@ -327,6 +335,7 @@ const R_CallMethodDef ENTRIES[] = {
   {"close_file", (DL_FUNC)(void (*)(void))enter_close_file, 1},
   {"read_file", (DL_FUNC)(void (*)(void))enter_read_file, 2},
   {"unread_file", (DL_FUNC)(void (*)(void))enter_unread_file, 2},
+  {"extend_crc", (DL_FUNC)(void (*)(void))enter_extend_crc, 2},
   {"solve", (DL_FUNC)(void (*)(void))enter_solve, 5},
   {"factor", (DL_FUNC)(void (*)(void))enter_factor, 2},
   {"preconditioner", (DL_FUNC)(void (*)(void))enter_preconditioner, 2},

@@ -15,6 +15,7 @@ SEXP call_open_file(SEXP path);
 SEXP call_close_file(SEXP handle);
 SEXP call_read_file(SEXP handle, SEXP size);
 SEXP call_unread_file(SEXP handle, SEXP count);
+SEXP call_extend_crc(SEXP crc, SEXP bytes);
 SEXP call_solve(SEXP spec, SEXP region_spec, SEXP method_name, SEXP control, SEXP values);
 SEXP call_factor(SEXP design_spec, SEXP control);
 SEXP call_preconditioner(SEXP design_spec, SEXP control);

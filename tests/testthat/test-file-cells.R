@@ -143,3 +143,27 @@ test_that("the flags change how cells are read", {
   path <- local_file(c("y,g", rep("1,7", 400), "2,07"))
   expect_identical(sketchlm(y ~ g, in_blocks(path, keepLeadingZeros = TRUE))$rank, 2L)
 })
+
+test_that("codes in quotes are told apart as they are written, in any block", {
+  codes <- c(rep(c("4.2", "4.1", "10"), 100), "4.10", "010", "4.10")
+  data <- data.frame(y = sin(seq_along(codes)), note = "a, \"b\"", code = codes)
+  levels <- c("4.1", "4.10", "4.2", "10", "010")
+  for (sep in c(",", "\t", " ")) {
+    path <- withr::local_tempfile()
+    utils::write.table(data, path, sep = sep, qmethod = "double", row.names = sep == " ")
+    for (source in list(path, in_blocks(path))) {
+      fit <- sketchlm(y ~ factor(code), source)
+      expect_identical(fit$xlevels[[1]], levels)
+      expect_equal(unname(predict(fit, source)), ave(data$y, codes))
+      expect_identical(nobs(sketchlm(y ~ 1, source, subset = code == "4.10")), 2L)
+      expect_equal(coef(sketchlm(y ~ code, source))[[2]], coef(lm(y ~ as.numeric(code), data))[[2]])
+    }
+  }
+  unquoted <- local_file(lines_of(data[-2]))
+  expect_identical(sketchlm(y ~ factor(code), unquoted)$xlevels[[1]], c("4.1", "4.2", "10"))
+  # Where no two codes are one number, the levels are named as read.csv() has them.
+  months <- local_file(c("y,m", sprintf("%d,\"%02d\"", 1:6, c(2, 10, 1))))
+  fit <- sketchlm(y ~ factor(m), months)
+  expect_pooled_fit(fit, lm(y ~ factor(m), read.csv(months)))
+  expect_equal(unname(predict(fit, months)), rep(2.5:4.5, 2))
+})

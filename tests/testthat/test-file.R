@@ -176,7 +176,7 @@ test_that("a broken or ambiguous file is refused, with the place", {
     for (cut in c(3, 9, 1000)) refuses(utils::head(whole, -cut), "cut short|could not be read")
   }
   expect_input_error(sketchlm(y ~ x, "no such.csv"), "data", "no such.csv")
-  expect_input_error(from_files(tempdir()), "paths", "folder")
+  expect_input_error(from_files(withr::local_tempdir()), "paths", "empty folder")
   expect_input_error(from_files(character()), "paths")
 })
 

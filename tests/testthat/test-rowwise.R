@@ -56,7 +56,8 @@ test_that("every row function gives the same on each row alone", {
     as.POSIXct(text, format = "%F"), strptime(text, "%F"),
     as.Date(text, "%F"), factor(text, levels = "cd"), ordered(text, levels = "cd"),
     substr(text, 1, 2), grepl("b", text), sub("b", "", text), gsub("b", "", text),
-    startsWith(text, "c"), endsWith(text, "b"), atan2(x, x), xor(x, x), !x
+    startsWith(text, "c"), endsWith(text, "b"), atan2(x, x), xor(x, x), !x, nchar(text),
+    format(day, "%m"), strftime(day, "%j"), interaction(text, x)
   )
   names(special) <- vapply(special, function(call) as.character(call[[1]]), "")
   for (name in names(row_functions)) {
@@ -70,6 +71,42 @@ test_that("every row function gives the same on each row alone", {
     if (name == "strptime") whole <- as.POSIXct(whole)
     expect_equal(unlist(alone), as.vector(whole), label = name)
   }
+})
+
+test_that("dates, times and combined factors give lm()'s fit, in chunks and from a file", {
+  data <- typed_rows()
+  data$size <- as.character(data$size)
+  data$k <- c(10L, 9L, 100L)[data$count %% 3L + 1L]
+  data[41:80, c("town", "day", "time")] <- NA
+  data$grade <- ordered(data$size, c("small", "mid", "large"))
+  terms <- expression(
+    format(day, "%m"), as.integer(strftime(time, "%H", tz = "Asia/Tokyo")), months(day),
+    as.Date(time), as.Date(time, tz = "Asia/Tokyo"), weekdays(as.Date(time)), nchar(town),
+    interaction(town, k), interaction(factor(k), flag, sep = "_", lex.order = TRUE, drop = TRUE),
+    relevel(interaction(size, k > 9), "mid.TRUE"), addNA(town), w:addNA(factor(k), ifany = TRUE),
+    addNA(flag), interaction(grade, town), addNA(grade)
+  )
+  written <- transform(data, time = format(time, "%FT%TZ"))[setdiff(names(data), "a \"b\"")]
+  file <- in_blocks(local_file(lines_of(written)), bytes = 3000)
+  for (term in terms) {
+    formula <- eval(call("~", quote(y), call("+", quote(w), term)))
+    typed <- if ("grade" %in% all.vars(term)) data[1:40, ]
+    rows <- rbind(typed, data[if (is.null(typed)) TRUE else 81:300, ], make.row.names = FALSE)
+    sources <- c(list(in_chunks(rows, c(2, 38, 40, 100))), if (is.null(typed)) list(file))
+    for (source in sources) expect_collected_fit(source, rows, formula)
+  }
+})
+
+test_that("a call whose meaning depends on the type of its column is refused", {
+  source <- in_chunks(typed_rows(), 100)
+  refuses <- function(formula, pattern) {
+    expect_input_error(sketchlm(formula, source), "formula", pattern)
+  }
+  refuses(y ~ format(w), "a `format` such as")
+  refuses(y ~ format(town, "%m"), "`town` has class character")
+  refuses(y ~ as.Date(count, "1899-12-30"), "`origin` or as `tz`")
+  refuses(y ~ factor(addNA(town)), "may drop the level")
+  refuses(y ~ rank(w), "[?]sources lists")
 })
 
 test_that("quantiles are exact however small the digests", {

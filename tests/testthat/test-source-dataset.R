@@ -25,7 +25,7 @@ test_that("Arrow tables and batches give the fit of their data frame", {
 test_that("datasets of any format and partitioning give the collected fit", {
   data <- typed_rows()
   hive <- local_dataset(data, partitioning = c("town", "count"))
-  expect_named(dataset_keys(arrow::open_dataset(hive)), c("town", "count"))
+  expect_identical(from_table(arrow::open_dataset(hive))$kind, "dataset")
   expect_scanned_fit(arrow::open_dataset(hive))
   as_text <- arrow::hive_partition(town = arrow::utf8(), count = arrow::utf8())
   expect_scanned_fit(arrow::open_dataset(hive, partitioning = as_text), y ~ x + count)
@@ -65,4 +65,31 @@ test_that("queries that sort, join or aggregate give the collected fit", {
   expect_collected_fit(from_table(joined), dplyr::collect(joined), y ~ poly(w, 2) + rate, FALSE)
   means <- dplyr::summarise(dplyr::group_by(dataset, count, flag), y = mean(y), w = mean(w))
   expect_collected_fit(from_table(means), dplyr::collect(means), y ~ w, FALSE)
+})
+
+test_that("dictionaries of numbers and fields of structs give the collected fit", {
+  coded <- arrow::DictionaryArray$create(c(0L, 1L, 0L, 1L, 2L), c(20L, 10L, 5L))
+  table <- arrow::arrow_table(y = c(1, 2, 4, 8, 3), k = coded, s = data.frame(u = 5:1, v = 1:5)^2)
+  expect_collected_fit(from_table(table), suppressWarnings(as.data.frame(table)), y ~ k)
+  dataset <- arrow::open_dataset(local_dataset(table[, c("y", "s")]))
+  expect_scanned_fit(dplyr::mutate(dataset, k = s$u), y ~ k)
+  expect_scanned_fit(dplyr::transmute(dplyr::filter(dataset, s$u > 1), y), y ~ 1)
+})
+
+test_that("a key replaces the column of that name in a dataset's files, as in Arrow", {
+  folder <- withr::local_tempdir()
+  for (state in c(1L, 6L)) {
+    dir.create(inner <- file.path(folder, paste0("state=", state)))
+    arrow::write_parquet(data.frame(y = state + 1:3, state = 7:9), file.path(inner, "a.parquet"))
+  }
+  dataset <- arrow::open_dataset(folder)
+  expect_identical(from_table(dataset)$kind, "dataset")
+  expect_scanned_fit(dataset, y ~ state)
+  expect_scanned_fit(dplyr::filter(dataset, state > 1L, y > 0), y ~ 1)
+  expect_collected_fit(folder, arrow::Scanner$create(dataset)$ToTable(), y ~ state)
+  # Arrow takes no keys from files that are listed.
+  files <- list.files(folder, recursive = TRUE, full.names = TRUE)
+  listed <- arrow::open_dataset(files)
+  expect_scanned_fit(listed, y ~ state)
+  expect_collected_fit(files, arrow::Scanner$create(listed)$ToTable(), y ~ state)
 })

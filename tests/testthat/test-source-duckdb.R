@@ -10,7 +10,7 @@ test_that("a query on DuckDB gives the fit of its result, and leaves no table", 
     "to_days(count * count) AS wait FROM trips ORDER BY w DESC;\n"
   )
   source <- in_small_chunks(from_query(con, sql))
-  expect_identical(as_source(source)$kind, "duckdb")
+  expect_identical(tail(duckdb_columns(con, sql), 3L), c("n", "c1", "wait"))
   formula <- stats::update(typed_formula, ~ . + poly(n, 2) + c1 + wait)
   expect_collected_fit(source, DBI::dbGetQuery(con, sql), formula)
   expect_input_error(sketchlm(y ~ I(1 / (count - 1)), source), "data")
@@ -29,6 +29,28 @@ test_that("DuckDB streams in a transaction and from a file that is read only", {
   })
   con <- local_duckdb(path, read_only = TRUE)
   expect_collected_fit(in_small_chunks(from_query(con, "FROM trips")), data)
+})
+
+test_that("times in nanoseconds are read, whether or not the driver has warned of them yet", {
+  skip_if_not_installed("duckdb")
+  slope <- run_in_new_r(c(
+    "con <- DBI::dbConnect(duckdb::duckdb())",
+    "sql <- 'SELECT 3 * i AS y, make_timestamp(i * 1000000)::TIMESTAMP_NS AS t FROM range(9) r(i)'",
+    "writeLines(format(coef(sketchlm(y ~ t, from_query(con, sql)))[['t']]))"
+  ))
+  expect_identical(slope, "3")
+})
+
+test_that("a fit that is refused leaves DuckDB's transaction as it was", {
+  con <- local_duckdb()
+  DBI::dbExecute(con, "BEGIN")
+  DBI::dbWriteTable(con, "cars", mtcars)
+  for (sql in c("FROM cars", "FROM nowhere", "SET threads = 1; FROM cars")) {
+    expect_input_error(sketchlm(mpg ~ wgt, from_query(con, sql)), "data")
+    expect_input_error(sketchlm(mpg ~ I(1 / am), from_query(con, sql)), "data")
+  }
+  DBI::dbExecute(con, "COMMIT")
+  expect_identical(table_names(con), "cars")
 })
 
 test_that("other statements on DuckDB still run, and faults are named", {

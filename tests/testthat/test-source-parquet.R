@@ -59,7 +59,41 @@ test_that("a folder's names give its partition columns", {
   expect_collected_fit(folder, collected)
   expect_collected_fit(paste0(folder, "/"), collected, y ~ . - w)
   expect_collected_fit(folder, collected, count ~ town)
-  expect_collected_fit(c(folder, folder), rbind(collected, collected), y ~ factor(count))
+  expect_warning(twice <- from_files(c(folder, folder)), class = "sketchlm_warning_files")
+  expect_collected_fit(twice, rbind(collected, collected), y ~ factor(count))
+  expect_collected_fit(list.files(folder, "parquet$", TRUE, TRUE, TRUE), collected, y ~ . - w)
+})
+
+test_that("long ids of unsigned and decimal types stay distinct", {
+  ids <- list(
+    c(long_ids, "18446744073709551614", "18446744073709551615"),
+    c(long_ids, paste0("1", strrep("0", 30), 1:2))
+  )
+  types <- list(arrow::uint64(), arrow::decimal128(38, 0))
+  for (i in 1:2) {
+    written <- c("7", "100000", "7", "7", rep(ids[[i]], 2L))
+    table <- arrow::arrow_table(y = sqrt(1:14), id = arrow::Array$create(written)$cast(types[[i]]))
+    path <- local_parquet(table, chunk_size = 4)
+    dataset <- arrow::open_dataset(path)
+    for (source in list(from_files(path), from_table(table), from_table(dataset))) {
+      fit <- sketchlm(y ~ factor(id), in_small_chunks(source, 16))
+      expect_identical(fit$xlevels[[1L]], c("7", "100000", ids[[i]]))
+      expect_equal(unname(predict(fit, source)), stats::ave(sqrt(1:14), written))
+    }
+  }
+})
+
+test_that("long ids name their clusters in Parquet and in Arrow", {
+  data <- transform(typed_rows(), number = rep(1:60, 5L))
+  data$id <- bit64::as.integer64("1500000000000000000") + data$number
+  fit <- sketchlm(y ~ w, data)
+  path <- local_parquet(data, chunk_size = 70)
+  for (source in list(from_files(path), from_table(arrow::open_dataset(path)))) {
+    expect_equal(
+      vcov(fit, cluster = ~id, data = in_small_chunks(source)), vcov(fit, cluster = ~number),
+      ignore_attr = TRUE
+    )
+  }
 })
 
 test_that("the pieces of a large file have each row once, and workers change no bit", {

@@ -47,6 +47,39 @@ for (name in names(drivers)) {
     }
   })
 
+  test_that(paste(name, "commits the user's work, however a fit within the transaction ends"), {
+    con <- connect()
+    DBI::dbExecute(con, "CREATE TEMPORARY TABLE work (n integer)")
+    # So many rows that the server is still sending them when the fit is refused.
+    many <- "SELECT i AS y, i % 7 AS x FROM generate_series(1, 400000) AS i"
+    fits <- list(
+      function() expect_input_error(sketchlm(y ~ z, from_query(con, many)), "data", "no column"),
+      function() expect_input_error(sketchlm(y ~ log(x), from_query(con, many)), "data", "Inf"),
+      function() expect_input_error(sketchlm(y ~ 1, from_query(con, "SELECT 1 / 0 AS y")), "data"),
+      function() expect_input_error(sketchlm(y ~ 1, from_query(con, "SELEKT")), "data", "syntax"),
+      function() expect_identical(nobs(sketchlm(y ~ 1, from_query(con, "SELECT 1 AS y"))), 1L)
+    )
+    for (fit in fits) {
+      for (end in c("COMMIT", "ROLLBACK")) {
+        DBI::dbExecute(con, "BEGIN")
+        DBI::dbExecute(con, "INSERT INTO work VALUES (1)")
+        fit()
+        DBI::dbExecute(con, end)
+      }
+      expect_silent(fit())
+    }
+    expect_identical(DBI::dbGetQuery(con, "SELECT n FROM work")$n, rep(1L, length(fits)))
+  })
+
+  test_that(paste(name, "does not read money as zeros"), {
+    con <- connect()
+    sql <- "SELECT i AS y, i * i AS x, (i * 1.5)::money%s AS price FROM generate_series(1, 5) AS i"
+    fit <- function(formula, cast = "") sketchlm(formula, from_query(con, sprintf(sql, cast)))
+    expect_equal(coef(fit(price ~ y, "::numeric"))[["y"]], 1.5)
+    expect_identical(nobs(fit(y ~ x)), 5L)
+    if (name == "RPostgres") expect_input_error(fit(y ~ price), "data", "`price`.*cast .* numeric")
+  })
+
   test_that(paste(name, "passes on an error within the user's transaction"), {
     con <- connect()
     rows <- function(value) sprintf("SELECT %s AS y FROM generate_series(1, 100000) AS i", value)
@@ -67,3 +100,15 @@ for (name in names(drivers)) {
     expect_input_error(from_query(con, "SELECT 1"), "con", "closed")
   })
 }
+
+test_that("the driver for Redshift, which has no savepoints, keeps the user's work too", {
+  skip_if_not_installed("RPostgres")
+  withr::local_envvar(TZ = "UTC")
+  con <- do.call(DBI::dbConnect, c(RPostgres::Redshift(), server))
+  withr::defer(DBI::dbDisconnect(con))
+  DBI::dbExecute(con, "BEGIN")
+  DBI::dbExecute(con, "CREATE TEMPORARY TABLE work AS SELECT generate_series(1, 400000) AS y")
+  expect_input_error(sketchlm(y ~ z, from_query(con, "SELECT y FROM work")), "data", "no column")
+  DBI::dbExecute(con, "COMMIT")
+  expect_equal(DBI::dbGetQuery(con, "SELECT max(y) AS y FROM work")$y, 4e5)
+})

@@ -79,6 +79,23 @@ test_that("Spark takes weights, terms of the whole data, constraints and paths",
   expect_equal(path(from_table(trips)), path(collected))
 })
 
+test_that("sorted rows, times without a zone and wide offsets of text are as collected", {
+  name <- "spark.sql.execution.arrow.useLargeVarTypes"
+  table <- spark_sql("
+    SELECT sin(id) AS y, id - 20 AS score, concat('g', id % 3) AS g,
+      CAST(timestamp_seconds(1700000000 + id * id * 9000) AS TIMESTAMP_NTZ) AS time
+    FROM range(0, 30, 1, 2)")
+  top <- head(dplyr::arrange(dplyr::mutate(table, score = abs(score)), dplyr::desc(score)), 11L)
+  rows <- data.frame(
+    y = sin(0:10), g = paste0("g", 0:10 %% 3), time = .POSIXct(1.7e9 + (0:10)^2 * 9000, "UTC")
+  )
+  sparklyr::spark_session_config(sc, name, TRUE)
+  withr::defer(sparklyr::spark_session_config(sc, name, FALSE))
+  formula <- y ~ g + time + I(as.numeric(format(time, "%H")))
+  expect_pooled_fit(sketchlm(formula, from_table(top)), lm(formula, rows))
+  expect_true(all(unlist(sparklyr::spark_session_config(sc, name)) == "true"))
+})
+
 test_that("1e7 rows on Spark fit, as one partition that neither heap could hold twice", {
   define <- function(name) c(paste(name, "<-"), deparse(get(name)))
   sql <- sprintf("SELECT %s FROM range(0, 10000000, 1, 1) t(i)", tall_columns)

@@ -23,6 +23,20 @@ test_that("a lazy table is read in chunks, and a bare one is collected", {
   expect_input_error(from_table(lazy), "x")
 })
 
+test_that("a sorted lazy table has the rows and the order that collect() gives", {
+  skip_if_not_installed("dbplyr")
+  skip_if_not_installed("RSQLite")
+  con <- DBI::dbConnect(RSQLite::SQLite())
+  withr::defer(DBI::dbDisconnect(con))
+  scores <- data.frame(score = c(-9, -8, -7, 1, 2, 3), x = c(1:3, 1:3), y = c(1, 2, 3.5, 2, 4, 7))
+  DBI::dbWriteTable(con, "scores", scores)
+  table <- dplyr::mutate(dplyr::tbl(con, "scores"), score = abs(score))
+  sorted <- dplyr::arrange(table, dplyr::desc(score))
+  for (lazy in list(sorted, head(sorted, 3L), dplyr::arrange(table, dbplyr::sql("1")))) {
+    expect_collected_fit(from_table(lazy), dplyr::collect(lazy), y ~ x)
+  }
+})
+
 test_that("a lazy table on DuckDB keeps its types and its order", {
   skip_if_not_installed("dbplyr")
   con <- local_duckdb()
