@@ -128,7 +128,11 @@ test_that("bad rows and failed jobs on Spark are classed errors", {
 
 test_that("an executor without R, or whose R does not answer, gives no fit", {
   one <- from_table(spark_sql("SELECT id AS y FROM range(0, 9, 1, 1)"))
-  causes <- c(`no-such-R` = "spark.r.command.*no-such-R", true = "before it had answered")
+  # It reads all its input. Otherwise the job may fail in Spark's writer, which is a race.
+  silent <- withr::local_tempfile(lines = c("#!/bin/sh", "cat > /dev/null"))
+  Sys.chmod(silent, "755")
+  causes <- c("spark.r.command.*no-such-R", "before it had answered")
+  names(causes) <- c("no-such-R", silent)
   for (command in names(causes)) {
     local_setting("spark.r.command", command)
     expect_error(sketchlm(y ~ 1, one), causes[[command]], class = "sketchlm_error_worker")
