@@ -6,20 +6,22 @@
 #   formula     a formula, or the terms of a fit
 #   data        a data frame, list or environment, a source, or NULL
 #   subset      unevaluated, as are the `extras`: `weights` and `offset`
-#   na_action   NULL if the user gave none
+#   na_action   NULL if the user gave none, and `na_name`, what the call has for it
 #   coding      the fit's, if the rows are for an existing fit. For a new fit it is NULL, and is
 #               learnt from the rows with the user's `contrasts`
 #   beside      variables outside the model to read with it, each from beside_variable()
 #   argument    what an error calls the data
+#   new_levels  with a coding, what becomes of a level that it lacks: see known_levels()
 #
-# The caller may add `shaped`, the names of the variables that have a shape().
+# The caller may add `shaped`, the names of the variables that have a shape(), and `columns`, names
+# that the data itself must have.
 new_request <- function(formula, data, call, na_action, contrasts, control, coding = NULL,
-                        beside = list(), argument = "data") {
+                        beside = list(), argument = "data", new_levels = "error") {
   list(
     formula = formula, data = data, subset = call[["subset"]],
     extras = as.list(call)[intersect(c("weights", "offset"), names(call))],
-    na_action = na_action, contrasts = contrasts, control = control, coding = coding,
-    beside = beside, argument = argument
+    na_name = call[["na.action"]], na_action = na_action, contrasts = contrasts, control = control, coding = coding,
+    beside = beside, argument = argument, new_levels = new_levels
   )
 }
 
@@ -31,16 +33,43 @@ beside_variable <- function(expr, env, argument, labels = FALSE) {
 
 # A coding is what makes the same columns from other rows:
 #
-#   classes      each variable's class, as in the `dataClasses` of terms()
+#   terms        the model's, and `classes`, their `dataClasses`
 #   xlevels      the levels of each factor, and `contrasts`, as in an lm fit
+#   declared     see declared_levels()
 #   time_units   the units of each variable that is a time
 #
 # `fit` is a fit or a path.
 coding_of <- function(fit) {
   list(
-    classes = attr(fit[["terms"]], "dataClasses"), xlevels = fit[["xlevels"]],
-    contrasts = fit[["contrasts"]], time_units = fit[["time_units"]]
+    terms = fit[["terms"]], classes = attr(fit[["terms"]], "dataClasses"), xlevels = fit[["xlevels"]],
+    declared = fit[["declared_levels"]], contrasts = fit[["contrasts"]],
+    time_units = fit[["time_units"]]
   )
+}
+
+# The same as the fields of a fit, from a coding that also has `assign` and `constants`.
+coding_fields <- function(coding) {
+  c(
+    coding[c("assign", "contrasts", "xlevels", "terms", "time_units")],
+    list(declared_levels = coding[["declared"]], constants = coding[["constants"]])
+  )
+}
+
+# The coding of a new fit, from the `layout` of its columns. The data has `rows` rows, and these
+# `columns`.
+new_coding <- function(layout, terms, time_units, request, columns, rows) {
+  code <- model_code(terms, c(request$extras, request$subset, request$na_name))
+  c(layout[c("names", "assign", "contrasts", "xlevels", "declared")], list(
+    terms = terms, classes = attr(terms, "dataClasses"), time_units = time_units,
+    constants = find_constants(code, environment(terms), columns, rows)
+  ))
+}
+
+# A coding as it goes to a worker.
+without_environment <- function(coding) {
+  if (!is.null(coding$terms)) environment(coding$terms) <- baseenv()
+  coding$constants <- NULL
+  coding
 }
 
 # A chunk is some rows of the data with the model's variables evaluated on them:
@@ -69,7 +98,7 @@ memory_chunk <- function(request) {
   if (is.null(request$coding)) {
     whole <- whole_frame(formula, data, request$extras)
   } else {
-    check_nothing_dropped(request, names(data))
+    check_supplied(request, names(data))
     whole <- whole_frame(formula, data, request$extras, request$argument)
     if (is.data.frame(data) && nrow(whole) != nrow(data)) {
       missed <- enumerate(all.vars(formula), "`")
@@ -86,7 +115,8 @@ beside_values <- function(beside, data) {
   })
 }
 
-# The design of a selection of rows, with the `layout` of its columns (see model_layout()).
+# The design of a selection of rows, with the `layout` of its columns (see model_layout()) and the
+# levels that were `unseen` (see known_levels()).
 code_frame <- function(selection, request) {
   frame <- selection$frame
   terms <- attr(frame, "terms")
@@ -94,27 +124,26 @@ code_frame <- function(selection, request) {
   if (is.null(coding)) {
     categories <- categorize_frame(frame, selection$rows, predictor_positions(terms))
     check_model_width(frame, categories)
-    layout <- model_layout(frame, used_levels(frame, categories), request$contrasts)
+    xlevels <- used_levels(frame, categories)
+    known <- list(declared = declared_levels(frame, xlevels))
+    layout <- model_layout(frame, xlevels, request$contrasts)
   } else {
     used <- setdiff(predictor_positions(terms), idle_positions(terms))
     categories <- categorize_frame(frame, selection$rows, used)
+    known <- known_levels(frame, selection$rows, categories, request)
+    categories <- known$categories
+    if (request$new_levels == "join") check_joined_width(frame, categories, known$xlevels)
     of_used <- function(x) x[intersect(names(x), names(frame)[used])]
-    check_known_levels(categories, coding$xlevels, request$argument)
-    layout <- model_layout(frame, of_used(coding$xlevels), of_used(coding$contrasts))
+    contrasts <- extended_contrasts(coding, known$xlevels)
+    layout <- model_layout(frame, of_used(known$xlevels), of_used(contrasts))
   }
   design <- frame_design(frame, selection$rows, categories, layout, request$control)
-  design$layout <- layout
+  design$layout <- c(layout, list(declared = known$declared))
+  design$unseen <- known$unseen
   design
 }
 
-check_known_levels <- function(categories, xlevels, argument) {
-  for (name in names(xlevels)) {
-    unknown <- setdiff(categories[[name]]$used, xlevels[[name]])
-    if (length(unknown) > 0L) {
-      stop_input(
-        argument, "has a new level of `%s`, which the fit has not seen: %s.", name,
-        enumerate(unknown, "\"")
-      )
-    }
-  }
+check_joined_width <- function(frame, categories, xlevels) {
+  for (name in names(xlevels)) categories[[name]]$used <- xlevels[[name]]
+  check_model_width(frame, categories)
 }

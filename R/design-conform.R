@@ -19,10 +19,11 @@ predictor_terms <- function(terms) {
 conform_frame <- function(frame, data, coding, argument) {
   terms <- attr(frame, "terms")
   variables <- as.list(attr(terms, "variables"))[-1L]
-  for (i in setdiff(seq_along(frame), c(attr(terms, "response"), idle_positions(terms)))) {
+  for (i in setdiff(seq_along(frame), idle_positions(terms))) {
     name <- names(frame)[i]
     original <- .subset2(frame, i)
-    x <- conform_class(original, coding$classes[name], name, argument)
+    x <- original
+    if (i != attr(terms, "response")) x <- conform_class(x, coding$classes[name], name, argument)
     x <- conform_time(x, coding$time_units[name], name, argument)
     levels <- coding$xlevels[[name]]
     column <- if (!is.null(levels) && is.list(data)) labelled_column(variables[[i]])

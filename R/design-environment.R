@@ -96,7 +96,10 @@ dropped_names <- function(env) {
 }
 
 # `supplied` names the columns of the request's data.
-check_nothing_dropped <- function(request, supplied) {
+check_supplied <- function(request, supplied) {
+  for (name in setdiff(request$columns, supplied)) {
+    stop_input(request$argument, "has no column `%s`, which the fit needs.%s", name, suggest(name, supplied))
+  }
   used <- all.names(as.expression(c(attr(request$formula, "predvars"), request$extras)))
   for (name in intersect(dropped_names(environment(request$formula)), setdiff(used, supplied))) {
     stop_input(
@@ -104,4 +107,42 @@ check_nothing_dropped <- function(request, supplied) {
       name
     )
   }
+}
+
+# All that a model evaluates, as a list: its variables, and the `arguments` of its call.
+model_code <- function(terms, arguments) {
+  c(as.list(attr(terms, "predvars"))[-1L], unname(arguments))
+}
+
+# The small values and the functions of the user's that `code` takes from `env`, as they are now. With
+# them a fit can code further rows in another process, or after the user has changed one.
+find_constants <- function(code, env, columns, rows) {
+  code <- as.expression(code[vapply(code, is.language, NA)])
+  variables <- all.vars(code)
+  constants <- NULL
+  for (name in setdiff(all.names(code, unique = TRUE), columns)) {
+    value <- user_value(name, env %||% emptyenv(), if (name %in% variables) "any" else "function")
+    if (!is.null(value)) value <- small_value(value, rows, list())
+    if (!is.null(value) && !is_dropped(value)) constants[name] <- list(value)
+  }
+  constants
+}
+
+# What `name` means in `env`, if the user has defined it or it is one of R's constants, such as pi.
+user_value <- function(name, env, mode) {
+  while (!is_saved_by_name(env) || identical(env, globalenv())) {
+    if (exists(name, env, inherits = FALSE)) {
+      value <- find_value(name, env, mode = mode, inherits = FALSE)
+      if (!is.null(value)) {
+        return(value)
+      }
+    }
+    env <- parent.env(env)
+  }
+  value <- baseenv()[[name]]
+  if (!is.function(value)) value
+}
+
+with_constants <- function(env, constants) {
+  if (length(constants) > 0L) list2env(constants, parent = env) else env
 }

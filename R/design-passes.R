@@ -19,12 +19,6 @@ multiply_design <- function(design, coefficients) {
   product
 }
 
-# The sd() of each column, over the rows of positive weight.
-column_sd <- function(design) {
-  moments <- .Call(C_moments, design, design$control)
-  moments$spread / sqrt(max(moments$count - 1, 1))
-}
-
 # |(a - centre) map|^2 for each row a of the design, unweighted. The rows are never all built.
 squared_row_norms <- function(design, map, centre = numeric(nrow(map))) {
   design[c("response", "weights")] <- NULL

@@ -19,8 +19,13 @@ read_model <- function(request, folds = NULL) {
   if (is.language(folds)) {
     request$beside$folds <- beside_variable(folds[[2L]], environment(folds), "folds", labels = TRUE)
   }
-  scan <- new_scan(request)
-  model <- if (is_source(request$data)) source_model(scan, folds) else memory_model(scan, folds)
+  model <- if (inherits(request$data, "sketchlm_fits")) {
+    fits_model(request$data$synopses, request, folds)
+  } else if (is_source(request$data)) {
+    source_model(new_scan(request), folds)
+  } else {
+    memory_model(new_scan(request), folds)
+  }
   model$fields$written_for <- attr(request$formula, "written_for")
   model
 }

@@ -4,7 +4,7 @@
 # The variables `beside` are evaluated in `data`. The chunk has the fit's `residuals` and `fitted`.
 kept_scan <- function(fit, beside = list(), data = fit$row_data$frame) {
   rows <- fit$row_data
-  request <- list(coding = coding_of(fit), control = fit$control, argument = "object")
+  request <- list(coding = coding_of(fit), control = fit$control, argument = "object", new_levels = "error")
   chunk <- if (is.null(fit$terms)) {
     list(
       selection = list(names = rownames(as.matrix(fit$residuals))),
@@ -34,13 +34,14 @@ reread_scan <- function(fit, data, beside = list()) {
 }
 
 # `fit` may also be a path.
-newdata_scan <- function(fit, newdata, na_action = stats::na.pass, beside = list()) {
+newdata_scan <- function(fit, newdata, na_action = stats::na.pass, beside = list(),
+                         new_levels = "error") {
   control <- fit[["control"]] %||% sketchlm_control()
   if (!is.null(fit$terms)) {
     offset <- as.list(fit$call)[intersect("offset", names(fit$call))]
     return(new_scan(new_request(
       predictor_terms(fit$terms), newdata, offset, na_action, NULL, control, coding_of(fit), beside,
-      argument = "newdata"
+      argument = "newdata", new_levels = new_levels
     )))
   }
   if (is_source(newdata)) check_fit(fit, "predict() on files and sources", "formula")

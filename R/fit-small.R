@@ -5,7 +5,7 @@ without_rows <- function(fit, model) {
   rows <- NA
   if (!is.null(model$row_data)) {
     rows <- model$design$length
-    sums <- row_summaries(fit, model$design)
+    sums <- row_summaries(fit, model)
     fit[names(sums)] <- sums
   }
   if (!is.null(fit$na.action)) fit$omitted_count <- length(fit$na.action)
@@ -20,14 +20,27 @@ without_rows <- function(fit, model) {
 }
 
 # What the methods would otherwise compute from the rows.
-row_summaries <- function(fit, design) {
+row_summaries <- function(fit, model) {
+  design <- model$design
   weighted <- !is.null(fit$weights)
+  moments <- if (!is.null(fit$terms) && needs_moments(fit$terms, weighted)) {
+    if (wants_moment_root(fit)) design_moments(design, TRUE) else model$moments()
+  }
+  means <- if (fit$nobs == row_count(fit)) moments$mean
   without_nulls(list(
     factor = fit$factor %||% exact_factor(design, fit$control), row_count = row_count(fit),
-    log_weights = if (weighted) log_weights(fit),
-    column_means = if (weighted && has_intercept(fit)) column_means(design),
+    log_weights = if (weighted) log_weights(fit), total_weight = if (weighted) sum(fit$weights),
+    moments = moments,
+    column_means = if (weighted && has_intercept(fit)) means %||% column_means(design),
     residual_cosines = if (has_many_responses(fit)) residual_cosines(fit)
   ))
+}
+
+# A standardized fit needs the sd() of its columns again when rows are added, and a new level can make
+# a column a combination of the present ones.
+wants_moment_root <- function(fit) {
+  items <- c(fit$recipe$constraints, fit$recipe$penalties)
+  length(fit$contrasts) > 0L && any(vapply(items, function(item) isTRUE(item[["standardize"]]), NA))
 }
 
 # A value too large to keep becomes a name such as `<data.frame>`.

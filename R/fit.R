@@ -9,7 +9,8 @@
 #'   fits each of its columns, under the same constraint. A variable may be a sparse matrix of the
 #'   Matrix package, which stays sparse; a term can have one.
 #' @param data A data frame, list or environment; or, for data that is not in memory, the paths of
-#'   files or one of the [sources]. If it is missing, variables come from the formula's environment.
+#'   files one of the [sources], or [from_fits()]. If it is missing,
+#'   variables come from the formula's environment.
 #' @param constraint One of the [constraints], a list of them, or `NULL`.
 #' @param na.action As in [lm()], with one difference: unless you set it, a `NaN` in a column of the
 #'   data is an error, not a missing value.
@@ -76,16 +77,13 @@ sketchlm <- function(formula, data, constraint = NULL, subset, weights, na.actio
   method <- check_method(method)
   keep_rows <- check_flag(model, "model")
   request <- formula_request(
-    call, parent.frame(), constraints, formula, data,
+    call, parent.frame(), c(constraints, penalties), formula, data,
     na.action = na.action, contrasts = contrasts, control = control
   )
-  if (is_source(request$data)) method <- check_source_method(method)
-  model <- read_model(request)
-  constraints <- follow_model(constraints, "constraint", call, model)
-  penalties <- follow_model(penalties, "penalty", call, model)
-  solved <- solve_model(model, constraints, method, request$control, penalties)
-  if (is_source(request$data)) solved$residual_cosines <- pooled_cosines(model$design, solved)
-  new_fit(solved, model, call, keep_rows)
+  if (is_source(request$data) || inherits(request$data, "sketchlm_fits")) {
+    method <- check_source_method(method)
+  }
+  fit_model(read_model(request), constraints, penalties, method, request$control, call, keep_rows)
 }
 
 # A source is read into its exact factor, which leaves another method nothing to approximate.

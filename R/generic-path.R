@@ -6,6 +6,7 @@
 #' @param at,radius,lambda Where on the path: `NULL` for all its values, some of them, or `"best"`
 #'   or `"1se"` for those that cross-validation chose. Give `at`, or whichever of `radius` and
 #'   `lambda` the path varies.
+#' @param new_levels As in [predict.sketchlm()].
 #' @param which `"path"` for the coefficients, as the norm or the penalty weighs them; `"cv"` for
 #'   the cross-validation error, with one standard error on each side; or both. The default is each
 #'   that the path has. Lambda falls from left to right, on a log scale that leaves out zero.
@@ -18,14 +19,17 @@
 #' predict(path, head(mtcars), radius = "best")
 #' plot(path, "cv")
 #' @export
-predict.sketchlm_path <- function(object, newdata, at = NULL, radius = NULL, ..., lambda = NULL) {
+predict.sketchlm_path <- function(object, newdata, at = NULL, radius = NULL, ..., lambda = NULL,
+                                  new_levels = "error") {
   check_dots(...)
+  new_levels <- check_choice(new_levels, "new_levels", c("error", "NA"))
   wanted <- wanted_values(object, at, radius, lambda)
   x <- path_columns(object, wanted)
   if (missing(newdata) || is.null(newdata)) {
     stop_input("newdata", "is missing, and a path keeps none of its data.")
   }
-  drop_single_column(predict_rows(newdata_scan(object, newdata), list(x = x))$fit, wanted)
+  scan <- newdata_scan(object, newdata, new_levels = new_levels)
+  drop_single_column(predict_rows(scan, list(x = x))$fit, wanted)
 }
 
 #' @rdname predict.sketchlm_path
@@ -86,7 +90,10 @@ print.sketchlm_path <- function(x, digits = max(3L, getOption("digits") - 3L), .
   cat(
     path_name(x), " path at ", count, " ", value_noun(by, count),
     if (x$standardize) ", standardized",
-    if (!is.null(x$cv)) sprintf(", with %d-fold cross-validation", x$folds),
+    if (!is.null(x$cv)) {
+      forward <- identical(x[["validation"]], "forward")
+      sprintf(", with %d-fold %svalidation", x$folds, if (forward) "forward " else "cross-")
+    },
     if (!x$converged) ", NOT CONVERGED", "\n",
     sep = ""
   )
@@ -100,6 +107,7 @@ print.sketchlm_path <- function(x, digits = max(3L, getOption("digits") - 3L), .
     shown <- data.frame(table[chosen, ], x$cv[chosen, -1L], row.names = c("best", "1se"))
   }
   print(shown, digits = digits)
+  cat("as_sketchlm() gives the fit at any ", by, ".\n", sep = "")
   invisible(x)
 }
 

@@ -20,6 +20,7 @@
 predict_rows <- function(scan, task) {
   pieces <- visit_rows(scan, predict_chunk, append_pieces, task)
   value <- if (length(pieces) == 1L) pieces[[1L]] else bind_pieces(pieces)
+  warn_of_new_levels(without_nulls(lapply(pieces, `[[`, "unseen")))
   names <- if (!is.null(value$names)) as.character(value$names)
   for (field in intersect(c("fit", "se.fit"), names(value))) {
     dimnames(value[[field]]) <- list(names, names(task$by_term$ids) %||% colnames(task$x))
@@ -32,6 +33,7 @@ predict_chunk <- function(chunk, task) {
   piece <- if (is.null(task$by_term)) predict_response(design, task) else predict_terms(design, task)
   if (!is.null(piece$se.fit)) piece$se.fit[is.na(piece$fit)] <- NA
   piece[c("length", "rows", "names")] <- list(design$length, design$rows, chunk$selection$names)
+  piece$unseen <- design$unseen
   if (!is.null(task$exact)) {
     piece$limits <- exact_prediction_limits(task$exact, design, c(piece$fit), task$level)
   }
@@ -42,6 +44,27 @@ predict_chunk <- function(chunk, task) {
     if (length(rows) > 0L) piece$note <- paste0(enumerate(piece$names[rows] %||% rows), ".", counted)
   }
   list(piece)
+}
+
+# `unseen` has an entry for each chunk that met any: see known_levels().
+warn_of_new_levels <- function(unseen) {
+  if (length(unseen) == 0L) {
+    return()
+  }
+  levels <- unlist(lapply(unseen, `[[`, "levels"), recursive = FALSE)
+  levels <- lapply(split(levels, factor(names(levels), unique(names(levels)))), function(each) {
+    unique(unlist(each, use.names = FALSE))
+  })
+  count <- sum(vapply(unseen, `[[`, 0, "count"))
+  listed <- sprintf(
+    "%s of `%s` (%s)", with_commas(lengths(levels)), names(levels), vapply(levels, enumerate, "", "\"")
+  )
+  message <- sprintf(
+    "%s of `newdata` %s NA, for new levels that the fit has not seen: %s.",
+    if (count == 1) "1 row" else paste(with_commas(count), "rows"), if (count == 1) "gets" else "get",
+    enumerate(listed)
+  )
+  warning(new_condition(c("sketchlm_warning_new_levels", "warning"), message, levels = levels))
 }
 
 append_pieces <- function(a, b, task) {

@@ -28,6 +28,9 @@
 #'   near a bound. They take a search for each row.
 #' @param vcov,cluster,data Another covariance of the coefficients, as in [vcov.sketchlm()]. In a
 #'   prediction interval, a new observation still has the variance that `pred.var` describes.
+#' @param new_levels What becomes of a row of `newdata` with a level that the fit has not seen. With
+#'   `"NA"` it is predicted as `NA`, and one warning of class `sketchlm_warning_new_levels` counts and
+#'   names such levels.
 #'
 #' @section Aliased columns:
 #' The data may not determine the prediction for a new row, as in a cell that was empty. Such a row
@@ -53,8 +56,9 @@ predict.sketchlm <- function(object, newdata = NULL, se.fit = FALSE, scale = NUL
                              na.action = stats::na.pass, pred.var = NULL, weights = NULL,
                              rankdeficient = c("warnif", "simple", "non-estim", "NA", "NAwarn"),
                              tol = 1e-7, ..., inference = "conditional", vcov = NULL,
-                             cluster = NULL, data = NULL) {
+                             cluster = NULL, data = NULL, new_levels = "error") {
   check_dots(...)
+  new_levels <- check_choice(new_levels, "new_levels", c("error", "NA"))
   rankdeficient <- check_option(rankdeficient, "rankdeficient", eval(formals()$rankdeficient))
   check_positive(tol, "tol")
   interval <- check_option(interval, "interval", eval(formals()$interval))
@@ -85,7 +89,7 @@ predict.sketchlm <- function(object, newdata = NULL, se.fit = FALSE, scale = NUL
   rows <- predict_rows(if (own_rows) {
     kept_scan(object, beside)
   } else {
-    newdata_scan(object, newdata, na.action %||% stats::na.pass, beside)
+    newdata_scan(object, newdata, na.action %||% stats::na.pass, beside, new_levels)
   }, task)
   value <- as_lm_prediction(rows, object, task, own_rows)
   value$fit <- mark_undetermined(value$fit, rows, rankdeficient)

@@ -41,6 +41,7 @@ update.sketchlm <- function(object, formula., ..., evaluate = TRUE) { # nolint: 
     following <- setdiff(c("constraint", "penalty", "on"), names(request))
     call$formula <- mark_formula(call$formula, written_for(object, following), caller)
   }
+  if (identical(call$data, pooled_rows)) call$data <- from_fits(object)
   if (check_flag(evaluate, "evaluate")) eval(call, caller) else call
 }
 

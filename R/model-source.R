@@ -29,31 +29,24 @@ stop_none_left <- function(tally, plan) {
 }
 
 pooled_model <- function(tally, plan, request, folds) {
-  coding <- pooled_coding(tally, plan, request)
+  pooled <- pooled_coding(tally, plan, request)
+  synopsis_of <- function(problem) {
+    rows <- coded_rows(problem, pooled)
+    sums <- synopsis_sums(problem$count, problem$weight, tally$used, tally$omitted, tally$log_weights)
+    new_synopsis(pooled$coding, rows, sums, !is.null(tally$unweighted))
+  }
   whole <- merge_reduced(tally$folds, request$control)
-  design <- pooled_design(whole, coding, request$control)
-  design$survey <- source_survey(tally, coding$terms, request)
-  # The constant is the tally's first column, so the first row has each column's part along it.
-  plain <- tally$unweighted %||% whole
-  columns <- if (is.null(tally$unweighted)) design else pooled_design(plain, coding, request$control)
-  columns <- columns$terms[[1L]][[1L]]
-  fields <- c(coding$layout[c("assign", "contrasts", "xlevels")], list(
-    terms = coding$terms, time_units = coding$time_units, row_count = as_count(tally$used),
-    omitted_count = as_count(tally$omitted)
-  ))
-  if (!is.null(tally$unweighted)) {
-    fields$log_weights <- tally$log_weights
-    if (whole$count == tally$used) fields$column_means <- columns[1L, ] / plain$r[1L, 1L]
+  synopsis <- synopsis_of(whole)
+  synopsis$survey <- source_survey(tally, pooled$coding$terms, request)
+  if (needs_moments(plan$terms, synopsis$weighted)) {
+    # The constant is the tally's first column.
+    plain <- tally$unweighted %||% whole
+    columns <- coded_rows(plain, pooled)[, seq_along(pooled$coding$names), drop = FALSE]
+    synopsis$moments <- row_moments(columns, whole$count, plain$r[1L, 1L])
+    if (length(pooled$coding$contrasts) == 0L) synopsis$moments$root <- NULL
   }
-  reduce <- function(problem, design = pooled_design(problem, coding, request$control)) {
-    reduced <- reduce_design(design, request$control)
-    colnames(reduced$z) <- coding$response_names
-    replace(reduced, c("count", "weight"), problem[c("count", "weight")])
-  }
-  new_model(design, fields,
-    sd = function() centred_norms(columns) / sqrt(max(whole$count - 1, 1)),
-    reduced = reduce(whole, design), folds = if (!is.null(folds)) pooled_folds(tally, folds, reduce)
-  )
+  reduce <- function(fold) synopsis_problem(synopsis_of(fold), request$control)
+  synopsis_model(synopsis, request$control, if (!is.null(folds)) pooled_folds(tally, folds, reduce))
 }
 
 pooled_folds <- function(tally, folds, reduce) {
@@ -63,7 +56,7 @@ pooled_folds <- function(tally, folds, reduce) {
   filled_folds(lapply(tally$folds[sorted], function(fold) if (!is.null(fold)) reduce(fold)), ids)
 }
 
-# The model's `terms`, `layout` and `time_units`, and how the tally's columns become the model's:
+# The model's `coding`, and how the tally's columns become the model's:
 # each of the `maps` has the `columns` of a term in the tally, and the `matrix` that takes them to
 # the model's. `responses` are the tally's last columns.
 pooled_coding <- function(tally, plan, request) {
@@ -96,11 +89,12 @@ pooled_coding <- function(tally, plan, request) {
     matrix <- Reduce(function(fast, slow) kronecker(slow, fast), codings, matrix(1))
     list(columns = c(0, starts)[term + 1L] + seq_len(nrow(matrix)), matrix = matrix)
   }, unique(design$assign), design$terms)
+  terms <- fitted_terms(attr(frame, "terms"), tally, plan, request)
+  units <- time_units(stats::setNames(tally$prototypes, names(frame))[!pooled])
   list(
-    terms = fitted_terms(attr(frame, "terms"), tally, plan, request), layout = design$layout,
-    maps = maps, responses = starts[length(starts)] + seq_len(widths[1L]),
-    response_names = colnames(tally$prototypes[[1L]]),
-    time_units = time_units(stats::setNames(tally$prototypes, names(frame))[!pooled])
+    coding = new_coding(design$layout, terms, units, request, plan$columns, NA), maps = maps,
+    responses = starts[length(starts)] + seq_len(widths[1L]),
+    response_names = colnames(tally$prototypes[[1L]])
   )
 }
 
@@ -127,32 +121,13 @@ fitted_terms <- function(terms, tally, plan, request) {
   )
 }
 
-# One of the tally's reduced problems as a design in the model's columns.
-pooled_design <- function(problem, coding, control) {
-  rows <- rbind(cbind(problem$r, problem$z), c(numeric(ncol(problem$r)), problem$rho))
-  columns <- lapply(coding$maps, function(map) rows[, map$columns, drop = FALSE] %*% map$matrix)
-  y <- rows[, coding$responses, drop = FALSE]
-  colnames(y) <- coding$response_names
-  design <- dense_design(matrix(as.double(unlist(columns)), nrow(rows)), y)
-  design[c("names", "assign", "labels", "observations", "control")] <- list(
-    coding$layout$names, coding$layout$assign, attr(coding$terms, "term.labels"), problem$count,
-    control
-  )
-  design
-}
-
-# The norms about their means of such columns. What rounding leaves of a constant column is zero.
-centred_norms <- function(x) {
-  norms <- column_norms(x[-1L, , drop = FALSE])
-  unname(norms * (norms > 32 * .Machine$double.eps * abs(x[1L, ])))
-}
-
-# The design's few rows have the same products as the data's, and so have their residuals. This is
-# the cosine between each two responses' residuals, which a fit in memory takes from its own.
-pooled_cosines <- function(design, solved) {
-  if (ncol(design$response) > 1L) {
-    residuals <- design$response - multiply_design(design, solved$coefficients)
-    norms <- replace(solved$residual_norm, solved$residual_norm == 0, 1)
-    unname(crossprod(sweep(residuals, 2L, norms, `/`)))
+# The `rows` of a synopsis, from one of the tally's reduced problems.
+coded_rows <- function(problem, pooled) {
+  rows <- reduced_rows(problem)
+  columns <- lapply(pooled$maps, function(map) rows[, map$columns, drop = FALSE] %*% map$matrix)
+  rows <- matrix(c(unlist(columns), rows[, pooled$responses]), nrow(rows))
+  if (!is.null(pooled$response_names)) {
+    colnames(rows) <- c(character(length(pooled$coding$names)), pooled$response_names)
   }
+  rows
 }

@@ -5,8 +5,7 @@
 # Beside the fields of chunk_levels(), a tally has
 #
 #   folds        for each fold, the reduced problem of its rows, or NULL. Its columns are a
-#                constant, each term's dummies, and every response but the last. As columns, the
-#                responses keep their products with each other, which vcov() needs
+#                constant, each term's dummies, and every response but the last
 #   fold_ids     the id of each fold, and `fold_levels`, their order if they came from a factor
 #   unweighted   with weights, the same for the rows of positive weight without their weights
 #   survey       see source-survey.R
@@ -21,8 +20,7 @@ tally_chunk <- function(chunk, task) {
     log_weights = 0, survey = survey_chunk(task$plan, chunk$data, selection),
     notes = last_row_note(chunk$data, selection)
   ))
-  weights <- .subset2(selection$frame, "(weights)")[selection$rows %||% TRUE]
-  if (tally$used == 0 || is.numeric(weights) && isTRUE(all(weights == 0))) {
+  if (!has_weight(selection)) {
     return(tally)
   }
   weights <- selected_weights(selection)
@@ -71,14 +69,7 @@ dummy_design <- function(tally, chunk, task) {
   layout <- list(names = rep(labels, c(1, term_widths(tally, task$plan))))
   design <- frame_design(frame, chunk$selection$rows, list(), layout, task$control)
   design$terms <- c(list(list()), lapply(task$plan$members, function(members) variables[members]))
-  k <- NCOL(design$response)
-  if (k > 1L) {
-    y <- design$response - (plain_numbers(design$offset) %||% 0)
-    design$terms <- c(design$terms, list(list(y[, -k, drop = FALSE])))
-    design$names <- c(design$names, character(k - 1L))
-    design[c("response", "offset")] <- list(y[, k], NULL)
-  }
-  design
+  with_response_columns(design)
 }
 
 variable_widths <- function(tally) {

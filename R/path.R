@@ -10,8 +10,10 @@
 #'   norm of the fit without a ball, closer together where the fit changes faster.
 #' @param standardize Whether the norm or the penalty weighs each coefficient by the [sd()] of its
 #'   column. That is taken over all the rows, so a radius or a lambda means the same in each fold.
-#' @param folds `0` for no cross-validation, a number of random folds, or a fold id for each row of
-#'   `data`. The number of folds times the square of the number of columns may be up to 2.5e8.
+#' @param folds `0` for no cross-validation, a number of random folds, a formula such as `~ month`
+#'   that gives each row's fold, or a vector of fold ids. The vector has one for each row of data in
+#'   memory, or for each fit in [from_fits()]. The number of folds times the square of the number of
+#'   columns may be up to 2.5e8.
 #' @param ... `weights`, `subset`, `offset`, `na.action`, `contrasts` and `control`, as in
 #'   [sketchlm()].
 #' @param constraint One of the [constraints], a list of them, or `NULL`. It holds at every point of
@@ -20,6 +22,9 @@
 #'   is every coefficient but `(Intercept)`.
 #' @param alpha,lambda Either makes a path by lambda, whose penalty is `l1_penalty(alpha * lambda)`
 #'   plus `l2_penalty((1 - alpha) * lambda)`. `alpha` is from 0 to 1, and by default 1, the lasso.
+#' @param validation With `"folds"`, each fold is predicted from all the others. With `"forward"`,
+#'   each after the first is predicted from the earlier ones alone, as a forecast is, and the errors
+#'   are pooled over the predicted rows. The folds are in the order of their ids, or of their levels.
 #'
 #' @section Default lambdas:
 #' There are 100, evenly spaced in the logarithm. The first is the least whose fit leaves every
@@ -41,13 +46,14 @@
 #'   \item{gap}{The largest of their bounds on the relative error in the objective.}
 #'   With `folds` it also has:
 #'   \item{cv}{A data frame of `radius`, the weighted mean squared `error` on the rows held out, and
-#'     its standard error `se`, from the spread between the folds.}
+#'     its standard error `se`, from the spread between the folds, if several are predicted.}
 #'   \item{radius_best}{The radius of least error. Of several that only rounding sets apart, it is
 #'     the smallest radius, or the largest lambda.}
 #'   \item{radius_1se}{The smallest radius, or the largest lambda, whose error is within one
 #'     standard error of that.}
 #'   Any further fields are internal.
-#' @seealso [predict.sketchlm_path()] for `coef()`, `predict()` and `plot()`.
+#' @seealso [predict.sketchlm_path()] for `coef()`, `predict()` and `plot()`, and [as_sketchlm()] for
+#'   the whole fit at one point. Do not refit by hand: [penalties] do not standardize by default.
 #' @examples
 #' set.seed(1)
 #' path <- sketchlm_path(mpg ~ ., mtcars, folds = 8)
@@ -60,7 +66,8 @@
 #' coef(net, lambda = "best")
 #' @export
 sketchlm_path <- function(formula, data, ball = "l1", radius = NULL, standardize = TRUE, folds = 0,
-                          ..., constraint = NULL, on = NULL, alpha = NULL, lambda = NULL) {
+                          ..., constraint = NULL, on = NULL, alpha = NULL, lambda = NULL,
+                          validation = "folds") {
   call <- match.call()
   ball <- check_choice(ball, "ball", c("l1", "l2"))
   sweep <- check_sweep(ball, radius, alpha, lambda)
@@ -68,6 +75,7 @@ sketchlm_path <- function(formula, data, ball = "l1", radius = NULL, standardize
   shrunk <- new_ball(match(ball, c("l1", "l2")), least, on, standardize)
   constraints <- check_constraints(constraint)
   folds <- check_folds(folds)
+  validation <- check_validation(validation, folds)
   check_path_extras(match.call(expand.dots = FALSE)$...)
   request <- formula_request(call, parent.frame(), constraints, formula, data, ...)
   model <- read_model(request, folds)
@@ -81,15 +89,21 @@ sketchlm_path <- function(formula, data, ball = "l1", radius = NULL, standardize
   # If the least radius leaves room, they all do.
   build_region(sets, length(model$design$names))
   sweep[c("ball", "sets", "control")] <- list(sets[[1L]], sets[-1L], request$control)
+  model$reduced <- model$reduced %||% merge_reduced(model$folds, request$control) %||%
+    reduce_design(model$design, request$control)
+  for (name in names(model$arguments)) call[name] <- model$arguments[name]
   fields <- c(
-    solve_model_path(model, sweep, sweep$values),
+    solve_model_path(model, sweep, sweep$values, validation),
     if (sweep$by == "radius") list(ball = ball) else sweep["alpha"],
     list(standardize = shrunk$standardize, weight = sweep$ball$weight),
     if (length(constraints) > 0L) list(constraint = set_labels(sweep$sets)),
     model$fields[intersect(
       c("terms", "xlevels", "contrasts", "assign", "time_units", "written_for"), names(model$fields)
     )],
-    list(control = request$control, call = call, format_version = format_version)
+    list(
+      synopsis = model$synopsis(model$reduced), recipe = list(constraints = constraints, listed = !is.object(constraint), on = balls[[1L]]$on),
+      control = request$control, call = call, format_version = format_version
+    )
   )
   structure(fields, class = "sketchlm_path")
 }

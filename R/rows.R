@@ -52,8 +52,10 @@ open_source_scan <- function(scan) {
   scan$run <- run
   run$names <- union(run$names, unlist(lapply(request$beside, function(x) all.vars(x$expr))))
   first <- first_columns(run, request)
-  if (!is_new) check_nothing_dropped(request, first$columns)
+  if (!is_new) check_supplied(request, first$columns)
   plan <- source_plan(request, first$columns, first$where)
+  plan$new_levels <- request$new_levels
+  if (!is_new) plan$coding <- without_environment(plan$coding)
   plan$surveyed <- surveyed_columns(request, plan)
   plan <- learn_whole_terms(plan, run)
   scan$plan <- if (is_new) plan else learn_labels(plan, run, !is.null(scan$reference))

@@ -23,7 +23,8 @@
   inference = "conditional",
   vcov = NULL,
   cluster = NULL,
-  data = NULL
+  data = NULL,
+  new_levels = "error"
 )
 }
 \arguments{
@@ -68,6 +69,10 @@ near a bound. They take a search for each row.}
 
 \item{vcov, cluster, data}{Another covariance of the coefficients, as in \code{\link[=vcov.sketchlm]{vcov.sketchlm()}}. In a
 prediction interval, a new observation still has the variance that \code{pred.var} describes.}
+
+\item{new_levels}{What becomes of a row of \code{newdata} with a level that the fit has not seen. With
+\code{"NA"} it is predicted as \code{NA}, and one warning of class \code{sketchlm_warning_new_levels} counts and
+names such levels.}
 }
 \value{
 A vector with one entry for each row; a matrix with \code{interval}, \code{type = "terms"} or a

@@ -7,7 +7,15 @@
 \alias{plot.sketchlm_path}
 \title{Coefficients, predictions and plots of a path}
 \usage{
-\method{predict}{sketchlm_path}(object, newdata, at = NULL, radius = NULL, ..., lambda = NULL)
+\method{predict}{sketchlm_path}(
+  object,
+  newdata,
+  at = NULL,
+  radius = NULL,
+  ...,
+  lambda = NULL,
+  new_levels = "error"
+)
 
 \method{coef}{sketchlm_path}(object, at = NULL, radius = NULL, ..., lambda = NULL)
 
@@ -26,6 +34,8 @@ or \code{"1se"} for those that cross-validation chose. Give \code{at}, or whiche
 \code{lambda} the path varies.}
 
 \item{...}{For \code{plot()}, graphical parameters. Any other argument gives a warning.}
+
+\item{new_levels}{As in \code{\link[=predict.sketchlm]{predict.sketchlm()}}.}
 
 \item{which}{\code{"path"} for the coefficients, as the norm or the penalty weighs them; \code{"cv"} for
 the cross-validation error, with one standard error on each side; or both. The default is each

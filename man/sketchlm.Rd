@@ -36,7 +36,8 @@ fits each of its columns, under the same constraint. A variable may be a sparse 
 Matrix package, which stays sparse; a term can have one.}
 
 \item{data}{A data frame, list or environment; or, for data that is not in memory, the paths of
-files or one of the \link{sources}. If it is missing, variables come from the formula's environment.}
+files one of the \link{sources}, or \code{\link[=from_fits]{from_fits()}}. If it is missing,
+variables come from the formula's environment.}
 
 \item{constraint}{One of the \link{constraints}, a list of them, or \code{NULL}.}
 

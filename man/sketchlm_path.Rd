@@ -15,7 +15,8 @@ sketchlm_path(
   constraint = NULL,
   on = NULL,
   alpha = NULL,
-  lambda = NULL
+  lambda = NULL,
+  validation = "folds"
 )
 }
 \arguments{
@@ -29,8 +30,10 @@ norm of the fit without a ball, closer together where the fit changes faster.}
 \item{standardize}{Whether the norm or the penalty weighs each coefficient by the \code{\link[=sd]{sd()}} of its
 column. That is taken over all the rows, so a radius or a lambda means the same in each fold.}
 
-\item{folds}{\code{0} for no cross-validation, a number of random folds, or a fold id for each row of
-\code{data}. The number of folds times the square of the number of columns may be up to 2.5e8.}
+\item{folds}{\code{0} for no cross-validation, a number of random folds, a formula such as \code{~ month}
+that gives each row's fold, or a vector of fold ids. The vector has one for each row of data in
+memory, or for each fit in \code{\link[=from_fits]{from_fits()}}. The number of folds times the square of the number of
+columns may be up to 2.5e8.}
 
 \item{...}{\code{weights}, \code{subset}, \code{offset}, \code{na.action}, \code{contrasts} and \code{control}, as in
 \code{\link[=sketchlm]{sketchlm()}}.}
@@ -43,6 +46,10 @@ is every coefficient but \code{(Intercept)}.}
 
 \item{alpha, lambda}{Either makes a path by lambda, whose penalty is \code{l1_penalty(alpha * lambda)}
 plus \code{l2_penalty((1 - alpha) * lambda)}. \code{alpha} is from 0 to 1, and by default 1, the lasso.}
+
+\item{validation}{With \code{"folds"}, each fold is predicted from all the others. With \code{"forward"},
+each after the first is predicted from the earlier ones alone, as a forecast is, and the errors
+are pooled over the predicted rows. The folds are in the order of their ids, or of their levels.}
 }
 \value{
 A list of class \code{"sketchlm_path"}, which holds none of the data's rows. A path by lambda
@@ -54,7 +61,7 @@ has \code{alpha}, and has \code{lambda} for \code{radius} in each name below.
 \item{gap}{The largest of their bounds on the relative error in the objective.}
 With \code{folds} it also has:
 \item{cv}{A data frame of \code{radius}, the weighted mean squared \code{error} on the rows held out, and
-its standard error \code{se}, from the spread between the folds.}
+its standard error \code{se}, from the spread between the folds, if several are predicted.}
 \item{radius_best}{The radius of least error. Of several that only rounding sets apart, it is
 the smallest radius, or the largest lambda.}
 \item{radius_1se}{The smallest radius, or the largest lambda, whose error is within one
@@ -91,5 +98,6 @@ net <- sketchlm_path(rating ~ ., attitude, folds = 5, constraint = nonneg(), alp
 coef(net, lambda = "best")
 }
 \seealso{
-\code{\link[=predict.sketchlm_path]{predict.sketchlm_path()}} for \code{coef()}, \code{predict()} and \code{plot()}.
+\code{\link[=predict.sketchlm_path]{predict.sketchlm_path()}} for \code{coef()}, \code{predict()} and \code{plot()}, and \code{\link[=as_sketchlm]{as_sketchlm()}} for
+the whole fit at one point. Do not refit by hand: \link{penalties} do not standardize by default.
 }

@@ -1,0 +1,40 @@
+# The model of a formula on data in memory.
+
+# The rows stay at hand, for the residuals and for the methods that pass over them many times.
+memory_model <- function(scan, folds) {
+  request <- scan$request
+  chunk <- scan_chunk(scan)
+  selection <- chunk$selection
+  frame <- selection$frame
+  if (length(selection$names) == 0L) {
+    cause <- if (frame_length(frame) > 0L) " left after `subset` and `na.action`" else ""
+    stop_input("data", "has no rows%s.", cause)
+  }
+  weights <- selected_weights(selection)
+  design <- code_frame(selection, request)
+  design$survey <- function(variable) {
+    survey_frame(variable, chunk$whole, selection, chunk$data, request)
+  }
+  coding <- new_coding(
+    design$layout, attr(frame, "terms"), time_units(frame), request,
+    if (is.list(chunk$data)) names(chunk$data), frame_length(chunk$whole)
+  )
+  fields <- c(coding_fields(coding), list(
+    weights = weights, offset = row_values(design$offset, design), na.action = selection$omitted
+  ))
+  delayedAssign("moments", design_moments(design))
+  new_model(design, fields, moments,
+    synopsis = function(problem) selection_synopsis(selection, design, coding, problem, moments),
+    row_data = selection, row_names = as.character(selection$names),
+    folds = if (!is.null(folds)) memory_folds(design, chunk_folds(chunk, design, folds))
+  )
+}
+
+# fold_ids() of a chunk. If `folds` is a formula, its variable was read beside the model's.
+chunk_folds <- function(chunk, design, folds) {
+  if (is.language(folds)) fold_ids(design, chunk$beside$folds, TRUE) else fold_ids(design, folds)
+}
+
+memory_folds <- function(design, ids) {
+  filled_folds(reduce_folds(design, ids), attr(ids, "ids"))
+}
