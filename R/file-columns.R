@@ -29,8 +29,8 @@ column_rule <- function(name, uses, options, known, quoted) {
 
 # A column of strings as its distinct `values`, cleaned, of which row i has values[codes[i]].
 distinct_text <- function(x, file) {
-  found <- .Call(C_string_codes, x)
-  text <- gsub("\r\n", "\n", decode_text(found$levels, file), fixed = TRUE)
+  found <- number_values(x)
+  text <- gsub("\r\n", "\n", decode_text(x[found$first], file), fixed = TRUE)
   if (nzchar(file$quote)) text <- gsub(strrep(file$quote, 2L), file$quote, text, fixed = TRUE)
   if (file$options$strip.white) text <- trim_text(text)
   list(values = replace(text, text %in% file$missing, NA), codes = found$codes)

@@ -51,6 +51,30 @@ static SEXP enter_find_levels(SEXP x0, SEXP x1, SEXP x2) {
   return run_entry(unpack_find_levels, (SEXP[]){x0, x1, x2});
 }
 
+static SEXP unpack_absorb(void *arguments) {
+  const SEXP *const x = arguments;
+  return call_absorb(x[0], x[1]);
+}
+static SEXP enter_absorb(SEXP x0, SEXP x1) {
+  return run_entry(unpack_absorb, (SEXP[]){x0, x1});
+}
+
+static SEXP unpack_drop_absorbed(void *arguments) {
+  const SEXP *const x = arguments;
+  return call_drop_absorbed(x[0], x[1]);
+}
+static SEXP enter_drop_absorbed(SEXP x0, SEXP x1) {
+  return run_entry(unpack_drop_absorbed, (SEXP[]){x0, x1});
+}
+
+static SEXP unpack_residuals(void *arguments) {
+  const SEXP *const x = arguments;
+  return call_residuals(x[0], x[1], x[2]);
+}
+static SEXP enter_residuals(SEXP x0, SEXP x1, SEXP x2) {
+  return run_entry(unpack_residuals, (SEXP[]){x0, x1, x2});
+}
+
 static SEXP unpack_open_file(void *arguments) {
   const SEXP *const x = arguments;
   return call_open_file(x[0]);
@@ -153,6 +177,14 @@ static SEXP unpack_row_products(void *arguments) {
 }
 static SEXP enter_row_products(SEXP x0, SEXP x1) {
   return run_entry(unpack_row_products, (SEXP[]){x0, x1});
+}
+
+static SEXP unpack_label_codes(void *arguments) {
+  const SEXP *const x = arguments;
+  return call_label_codes(x[0], x[1], x[2]);
+}
+static SEXP enter_label_codes(SEXP x0, SEXP x1, SEXP x2) {
+  return run_entry(unpack_label_codes, (SEXP[]){x0, x1, x2});
 }
 
 static SEXP unpack_new_memo(void *arguments) {
@@ -291,14 +323,6 @@ static SEXP enter_sparse_by_rows(SEXP x0, SEXP x1) {
   return run_entry(unpack_sparse_by_rows, (SEXP[]){x0, x1});
 }
 
-static SEXP unpack_string_codes(void *arguments) {
-  const SEXP *const x = arguments;
-  return call_string_codes(x[0]);
-}
-static SEXP enter_string_codes(SEXP x0) {
-  return run_entry(unpack_string_codes, (SEXP[]){x0});
-}
-
 static SEXP unpack_tables(void *arguments) {
   (void)arguments;
   return call_tables();
@@ -331,6 +355,9 @@ const R_CallMethodDef ENTRIES[] = {
   {"missing_rows", (DL_FUNC)(void (*)(void))enter_missing_rows, 2},
   {"split_rows", (DL_FUNC)(void (*)(void))enter_split_rows, 2},
   {"find_levels", (DL_FUNC)(void (*)(void))enter_find_levels, 3},
+  {"absorb", (DL_FUNC)(void (*)(void))enter_absorb, 2},
+  {"drop_absorbed", (DL_FUNC)(void (*)(void))enter_drop_absorbed, 2},
+  {"residuals", (DL_FUNC)(void (*)(void))enter_residuals, 3},
   {"open_file", (DL_FUNC)(void (*)(void))enter_open_file, 1},
   {"close_file", (DL_FUNC)(void (*)(void))enter_close_file, 1},
   {"read_file", (DL_FUNC)(void (*)(void))enter_read_file, 2},
@@ -344,6 +371,7 @@ const R_CallMethodDef ENTRIES[] = {
   {"group_sums", (DL_FUNC)(void (*)(void))enter_group_sums, 3},
   {"invert_upper", (DL_FUNC)(void (*)(void))enter_invert_upper, 2},
   {"row_products", (DL_FUNC)(void (*)(void))enter_row_products, 2},
+  {"label_codes", (DL_FUNC)(void (*)(void))enter_label_codes, 3},
   {"new_memo", (DL_FUNC)(void (*)(void))enter_new_memo, 0},
   {"set_memo", (DL_FUNC)(void (*)(void))enter_set_memo, 2},
   {"memo_value", (DL_FUNC)(void (*)(void))enter_memo_value, 1},
@@ -361,7 +389,6 @@ const R_CallMethodDef ENTRIES[] = {
   {"sketch", (DL_FUNC)(void (*)(void))enter_sketch, 2},
   {"hadamard", (DL_FUNC)(void (*)(void))enter_hadamard, 2},
   {"sparse_by_rows", (DL_FUNC)(void (*)(void))enter_sparse_by_rows, 2},
-  {"string_codes", (DL_FUNC)(void (*)(void))enter_string_codes, 1},
   {"tables", (DL_FUNC)(void (*)(void))enter_tables, 0},
   {"method_traits", (DL_FUNC)(void (*)(void))enter_method_traits, 1},
   {"use_kernel", (DL_FUNC)(void (*)(void))enter_use_kernel, 1},

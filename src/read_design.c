@@ -103,6 +103,24 @@ static void read_terms(SEXP terms, size_t length, design *a) {
     a->terms[t] = read_term(VECTOR_ELT(terms, (R_xlen_t)t), length);
 }
 
+/* An effect that is yet to be fitted has no table. */
+static void read_effects(SEXP list, size_t length, design *a) {
+  a->effect_count = length_of(list);
+  absorbed_effect *const effects = scratch(a->effect_count, sizeof(absorbed_effect));
+  for (size_t f = 0; f < a->effect_count; f++) {
+    SEXP effect = VECTOR_ELT(list, (R_xlen_t)f), table = field(effect, "table");
+    variable codes = read_variable(field(effect, "codes"), length);
+    require(codes.type == VARIABLE_INT && codes.data, "effect");
+    codes.first_code = 1;
+    codes.levels = field_size(effect, "levels");
+    effects[f].codes = codes;
+    if (Rf_isNull(table)) continue;
+    effects[f].width = (size_t)Rf_nrows(table);
+    effects[f].table = doubles_of(table, effects[f].width * codes.levels);
+  }
+  a->effects = effects;
+}
+
 static void reject(const design *a, size_t column, size_t row) {
   SEXP r_column = PROTECT(Rf_ScalarReal((double)column + 1));
   SEXP r_row = PROTECT(Rf_ScalarReal((double)source_row((row_range){a->rows, 0, a->n}, row) + 1));
@@ -112,7 +130,7 @@ static void reject(const design *a, size_t column, size_t row) {
   require(false, "value in the data");
 }
 
-design read_design(SEXP spec, SEXP control) {
+design read_design_to_absorb(SEXP spec, SEXP control) {
   const size_t length = field_size(spec, "length");
   const row_range rows = read_rows(field(spec, "rows"), length);
   design a = {.n = rows.count,
@@ -124,10 +142,18 @@ design read_design(SEXP spec, SEXP control) {
               .owner = spec,
               .threads = threads_allowed(field_size(control, "threads"))};
   read_terms(field(spec, "terms"), length, &a);
+  read_effects(field(spec, "effects"), length, &a);
   design_lay_out(&a);
   require(a.d == length_of(field(spec, "names")), "number of columns");
   design_count_weights(&a);
   if (field_size(spec, "observations") > 0)
     a.observations = min_size(a.observations, field_size(spec, "observations"));
+  return a;
+}
+
+design read_design(SEXP spec, SEXP control) {
+  const design a = read_design_to_absorb(spec, control);
+  for (size_t f = 0; f < a.effect_count; f++)
+    require(a.effects[f].width >= a.d + a.k, "table of effects");
   return a;
 }

@@ -14,4 +14,7 @@ row_range read_rows(SEXP rows, size_t length);
 /* `control` gives the threads. */
 design read_design(SEXP spec, SEXP control);
 
+/* The same for a design whose effects need have no tables yet. */
+design read_design_to_absorb(SEXP spec, SEXP control);
+
 #endif

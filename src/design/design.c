@@ -5,7 +5,7 @@
 /* A sparse entry costs about as much as this many dense ones. */
 enum { ENTRY_COST = 4 };
 
-static void lay_out_term(model_term *term, size_t first) {
+static void lay_out_term(model_term *term, size_t first, bool dense) {
   size_t width = 1, entries = 1;
   term->matrix = NULL;
   for (const variable *v = term->variables; v < term->variables + term->count; v++) {
@@ -17,14 +17,14 @@ static void lay_out_term(model_term *term, size_t first) {
   }
   term->first = first;
   term->width = width;
-  term->entries = width > (term->matrix ? 0 : entries) ? entries : 0;
-  if (width == 0) term->matrix = NULL;
+  term->entries = !dense && width > (term->matrix ? 0 : entries) ? entries : 0;
+  if (dense || width == 0) term->matrix = NULL;
 }
 
 static void lay_out_terms(design *a) {
   a->d = 0;
   for (size_t t = 0; t < a->term_count; t++) {
-    lay_out_term(&a->terms[t], a->d);
+    lay_out_term(&a->terms[t], a->d, a->effect_count > 0);
     a->d += a->terms[t].width;
     if (a->terms[t].matrix)
       a->has_matrix = true;
@@ -64,6 +64,9 @@ void design_lay_out(design *a) {
   a->k = a->response.data ? a->response.width : 0;
   a->exponent = scratch(a->d + a->k, sizeof(int));
   a->response_exponent = a->exponent + a->d;
+  for (size_t f = 1; f < a->effect_count; f++)
+    if (a->effects[f].codes.levels > a->effects[a->largest_effect].codes.levels)
+      a->largest_effect = f;
 }
 
 design design_of_matrix(const double *values, size_t n, size_t d, size_t k, size_t threads) {
@@ -104,7 +107,8 @@ design design_with_rows(const design *a, const size_t *rows, size_t count) {
 
 const double *const *design_columns_in_place(const design *a) {
   const double **const columns = scratch(a->dense_count, sizeof(const double *));
-  for (size_t slot = 0; slot < a->dense_count && !a->rows && !a->rescaled; slot++) {
+  if (a->rows || a->rescaled || a->effect_count > 0) return columns;
+  for (size_t slot = 0; slot < a->dense_count; slot++) {
     const model_term *const term = a->term_of[a->dense[slot]];
     if (term->count == 1 && term->variables->type == VARIABLE_DOUBLE)
       columns[slot] =
@@ -115,5 +119,6 @@ const double *const *design_columns_in_place(const design *a) {
 
 double design_row_cost(const design *a) {
   /* Memory delivers a double in the time of about 16 flops. */
-  return 16 * ((double)(a->dense_count + a->k) + ENTRY_COST * a->mean_entries + 1);
+  const double dense = (double)((a->dense_count + a->k) * (1 + a->effect_count));
+  return 16 * (dense + ENTRY_COST * a->mean_entries + 1);
 }

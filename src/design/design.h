@@ -26,6 +26,13 @@ static inline size_t term_row_entries(const model_term *term, size_t row) {
   return term->entries * (stored == 0 && term->count > 1 ? 1 : stored);
 }
 
+/* A factor whose effects are subtracted from every column of [A B] as it is read. */
+typedef struct {
+  variable codes;
+  const double *table; /* `width` for each level: its effect in each column, in the user's units */
+  size_t width;
+} absorbed_effect;
+
 typedef struct design design;
 struct design {
   size_t n, d, k;
@@ -36,6 +43,10 @@ struct design {
   size_t term_count;
   variable response, offset, weights;
   size_t first_response;
+
+  /* With effects every column is dense. The largest is the first that has the most levels. */
+  absorbed_effect *effects;
+  size_t effect_count, largest_effect;
 
   size_t dense_count;
   const size_t *dense;        /* the column of A in each dense slot */
@@ -58,7 +69,7 @@ struct design {
   size_t threads;
 };
 
-/* Fills in the rest, given n, rows, the terms and the three variables. */
+/* Fills in the rest, given n, rows, the terms, the three variables and the effects. */
 void design_lay_out(design *a);
 
 /* The design whose A and B are the first d and the next k columns of `values`. Its values are taken

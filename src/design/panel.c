@@ -51,12 +51,34 @@ static const double *read_response(panel *p, size_t r, double *buffer) {
   return buffer;
 }
 
+/* out = values + sign times the effect in column j. A row without a level gives NaN. */
+static void add_effect(const absorbed_effect *effect, size_t j, double sign, row_range rows,
+                       const double *values, double *out) {
+  const absorbed_effect own = *effect; /* which the stores cannot change */
+  for (size_t i = 0; i < rows.count; i++) {
+    const size_t level = variable_level(&own.codes, source_row(rows, i));
+    out[i] = level < own.codes.levels ? values[i] + sign * own.table[level * own.width + j]
+                                      : (double)NAN;
+  }
+}
+
+/* The largest effect holds the column's mean, so it goes first, and the others lose no digits. */
+const double *panel_add_effects(const panel *p, size_t j, double sign, const double *values,
+                                double *buffer) {
+  const design *const a = p->source;
+  for (size_t f = 0; f < a->effect_count; f++, values = buffer)
+    add_effect(a->effects + (a->largest_effect + f) % a->effect_count,
+               j < a->d ? j : j + a->first_response, sign, p->rows, values, buffer);
+  return values;
+}
+
 const double *panel_read_dense(panel *p, size_t slot, double *buffer) {
   const design *const a = p->source;
   const size_t j = slot_column(a, slot);
-  const double *const values =
+  const double *const whole =
       j < a->d ? read_term_column(p, a->term_of[j], j - a->term_of[j]->first, buffer)
                : read_response(p, j - a->d, buffer);
+  const double *const values = panel_add_effects(p, j, -1, whole, buffer);
   if (!a->rescaled) return values;
   const int exponent = j < a->d ? a->exponent[j] : a->response_exponent[j - a->d];
   kernel->scale(p->rows.count, ldexp(1, exponent), values, buffer);

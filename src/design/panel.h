@@ -30,9 +30,15 @@ panel panel_new(const design *a);
 /* Moves to the rows from `first`: PANEL_ROWS of them, or those that are left. */
 void panel_seek(panel *p, size_t first);
 
-/* The dense column in `slot`, unweighted. The slots from dense_count on are the responses, less the
- * offset. The result points into the user's data or to `buffer` (PANEL_ROWS). */
+/* The dense column in `slot`, unweighted and less the effects. The slots from dense_count on are
+ * the responses, less the offset. The result points into the user's data or to `buffer`
+ * (PANEL_ROWS). */
 const double *panel_read_dense(panel *p, size_t slot, double *buffer);
+
+/* Returns `values` plus `sign` times the effects in column j of [A B]. That is written to `buffer`,
+ * which may be `values`, unless there are no effects. */
+const double *panel_add_effects(const panel *p, size_t j, double sign, const double *values,
+                                double *buffer);
 
 /* The same times `root` (optional), always written to `out`. */
 void panel_copy_dense(panel *p, size_t slot, const double *root, double *out);

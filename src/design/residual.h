@@ -11,7 +11,8 @@ typedef struct {
 
   double *squares;  /* r'Wr */
   double *gradient; /* d x count: A'Wr, which is minus half the gradient of r'Wr */
-  /* n x count, unweighted and in the user's units. `fitted` includes the offset. */
+  /* n x count, unweighted and in the user's units. `fitted` includes the offset, and the effects
+   * in the response if there is one. */
   double *residuals, *fitted;
 } residual_pass;
 

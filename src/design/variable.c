@@ -25,6 +25,13 @@ static double coding_at(const variable *v, size_t level, size_t j) {
   return (size_t)v->dummies[level].column == j ? v->dummies[level].value : 0;
 }
 
+static double sparse_entry(sparse_rows matrix, size_t row, size_t j) {
+  double sum = 0;
+  for (int e = matrix.start[row]; e < matrix.start[row + 1]; e++)
+    if ((size_t)matrix.column[e] == j) sum += matrix.value[e];
+  return sum;
+}
+
 const double *variable_read(const variable *v, size_t j, row_range rows, double *buffer) {
   switch (v->type) {
   case VARIABLE_DOUBLE: {
@@ -53,6 +60,8 @@ const double *variable_read(const variable *v, size_t j, row_range rows, double 
     }
     break;
   case VARIABLE_SPARSE:
+    for (size_t i = 0; i < rows.count; i++)
+      buffer[i] = sparse_entry(v->sparse, source_row(rows, i), j);
     break;
   }
   return buffer;

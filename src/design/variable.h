@@ -61,7 +61,7 @@ static inline size_t variable_level(const variable *v, size_t row) {
 void variable_find_dummies(variable *v);
 
 /* Column `j` on `rows`: a pointer into the data where that is possible, otherwise `buffer`, filled.
- * A missing value or a code out of range reads as NaN. A sparse matrix is not read by columns. */
+ * A missing value or a code out of range reads as NaN. A sparse matrix is searched row by row. */
 const double *variable_read(const variable *v, size_t j, row_range rows, double *buffer);
 
 /* For a factor with dummies: multiplies value[i] by row i's one entry, and adds `step` times

@@ -51,7 +51,7 @@ rank_findings factor_drop_dependent(factor *f, rank_rule rule) {
   const size_t d = f->d, width = d + f->k;
   double *const norms = scratch_doubles(d), *const row = scratch_doubles(width);
   for (size_t j = 0; j < d; j++)
-    norms[j] = factor_column_norm(f, j);
+    norms[j] = rule.norms ? rule.norms[j] : factor_column_norm(f, j);
   spare_rows spare = {NULL, 0, width};
   rank_findings found = {1, 0};
   size_t kept = 0;
@@ -62,6 +62,7 @@ rank_findings factor_drop_dependent(factor *f, rank_rule rule) {
       remainder = hypot(remainder, spare.rows[s * width + j]);
     const bool eligible = kept < rule.most && !(rule.excluded && rule.excluded[j]);
     bool keep = eligible && !(remainder <= rule.own * norms[j]);
+    if (keep && rule.errors) keep = remainder > cancelling_terms(f, j, rule.errors, row);
     if (eligible && rule.terms > 0 && remainder > 0) {
       const double share = remainder / cancelling_terms(f, j, norms, row);
       keep = keep && share > rule.terms;

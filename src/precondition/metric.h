@@ -42,6 +42,10 @@ typedef struct {
   size_t most;          /* columns to keep */
   const bool *excluded; /* d, optional: columns to drop whatever their remainders */
   double *lost;         /* d, optional: gets the remainder of each column that is dropped */
+  /* For columns that have had effects subtracted, each of length d. `norms` are those from before,
+   * which stand for the factor's own. `errors` bound what the subtraction got wrong, and a
+   * remainder that they can add up to is dependent too. */
+  const double *norms, *errors;
 } rank_rule;
 
 /* Remainders as fractions of their terms. They are found only for a positive `terms`. */
