@@ -6,8 +6,12 @@
 # at a `position`, or a `row` of the set with its `condition` as text, or the set. The gradient A'Wr
 # of each response is the sum of each `multiplier` times its normal.
 active_table <- function(sets, x, solution) {
+  if (length(sets) == 0L) {
+    return(empty_active_table)
+  }
   active <- no_entries
-  blocks <- normal_blocks(sets)
+  has_blocks <- dim(solution$normals)[1L] > dim(x)[1L]
+  blocks <- if (has_blocks) normal_blocks(sets) else integer(length(sets))
   for (i in seq_along(sets)) {
     set <- sets[[i]]
     kind <- constraint_kind(set$kind)
@@ -37,6 +41,8 @@ no_entries <- list(
   position = integer(), coefficient = character(), row = integer(), condition = character(),
   multiplier = numeric()
 )
+
+empty_active_table <- list2DF(no_entries)
 
 add_entries <- function(active, group, set, label) {
   count <- length(group$response)
