@@ -41,14 +41,14 @@ path_point <- function(path, lambda, radius) {
   by <- path_by(path)
   if (!is.null(lambda) && !is.null(radius)) stop_input("lambda", "cannot go with `radius`.")
   value <- lambda %||% radius %||% if (!is.null(path$cv)) "best"
+  given <- if (!is.null(lambda)) "lambda" else if (!is.null(radius)) "radius" else by
   if (is.character(value)) {
-    choice <- check_choice(value, by, c("best", "1se"))
+    choice <- check_choice(value, given, c("best", "1se"))
     return(chosen_values(path)[[choice]] %||% {
-      stop_input(by, "is \"%s\", which needs a path with `folds`.", choice)
+      stop_input(given, "is \"%s\", which needs a path with `folds`.", choice)
     })
   }
   if (is.null(value)) stop_input(by, "is missing, and the path has no `folds` to choose one.")
-  given <- if (is.null(lambda)) "radius" else "lambda"
   if (given != by) stop_input(given, "is not what this path varies: give `%s`.", by)
   if (length(value) != 1L) stop_input(by, "must be one number; it is %s.", describe(value))
   check_values(value, by)

@@ -10,6 +10,8 @@ valid_calls <- function() {
     sketchlm_path = list(formula = y ~ x + z, data = data),
     sketchlm_control = list(), as_lm = list(fit = sketchlm(y ~ x, data)),
     constraint_test = list(fit = sketchlm(y ~ x + z, data, nonneg())),
+    add_rows = list(fit = sketchlm(y ~ x, data), data = data), from_fits = list(),
+    as_sketchlm = list(path = sketchlm_path(y ~ x + z, data, folds = 2)),
     nonneg = list(), bounds = list(), l1_ball = list(radius = 1), l2_ball = list(radius = 1),
     simplex = list(), monotone = list(), linear = list(lhs = diag(2), lower = 0, upper = 5),
     convex_set = list(project = abs), shape = list(variable = "x", is = "convex"),

@@ -33,7 +33,7 @@ test_that("a point off the grid is solved with the path's standardizing", {
 test_that("a point that the path cannot have is refused", {
   path <- sketchlm_path(y ~ x + z, data)
   expect_input_error(as_sketchlm(path), "radius", "missing")
-  expect_input_error(as_sketchlm(path, "best"), "radius", "folds")
+  expect_input_error(as_sketchlm(path, "best"), "lambda", "folds")
   expect_input_error(as_sketchlm(path, 0.1), "lambda", "give `radius`")
   expect_input_error(as_sketchlm(path, radius = 1:2), "radius", "one number")
   expect_input_error(as_sketchlm(path, radius = -1), "radius", "negative")

@@ -37,3 +37,42 @@ test_that("an object from a newer format is refused", {
     }
   }
 })
+
+# Each of these has objects of many kinds, with what the release that saved them gave for coef(), for
+# predict() on the first rows of mtcars, and for vcov().
+releases <- lapply(c(first = "first-release-1", second = "second-release-1"), read_fixture)
+
+test_that("objects of every kind from each release give what they gave then", {
+  withr::local_pdf(NULL)
+  for (saved in unlist(releases, recursive = FALSE)) {
+    object <- saved$object
+    new <- if (is.null(object$terms)) cbind(a = 1:3, b = 3:1) else mtcars[1:5, ]
+    expect_identical(coef(object), saved$coefficients)
+    expect_equal(predict(object, new), saved$predicted)
+    if (!is.null(saved$covariance)) expect_equal(vcov(object), saved$covariance)
+    expect_output(print(object), "Call")
+    expect_output(print(summary(object)))
+  }
+})
+
+test_that("saved fits pool and grow, or say what they lack", {
+  twice <- rbind(mtcars, mtcars)
+  for (release in releases) {
+    for (name in c("weighted", "source", "responses")) {
+      fit <- release[[name]]$object
+      expected <- lm(terms(fit), twice)
+      if (name != "responses") expected <- lm(terms(fit), twice, weights = hp)
+      expect_same_fit(add_rows(fit, mtcars), expected)
+      expect_same_fit(sketchlm(formula(fit), from_fits(fit, fit)), expected)
+    }
+    ball <- release$ball$object
+    expect_input_error(add_rows(ball, mtcars), "fit", "earlier release")
+    renewed <- update(ball, data = from_fits(ball))
+    expect_same_fit(add_rows(renewed, mtcars), update(ball, data = twice))
+    weighted <- from_fits(release$weighted$object)
+    expect_input_error(sketchlm_path(mpg ~ ., weighted), "standardize", "\"weighted\"")
+    path <- release$folds$object
+    expect_input_error(as_sketchlm(path), "path", "earlier release")
+    expect_equal(coef(as_sketchlm(update(path))), coef(path, "best"))
+  }
+})

@@ -2,15 +2,23 @@
 package_with_call <- function(replacement) {
   namespace <- asNamespace("sketchlm")
   copy <- new.env(parent = namespace)
+  moved <- function(f) if (identical(environment(f), namespace)) `environment<-`(f, copy) else f
   for (name in names(namespace)) {
     value <- namespace[[name]]
-    if (is.function(value) && identical(environment(value), namespace)) {
-      environment(value) <- copy
-      copy[[name]] <- value
+    if (is.function(value)) copy[[name]] <- moved(value)
+    # A table of kinds holds functions too.
+    if (is.list(value) && !is.object(value)) {
+      copy[[name]] <- rapply(value, moved, "function", how = "replace")
     }
   }
   copy$.Call <- replacement
   copy
+}
+
+# The bytes of a call's arguments, without the functions and environments that they refer to.
+snapshot <- function(arguments) {
+  arguments <- rapply(arguments, function(f) NULL, "function", how = "replace")
+  serialize(arguments, NULL, refhook = function(env) "")
 }
 
 test_that("each .Call entry gives the same under gctorture(), and leaves its input alone", {
@@ -18,7 +26,7 @@ test_that("each .Call entry gives the same under gctorture(), and leaves its inp
   for (package in c("Matrix", "data.table")) skip_if_not_installed(package)
   seen <- character()
   package <- package_with_call(function(routine, ...) {
-    before <- serialize(rapply(list(...), function(f) NULL, "function", how = "replace"), NULL)
+    before <- snapshot(list(...))
     if (routine$name %in% seen) {
       return(base::.Call(routine, ...))
     }
@@ -33,7 +41,7 @@ test_that("each .Call entry gives the same under gctorture(), and leaves its inp
       if (routine$name == "solve") value$trace$seconds <- tortured$trace$seconds
       expect_identical(tortured, value, label = routine$name)
     }
-    after <- serialize(rapply(list(...), function(f) NULL, "function", how = "replace"), NULL)
+    after <- snapshot(list(...))
     expect_true(identical(after, before), label = routine$name)
     tortured
   })
@@ -62,6 +70,9 @@ test_that("each .Call entry gives the same under gctorture(), and leaves its inp
     sketchlm(y ~ x, from_files(file, keepLeadingZeros = TRUE))
     sketch_rows(Matrix::Matrix(x, sparse = TRUE), 4)
     hadamard_transform(x)
+    memo <- .Call(C_new_memo)
+    .Call(C_set_memo, memo, x)
+    expect_identical(.Call(C_memo_value, memo), x)
     preconditioner(x)
     evidence <- list(point = c(0, 0), rows = numeric(), normals = numeric())
     .Call(C_certify, sketchlm_fit(x, 1:6)$factor, build_region(list(), 2L), c(0, 0), evidence)
