@@ -43,7 +43,8 @@ level_ranking <- function(node, x, data, kinds) {
 }
 
 # What a fit calls each value of a pool. That is its text, whichever others the chunk has, unless
-# the variable has a `lookup` of the names that factor(labels = ) gave.
+# the variable has a `lookup` of the names that factor(labels = ) gave. The levels are in the order
+# that factor() gives them, which places any that join a fit.
 pool_labels <- function(variable, prototype, pool) {
   x <- pool$values
   lookup <- variable$lookup
@@ -55,7 +56,7 @@ pool_labels <- function(variable, prototype, pool) {
   }
   if (!is.factor(prototype)) attributes(x) <- attributes(prototype)
   labels <- as.character(x)
-  factor(labels, unique(labels), exclude = NULL)
+  factor(labels, union(levels(prototype), labels[order(x)]), exclude = NULL)
 }
 
 # Whether factor(labels = ) names the variable's levels by their places among all the values.
