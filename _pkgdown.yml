@@ -21,6 +21,7 @@ reference:
       - update.sketchlm
       - as_lm
       - sketchlm-packages
+      - sketchlm_train
   - title: Building blocks, and the paper
     contents: [sketch_rows, simulate_regression, paper_data, paper_figure]
 

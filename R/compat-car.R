@@ -49,5 +49,7 @@ check_testable <- function(fit, hypothesis, rhs) {
 #' @exportS3Method car::Anova
 Anova.sketchlm <- function(mod, ...) {
   check_dots(..., .passed = c("", "vcov", "test", names(formals(package_method("car", "Anova")))))
-  car::Anova(unconstrained_lm(mod, "Anova()", "mod"), ...)
+  model <- unconstrained_lm(mod, "Anova()", "mod")
+  given <- list(...)
+  car::Anova(with_matrix_df(model, given[["vcov."]] %||% given[["vcov"]]), ...)
 }

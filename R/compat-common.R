@@ -18,3 +18,9 @@ with_matrix_df <- function(fit, vcov) {
   fit$df.residual <- matrix_df(fit, vcov)
   fit
 }
+
+# Whether `frame` is that of one of the package's functions. Only sandwich and lmtest need to be
+# told from other callers: see their files.
+is_in_package <- function(frame, package) {
+  identical(environmentName(topenv(frame)), package)
+}

@@ -31,9 +31,15 @@ coefci.sketchlm <- function(x, parm = NULL, level = 0.95, vcov. = NULL, df = NUL
 
 # As for lm, the F test is the default.
 #' @exportS3Method lmtest::waldtest
-waldtest.sketchlm <- function(object, ..., test = c("F", "Chisq")) {
+waldtest.sketchlm <- function(object, ..., vcov = NULL, test = c("F", "Chisq")) {
   check_fit(object, "waldtest()", c("one response", "no active constraints"))
-  lmtest::waldtest.default(object, ..., test = check_option(test, "test", c("F", "Chisq")))
+  test <- check_option(test, "test", c("F", "Chisq"))
+  table <- lmtest::waldtest.default(object, ..., vcov = vcov, test = test)
+  clusters <- attr(vcov, "clusters")
+  if (test == "F" && !is.null(clusters)) {
+    table[["Pr(>F)"]] <- f_p_value(table[["F"]], abs(table$Df), clustered_df(object, clusters))
+  }
+  table
 }
 
 # dwtest(), bptest() and the other tests of residuals are not generic. They regress the response of

@@ -71,8 +71,3 @@ frame_matrix <- function(terms, frame, xlevels, contrasts) {
   }
   stats::model.matrix(terms, frame, if (length(contrasts) > 0L) contrasts)
 }
-
-# Whether `frame` is that of one of the package's functions.
-is_in_package <- function(frame, package) {
-  identical(environmentName(topenv(frame)), package)
-}

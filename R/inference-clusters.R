@@ -22,13 +22,17 @@ check_cluster <- function(cluster, fit) {
     vector_clustering(cluster)
   }
   if (!length(clustering$cells) %in% 1:4) {
-    stop_input("cluster", "must have from one to four variables, as ~ firm or ~ firm + year does.")
+    stop_input("cluster", paste(
+      "must have from one to four variables, and no response, as ~ firm or ~ firm + year does."
+    ))
   }
   clustering
 }
 
 # Each term is a way of clustering. One whose cells lie within those of another adds nothing to it.
 formula_clustering <- function(formula) {
+  # fixest also writes cluster ~ firm.
+  if (length(formula) == 3L && identical(formula[[2L]], quote(cluster))) formula[[2L]] <- NULL
   if (length(formula) != 2L) {
     return(NULL)
   }

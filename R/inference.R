@@ -7,13 +7,13 @@
 #' |---|---|---|
 #' | the default | no inequality is within a few standard errors | known active constraints |
 #' | `inference = "exact"` | a bound or an order is active or near | that the constraints are true |
-#' | [vcov()][vcov.sketchlm()] with `type` | the variances differ | known active constraints |
-#' | `vcov()` with `cluster` | errors depend within groups | the same, and many groups |
+#' | `vcov = "HC3"` | the variances differ | known active constraints |
+#' | `cluster = ~ firm` | errors depend within groups | the same, and many groups |
 #' | [constraint_test()] | the constraints are the question | that all can be tight at once |
 #'
-#' The default, exact inference and `constraint_test()` also assume independent normal errors whose
-#' variances are one constant over the weights. With many rows, normality matters little. No kind is
-#' both robust and valid at a bound.
+#' [vcov.sketchlm()] describes `vcov` and `cluster`. Without them, all inference also assumes
+#' independent normal errors whose variances are one constant over the weights. With many rows,
+#' normality matters little. No interval is both robust and valid at a bound.
 #'
 #' @section Exact inference:
 #' `confint()`, `summary()`, `tidy()` and `predict(interval = "confidence")` take

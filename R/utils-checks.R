@@ -83,7 +83,7 @@ check_option <- function(x, argument, choices) {
 check_selection <- function(x, argument, names) {
   found <- if (is.character(x)) {
     match(x, names)
-  } else if (is.numeric(x) || is.logical(x)) {
+  } else if (is.numeric(x) && isTRUE(all(x == round(x))) || is.logical(x)) {
     as_input_error(argument, seq_along(names)[x])
   } else {
     NA

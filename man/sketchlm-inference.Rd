@@ -12,15 +12,15 @@ themselves. \code{vignette("error-bars")} works through an example.
    Use \tab When \tab It assumes \cr
    the default \tab no inequality is within a few standard errors \tab known active constraints \cr
    \code{inference = "exact"} \tab a bound or an order is active or near \tab that the constraints are true \cr
-   \link[=vcov.sketchlm]{vcov()} with \code{type} \tab the variances differ \tab known active constraints \cr
-   \code{vcov()} with \code{cluster} \tab errors depend within groups \tab the same, and many groups \cr
+   \code{vcov = "HC3"} \tab the variances differ \tab known active constraints \cr
+   \code{cluster = ~ firm} \tab errors depend within groups \tab the same, and many groups \cr
    \code{\link[=constraint_test]{constraint_test()}} \tab the constraints are the question \tab that all can be tight at once \cr
 }
 
 
-The default, exact inference and \code{constraint_test()} also assume independent normal errors whose
-variances are one constant over the weights. With many rows, normality matters little. No kind is
-both robust and valid at a bound.
+\code{\link[=vcov.sketchlm]{vcov.sketchlm()}} describes \code{vcov} and \code{cluster}. Without them, all inference also assumes
+independent normal errors whose variances are one constant over the weights. With many rows,
+normality matters little. No interval is both robust and valid at a bound.
 }
 \section{Exact inference}{
 

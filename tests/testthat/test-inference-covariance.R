@@ -17,7 +17,7 @@ test_that("every way of asking for clusters gives the same in every method", {
     list(chicks, cluster = ~Chick), list(chicks, vcov = ~Chick), list(chicks, vcov = v),
     list(chicks, cluster = "Chick"), list(chicks, vcov = "HC1", cluster = ChickWeight["Chick"]),
     list(chicks, vcov = function(fit) vcov(fit, cluster = ~Chick)),
-    list(small, cluster = ~Chick, data = ChickWeight),
+    list(small, vcov = cluster ~ Chick, data = ChickWeight),
     list(small, vcov = ~Chick, data = in_parts(as.data.frame(ChickWeight), 2))
   )
   for (way in ways) {
@@ -148,6 +148,7 @@ test_that("arguments that contradict each other are refused", {
   expect_input_error(summary(chicks, vcov = vcov(chicks), cluster = ~Time), "cluster")
   expect_input_error(confint(chicks, cluster = ~Chick, inference = "exact"), "cluster")
   expect_input_error(confint(chicks, df = 0), "df")
+  expect_input_error(confint(chicks, 0.9), "parm")
   expect_input_error(drop1(chicks, test = "none", vcov = "HC1"), "vcov", "test")
   expect_input_error(predict(chicks, se.fit = TRUE, scale = 1, vcov = "HC1"), "scale")
   penalized <- update(chicks, penalty = l2_penalty(1))
@@ -172,5 +173,8 @@ test_that("other packages' tests take the clusters too", {
     found <- summary(emmeans::contrast(means, "trt.vs.ctrl"), adjust = "none")
     expect_equal(found$p.value, unname(expected[3:5, 4]))
   }
+  joint <- drop1(chicks, vcov = v)["Diet", "Pr(>F)"]
+  expect_equal(lmtest::waldtest(chicks, "Diet", vcov = v)[2, "Pr(>F)"], joint)
+  expect_equal(suppressMessages(car::Anova(chicks, vcov. = v))["Diet", "Pr(>F)"], joint)
   expect_equal(multcomp::glht(chicks, "Diet2 = 0", vcov = v)$df, 49)
 })
