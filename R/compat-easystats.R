@@ -89,13 +89,16 @@ check_heteroscedasticity.sketchlm <- function(x, ...) { # nolint: object_length_
 
 # A coefficient that the constraints hold is shown without an error, a test or an interval.
 #' @exportS3Method parameters::model_parameters
-model_parameters.sketchlm <- function(model, ...) {
-  check_format_version(model, "model")
-  held <- if (!has_many_responses(model)) held_names(model)
+model_parameters.sketchlm <- function(model, ..., vcov = NULL, cluster = NULL) {
+  check_fit(model, "model_parameters()", "one response", "model")
+  # modelsummary passes on a `cluster` that it has already made a matrix of.
+  if (!is.null(cluster) && !is.matrix(vcov)) {
+    vcov <- stats::vcov(model, complete = FALSE, vcov = vcov, cluster = cluster)
+  }
   method <- package_method("parameters", "model_parameters", "default")
-  table <- method(with_matrix_df(model, list(...)[["vcov"]]), ...)
+  table <- method(with_matrix_df(model, vcov), ..., vcov = vcov)
   uncertain <- grep("^(SE|CI_(low|high).*|t|z|p|s)$", names(table))
-  table[table$Parameter %in% without_backticks(held), uncertain] <- NA
+  table[table$Parameter %in% without_backticks(held_names(model)), uncertain] <- NA
   structure(table, object_name = deparse1(substitute(model)))
 }
 

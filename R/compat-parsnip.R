@@ -5,8 +5,8 @@
 #' `"numeric"`, `"conf_int"`, `"pred_int"` and `"raw"`. parsnip calls `sketchlm_train()`; you do not
 #' need to.
 #'
-#' The `penalty` and `mixture` of `linear_reg()` give an elastic net, and both can be tuned. They are
-#' the `lambda` and `alpha` of [sketchlm_path()], and `mixture` is 1, the lasso, unless you set it.
+#' The `penalty` and `mixture` of `linear_reg()` give an elastic net, and both can be tuned. They
+#' are the `lambda` and `alpha` of [sketchlm_path()]. The default `mixture` is 1, the lasso.
 #'
 #' @section Workflows:
 #' A workflow's formula or recipe computes its columns before the engine sees them. A constraint can
@@ -36,10 +36,9 @@ sketchlm_train <- function(formula, data, ..., constraint = NULL, penalty = NULL
   if (!is.null(lambda)) {
     env$penalties <- c(check_penalties(penalty), elastic_net(lambda, alpha %||% 1, standardize))
     call$penalty <- quote(penalties)
-  } else {
-    idle <- c(if (!is.null(alpha)) "mixture", if (!missing(standardize)) "standardize")
-    for (argument in idle) warn_ignored(argument, "It needs a `penalty` in linear_reg().")
   }
+  options <- list(mixture = alpha, standardize = if (!missing(standardize)) standardize)
+  warn_of_idle(!is.null(lambda), options, "a `penalty` in linear_reg()")
   dummies <- NULL
   if (is.data.frame(data) && "(Intercept)" %in% names(data)) {
     data[["(Intercept)"]] <- NULL
@@ -53,6 +52,8 @@ sketchlm_train <- function(formula, data, ..., constraint = NULL, penalty = NULL
 }
 
 elastic_net <- function(lambda, alpha, standardize) {
+  lambda <- check_number(lambda, "lambda", lambda >= 0, "a number that is not negative")
+  alpha <- check_number(alpha, "alpha", alpha >= 0 && alpha <= 1, "a number from 0 to 1")
   without_nulls(list(
     if (alpha > 0) l1_penalty(alpha * lambda, standardize = standardize),
     if (alpha < 1) l2_penalty((1 - alpha) * lambda, standardize = standardize)

@@ -21,9 +21,9 @@
 #' `tidy()`, `glance()`, `augment()`, `coeftest()`, `coefci()`, `linearHypothesis()` and `emmeans()`
 #' take `vcov` and `cluster` as [vcov.sketchlm()] describes them. Tests with \eqn{G} clusters then
 #' have \eqn{G - 1} degrees of freedom. So have those of `Anova()`, `waldtest()`, `glht()`,
-#' `model_parameters()` and `modelsummary()` with a matrix from `vcov(fit, cluster = )`. A matrix from
-#' sandwich does not count its clusters, and its tests keep the residual degrees of freedom, as for
-#' an `lm` fit.
+#' `model_parameters()` and `modelsummary()` with a matrix from `vcov(fit, cluster = )`. A matrix
+#' from sandwich does not count its clusters, and its tests keep the residual degrees of freedom, as
+#' for an `lm` fit.
 #'
 #' @section sandwich:
 #' `vcovCL()` goes by the name of the class in two things. Its default `type` is `"HC1"` for `"lm"`

@@ -30,7 +30,8 @@ predict_rows <- function(scan, task) {
 
 predict_chunk <- function(chunk, task) {
   design <- chunk$design
-  piece <- if (is.null(task$by_term)) predict_response(design, task) else predict_terms(design, task)
+  predictor <- if (is.null(task$by_term)) predict_response else predict_terms
+  piece <- predictor(design, task)
   if (!is.null(piece$se.fit)) piece$se.fit[is.na(piece$fit)] <- NA
   piece[c("length", "rows", "names")] <- list(design$length, design$rows, chunk$selection$names)
   piece$unseen <- design$unseen
@@ -41,7 +42,8 @@ predict_chunk <- function(chunk, task) {
   if (!is.null(task$open)) {
     rows <- piece$undetermined <- undetermined_rows(design, task$open)
     counted <- sprintf(" Rows count from the start of %s. Later chunks may have more.", chunk$where)
-    if (length(rows) > 0L) piece$note <- paste0(enumerate(piece$names[rows] %||% rows), ".", counted)
+    listed <- enumerate(piece$names[rows] %||% rows)
+    if (length(rows) > 0L) piece$note <- paste0(listed, ".", counted)
   }
   list(piece)
 }
@@ -56,13 +58,12 @@ warn_of_new_levels <- function(unseen) {
     unique(unlist(each, use.names = FALSE))
   })
   count <- sum(vapply(unseen, `[[`, 0, "count"))
-  listed <- sprintf(
-    "%s of `%s` (%s)", with_commas(lengths(levels)), names(levels), vapply(levels, enumerate, "", "\"")
-  )
+  shown <- vapply(levels, enumerate, "", "\"")
+  listed <- sprintf("%s of `%s` (%s)", with_commas(lengths(levels)), names(levels), shown)
   message <- sprintf(
     "%s of `newdata` %s NA, for new levels that the fit has not seen: %s.",
-    if (count == 1) "1 row" else paste(with_commas(count), "rows"), if (count == 1) "gets" else "get",
-    enumerate(listed)
+    if (count == 1) "1 row" else paste(with_commas(count), "rows"),
+    if (count == 1) "gets" else "get", enumerate(listed)
   )
   warning(new_condition(c("sketchlm_warning_new_levels", "warning"), message, levels = levels))
 }
@@ -109,7 +110,8 @@ predict_terms <- function(design, task) {
     columns <- which(by_term$assign == by_term$ids[[i]])
     means <- by_term$means[columns]
     term <- c(design[c("length", "rows", "control")], list(
-      terms = design$terms[unique(by_term$assign) == by_term$ids[[i]]], names = design$names[columns]
+      terms = design$terms[unique(by_term$assign) == by_term$ids[[i]]],
+      names = design$names[columns]
     ))
     values[, i] <- multiply_design(term, x[columns]) - sum(means * x[columns])
     if (is.null(task$roots)) next
@@ -143,7 +145,8 @@ open_directions <- function(fit, tol) {
   fit <- with_factor(fit)
   open <- free_model(without_penalty(fit))$open
   unit <- column_scale(fit$factor$r)
-  list(directions = t(t(open) / column_norms(unit * open)), unit = unit, count = fit$nobs, tol = tol)
+  directions <- t(t(open) / column_norms(unit * open))
+  list(directions = directions, unit = unit, count = fit$nobs, tol = tol)
 }
 
 # A row is estimable if it is orthogonal to all those directions.

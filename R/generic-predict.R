@@ -29,8 +29,8 @@
 #' @param vcov,cluster,data Another covariance of the coefficients, as in [vcov.sketchlm()]. In a
 #'   prediction interval, a new observation still has the variance that `pred.var` describes.
 #' @param new_levels What becomes of a row of `newdata` with a level that the fit has not seen. With
-#'   `"NA"` it is predicted as `NA`, and one warning of class `sketchlm_warning_new_levels` counts and
-#'   names such levels.
+#'   `"NA"` it is predicted as `NA`, and one warning of class `sketchlm_warning_new_levels` counts
+#'   and names such levels.
 #'
 #' @section Aliased columns:
 #' The data may not determine the prediction for a new row, as in a cell that was empty. Such a row
@@ -64,28 +64,23 @@ predict.sketchlm <- function(object, newdata = NULL, se.fit = FALSE, scale = NUL
   interval <- check_option(interval, "interval", eval(formals()$interval))
   by_term <- check_option(type, "type", eval(formals()$type)) == "terms"
   uncertain <- any(check_flag(se.fit, "se.fit"), interval != "none")
-  check_prediction(object, is.null(newdata), by_term, uncertain)
-  check_level(level)
-  asked <- covariance_arguments(vcov, cluster, if (!missing(df) || !is.null(scale)) df, data)
-  exact <- wants_exact_prediction(inference, interval, by_term, scale, asked)
-  warn_unless_predicted(
-    errors = if (!uncertain) c(asked, scale = scale), terms = if (!by_term) terms,
-    spread = if (interval != "prediction") list(weights = weights, pred.var = pred.var)
-  )
   own_rows <- is.null(newdata)
-  if (own_rows && !by_term && !uncertain) {
+  check_prediction(object, own_rows, by_term, uncertain)
+  check_level(level)
+  asked <- covariance_arguments(vcov, cluster, if (any(!missing(df), !is.null(scale))) df, data)
+  exact <- wants_exact_prediction(inference, interval, by_term, scale, asked)
+  warn_of_idle_errors(uncertain, c(asked, scale = scale))
+  warn_of_idle(by_term, list(terms = terms), "`type = \"terms\"`")
+  spread <- list(weights = weights, pred.var = pred.var)
+  warn_of_idle(interval == "prediction", spread, "`interval = \"prediction\"`")
+  if (all(own_rows, !by_term, !uncertain)) {
     return(stats::fitted(object))
   }
 
   if (uncertain) object <- with_factor(object)
   noise <- if (uncertain) prediction_noise(object, scale, asked)
-  task <- list(
-    x = object$coefficients, roots = noise$roots,
-    by_term = if (by_term) chosen_terms(object, terms),
-    open = if (!own_rows && anyNA(object$coefficients)) open_directions(object, tol),
-    exact = if (exact) exact_problem(exact_model(object), object, 1L), level = level
-  )
-  beside <- if (interval == "prediction" && is.null(pred.var)) weights_variable(weights)
+  task <- prediction_task(object, own_rows, noise, by_term, terms, tol, exact, level)
+  beside <- weights_variable(interval, spread)
   rows <- predict_rows(if (own_rows) {
     kept_scan(object, beside)
   } else {
@@ -104,14 +99,24 @@ predict.sketchlm <- function(object, newdata = NULL, se.fit = FALSE, scale = NUL
   if (any(se.fit, !is.null(value$lwr))) c(value, noise[c("df", "residual.scale")]) else value$fit
 }
 
+# The task of predict_rows().
+prediction_task <- function(fit, own_rows, noise, by_term, terms, tol, exact, level) {
+  list(
+    x = fit$coefficients, roots = noise$roots, by_term = if (by_term) chosen_terms(fit, terms),
+    open = if (!own_rows && anyNA(fit$coefficients)) open_directions(fit, tol),
+    exact = if (exact) exact_problem(exact_model(fit), fit, 1L), level = level
+  )
+}
+
 check_prediction <- function(fit, own_rows, by_term, uncertain) {
   check_fit(fit, "predict() without `newdata`", if (own_rows) "rows")
   if (by_term) check_fit(fit, "predict(type = \"terms\")", c("formula", "one response"))
   if (uncertain) check_fit(fit, "the standard error of a prediction", "one response")
 }
 
-weights_variable <- function(weights) {
-  if (inherits(weights, "formula")) {
+weights_variable <- function(interval, spread) {
+  weights <- spread$weights
+  if (interval == "prediction" && is.null(spread$pred.var) && inherits(weights, "formula")) {
     if (length(weights) != 2L) stop_input("weights", "must be a one-sided formula, such as ~ w.")
     list(weights = beside_variable(weights[[2L]], environment(weights), "weights"))
   }
@@ -170,7 +175,7 @@ mark_undetermined <- function(values, rows, action) {
 # The `df` and `residual.scale` that predict.lm() reports, and the signed_roots() of the covariance
 # of the coefficients, with their `unit`.
 prediction_noise <- function(fit, scale, asked) {
-  if (is.null(asked$vcov) && is.null(asked$cluster)) asked$data <- warn_of_data(asked$data)
+  if (is.null(asked$vcov) && is.null(asked$cluster)) asked$data <- NULL
   covariance <- resolve_covariance(fit, asked)[[1L]]
   sigma <- if (is.null(scale)) dispersion_root(fit) else check_positive(scale, "scale")
   noise <- list(df = covariance$df, residual.scale = sigma, unit = sigma)
@@ -182,22 +187,12 @@ prediction_noise <- function(fit, scale, asked) {
   c(noise, list(roots = signed_roots(covariance, noise$unit, fit$control)))
 }
 
-# The arguments that were given for `errors`, for `terms` or for a new observation's `spread`,
-# although those are not asked for.
-warn_unless_predicted <- function(errors, terms, spread) {
-  warn_of_data(errors$data)
-  for (name in setdiff(names(errors), "data")) warn_ignored(name, "It needs `se.fit` or `interval`.")
-  if (!is.null(terms)) warn_ignored("terms", "It needs `type = \"terms\"`.")
-  for (name in names(without_nulls(spread))) {
-    warn_ignored(name, "It needs `interval = \"prediction\"`.")
-  }
-}
-
-warn_of_data <- function(data) {
-  if (!is.null(data)) {
+# `data` is most likely meant as `newdata`, unless a covariance could use it.
+warn_of_idle_errors <- function(uncertain, given) {
+  if (!is.null(given$data) && !(uncertain && any(c("vcov", "cluster") %in% names(given)))) {
     warn_ignored("data", "It is read only for robust or clustered errors. Did you mean `newdata`?")
   }
-  NULL
+  warn_of_idle(uncertain, given[names(given) != "data"], "`se.fit` or `interval`")
 }
 
 # `spread` is evaluated only for a prediction interval.

@@ -24,6 +24,9 @@
 #' @export
 #' @importFrom stats update
 update.sketchlm <- function(object, formula., ..., evaluate = TRUE) { # nolint: object_name_linter.
+  request <- match.call()
+  # sketchlm() checks those that have a name.
+  check_dots(..., .passed = setdiff(names(request), ""))
   check_format_version(object)
   caller <- parent.frame()
   env <- environment(object$terms)
@@ -32,7 +35,7 @@ update.sketchlm <- function(object, formula., ..., evaluate = TRUE) { # nolint: 
     kept <- Filter(Negate(is_dropped), as.list(env, all.names = TRUE))
     environment(object$terms) <- list2env(kept, parent = caller)
   }
-  request <- match.call()
+  request <- request[c(TRUE, nzchar(names(request)[-1L]))]
   request[[1L]] <- quote(stats::update.default)
   request$object <- object
   request$evaluate <- FALSE

@@ -74,7 +74,8 @@ sequential_table <- function(fit, asked) {
   mean_squares <- replace(squares / df, df == 0, NA)
   plain <- utils::head(mean_squares, -1L) / dispersion_root(fit)^2
   f <- c(if (is.null(covariance)) plain else tests["wald", ], NA)
-  table <- data.frame(df, squares, mean_squares, f, f_p_value(f, df, covariance$df %||% test_df(fit)))
+  p <- f_p_value(f, df, covariance$df %||% test_df(fit))
+  table <- data.frame(df, squares, mean_squares, f, p)
   dimnames(table) <- list(
     c(attr(fit$terms, "term.labels")[sort(ids)], "Residuals"),
     c("Df", "Sum Sq", "Mean Sq", "F value", "Pr(>F)")

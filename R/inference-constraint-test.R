@@ -99,10 +99,10 @@ test_title <- function(tight, draws, error, origin) {
   )
 }
 
-# The centred_model() that is `free` of all constraints, with its `sigma` and `df`; the `cone` of the
-# inequalities; the number of `equalities`; and the roots of what each step adds to the residual sum
-# of squares: `misfit` for the equalities, `beyond` for the inequalities, and `within` for making
-# those tight.
+# The centred_model() that is `free` of all constraints, with its `sigma` and `df`; the `cone` of
+# the inequalities; the number of `equalities`; and the roots of what each step adds to the residual
+# sum of squares: `misfit` for the equalities, `beyond` for the inequalities, and `within` for
+# making those tight.
 tested_parts <- function(fit, tight) {
   limits <- fit_limits(fit)
   model <- centred_model(equality_model(fit, limits, test_task), fit, 1L)

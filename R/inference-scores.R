@@ -1,6 +1,6 @@
-# The meat of a robust covariance (see inference-robust.R), from the rows of one chunk. The `task` has
-# the `root` of the coefficients' covariance, the `power` of 1 - leverage that divides the residuals,
-# and `control`.
+# The meat of a robust covariance (see inference-robust.R), from the rows of one chunk. The `task`
+# has the `root` of the coefficients' covariance, the `power` of 1 - leverage that divides the
+# residuals, and `control`.
 
 # The rows of positive weight: their `design`, their places `counted` among the chunk's rows in use,
 # the roots `w` of their weights, and their weighted residuals `e`, divided by `unit`.

@@ -171,20 +171,23 @@ explained_variation <- function(fit, response, count, covariance) {
     r.squared = explained / (explained + unexplained),
     adj.r.squared = 1 - unexplained * residual_df(fit, intercept) / df
   )
-  if (is.null(covariance) || count <= intercept || !contains_null_model(fit, response, x)) {
-    return(value)
+  if (!is.null(covariance) && count > intercept && contains_null_model(fit, response, x)) {
+    f <- (explained / (count - intercept)) / (unexplained / df)
+    value$fstatistic <- overall_test(fit, x, f, count - intercept, covariance)
   }
-  f <- (explained / (count - intercept)) / (unexplained / df)
+  value
+}
+
+# The test of all `slopes` of the coefficients `x`, whose plain F statistic is `f`. It is NULL if
+# the covariance allows none.
+overall_test <- function(fit, x, f, slopes, covariance) {
   if (!is.null(covariance$origin)) {
     fit$coefficients <- x
     root <- covariance$free$root
-    slopes <- which(seq_along(x) > intercept & rowSums(root != 0) > 0L)
-    f <- wald_statistic(fit, covariance, zeroing_steps(fit, root, slopes)$contrasts)
+    tested <- which(seq_along(x) > has_intercept(fit) & rowSums(root != 0) > 0L)
+    f <- wald_statistic(fit, covariance, zeroing_steps(fit, root, tested)$contrasts)
   }
-  if (!identical(f, NA_real_)) {
-    value$fstatistic <- c(value = f, numdf = count - intercept, dendf = covariance$df)
-  }
-  value
+  if (!identical(f, NA_real_)) c(value = f, numdf = slopes, dendf = covariance$df)
 }
 
 # Whether the active constraints allow all slopes to be zero, and leave the intercept free.

@@ -21,17 +21,17 @@
 #' @param type The same as `vcov`, for a name from `"HC0"` to `"HC3"`.
 #' @param cluster A one-sided formula. `~ firm + year` clusters in two ways, and with `~ state:year`
 #'   or `~ state^year` the clusters are the cells. Its variables come from the model, or else from
-#'   `data`. It may also be their names, a vector with an entry for each row, or a list or data frame
-#'   of such vectors.
+#'   `data`. It may also be their names, a vector with an entry for each row, or a list or data
+#'   frame of such vectors.
 #' @param data The data of the fit, in any order of rows: a data frame, or the paths of files, or
 #'   one of the [sources]. A fit that keeps no rows needs it, and reads it once more. Clusters may
 #'   span its parts. For a fit that keeps its rows, the default is the `data` in its call. It is an
 #'   error if the rows do not give the fit's sums of squares.
 #'
 #' @section Degrees of freedom:
-#' Tests and intervals use Student's t on the residual degrees of freedom. With \eqn{G} clusters they
-#' use \eqn{G - 1}, and with several ways of clustering the smallest \eqn{G}. That also holds for a
-#' matrix from this function, but not for one from another package, which does not count its
+#' Tests and intervals use Student's t on the residual degrees of freedom. With \eqn{G} clusters
+#' they use \eqn{G - 1}, and with several ways of clustering the smallest \eqn{G}. That also holds
+#' for a matrix from this function, but not for one from another package, which does not count its
 #' clusters. The argument `df` of the functions above sets another number, and `Inf` gives the
 #' normal distribution.
 #'

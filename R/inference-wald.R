@@ -4,7 +4,7 @@
 # Sets each of the coefficients `columns` to zero in turn, within the free model whose root is
 # `root`. Moving to x + root t adds |t|^2 to the RSS. The result has, for each of them,
 #
-#   df          1, or 0 if it was zero already; NA from the first that the constraints keep from zero
+#   df          1, or 0 if it was zero already; NA from the first that cannot become zero
 #   squares     what it adds to the RSS, or NA likewise
 #   contrasts   a row whose product with the coefficients is the root of that, and has the plain
 #               variance of one observation; the rows are uncorrelated
@@ -30,11 +30,12 @@ zeroing_steps <- function(fit, root, columns) {
     terms <- c(crossprod(abs(upper), abs(step)))
   }
   blocked <- cumsum(df == 0 & abs(x - reached) > 1e-8 * terms) > 0L
-  list(df = replace(df, blocked, NA), squares = replace(squares, blocked, NA), contrasts = contrasts)
+  df[blocked] <- squares[blocked] <- NA
+  list(df = df, squares = squares, contrasts = contrasts)
 }
 
-# The test of those of the zeroing_steps() that are `chosen`, together. Without a `covariance`, there
-# is no Wald statistic.
+# The test of those of the zeroing_steps() that are `chosen`, together. Without a `covariance`,
+# there is no Wald statistic.
 joint_test <- function(chosen, steps, fit, covariance) {
   df <- sum(steps$df[chosen])
   wald <- NA
@@ -66,7 +67,8 @@ wald_columns <- function(wald, df, covariance, test, f_name) {
 }
 
 wald_note <- function(covariance) {
-  if (!is.null(covariance$origin)) strwrap(paste("The tests are Wald's.", covariance_note(covariance)))
+  note <- covariance_note(covariance)
+  if (!is.null(note)) strwrap(paste("The tests are Wald's.", note))
 }
 
 # NA where a test has no degrees of freedom.

@@ -16,7 +16,7 @@ check_dots <- function(..., .passed = character()) {
       next
     }
     meant <- intersect(usual_spellings[[name]], own)
-    hint <- if (length(meant) > 0L) sprintf(" Did you mean `%s`?", meant[1L]) else suggest(name, own)
+    hint <- suggest(c(meant, name)[1L], own)
     warn_ignored(name, paste0("This method has no such argument.", hint))
   }
 }
@@ -35,4 +35,11 @@ print_options <- c("digits", "quote", "na.print", "print.gap", "right", "max", "
 warn_ignored <- function(argument, reason) {
   message <- sprintf("`%s` is ignored. %s", argument, reason)
   warning(new_condition(c("sketchlm_warning_argument", "warning"), message, argument = argument))
+}
+
+# Unless they are `used`, warns of those of the `arguments` that are not NULL, and what they need.
+warn_of_idle <- function(used, arguments, need) {
+  if (!used) {
+    for (name in names(without_nulls(arguments))) warn_ignored(name, sprintf("It needs %s.", need))
+  }
 }

@@ -71,8 +71,8 @@ near a bound. They take a search for each row.}
 prediction interval, a new observation still has the variance that \code{pred.var} describes.}
 
 \item{new_levels}{What becomes of a row of \code{newdata} with a level that the fit has not seen. With
-\code{"NA"} it is predicted as \code{NA}, and one warning of class \code{sketchlm_warning_new_levels} counts and
-names such levels.}
+\code{"NA"} it is predicted as \code{NA}, and one warning of class \code{sketchlm_warning_new_levels} counts
+and names such levels.}
 }
 \value{
 A vector with one entry for each row; a matrix with \code{interval}, \code{type = "terms"} or a

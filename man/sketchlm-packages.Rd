@@ -28,9 +28,9 @@ that insists on an \code{lm}, there is \code{\link[=as_lm]{as_lm()}}.
 \code{tidy()}, \code{glance()}, \code{augment()}, \code{coeftest()}, \code{coefci()}, \code{linearHypothesis()} and \code{emmeans()}
 take \code{vcov} and \code{cluster} as \code{\link[=vcov.sketchlm]{vcov.sketchlm()}} describes them. Tests with \eqn{G} clusters then
 have \eqn{G - 1} degrees of freedom. So have those of \code{Anova()}, \code{waldtest()}, \code{glht()},
-\code{model_parameters()} and \code{modelsummary()} with a matrix from \code{vcov(fit, cluster = )}. A matrix from
-sandwich does not count its clusters, and its tests keep the residual degrees of freedom, as for
-an \code{lm} fit.
+\code{model_parameters()} and \code{modelsummary()} with a matrix from \code{vcov(fit, cluster = )}. A matrix
+from sandwich does not count its clusters, and its tests keep the residual degrees of freedom, as
+for an \code{lm} fit.
 }
 
 \section{sandwich}{

@@ -33,8 +33,8 @@ arguments go to \code{set_engine()}. Case weights are the \code{weights}. The ty
 need to.
 }
 \details{
-The \code{penalty} and \code{mixture} of \code{linear_reg()} give an elastic net, and both can be tuned. They are
-the \code{lambda} and \code{alpha} of \code{\link[=sketchlm_path]{sketchlm_path()}}, and \code{mixture} is 1, the lasso, unless you set it.
+The \code{penalty} and \code{mixture} of \code{linear_reg()} give an elastic net, and both can be tuned. They
+are the \code{lambda} and \code{alpha} of \code{\link[=sketchlm_path]{sketchlm_path()}}. The default \code{mixture} is 1, the lasso.
 }
 \section{Workflows}{
 

@@ -26,8 +26,8 @@ need one response.}
 
 \item{cluster}{A one-sided formula. \code{~ firm + year} clusters in two ways, and with \code{~ state:year}
 or \code{~ state^year} the clusters are the cells. Its variables come from the model, or else from
-\code{data}. It may also be their names, a vector with an entry for each row, or a list or data frame
-of such vectors.}
+\code{data}. It may also be their names, a vector with an entry for each row, or a list or data
+frame of such vectors.}
 
 \item{data}{The data of the fit, in any order of rows: a data frame, or the paths of files, or
 one of the \link{sources}. A fit that keeps no rows needs it, and reads it once more. Clusters may
@@ -59,9 +59,9 @@ matrix that \code{vcov()} returns.
 }
 \section{Degrees of freedom}{
 
-Tests and intervals use Student's t on the residual degrees of freedom. With \eqn{G} clusters they
-use \eqn{G - 1}, and with several ways of clustering the smallest \eqn{G}. That also holds for a
-matrix from this function, but not for one from another package, which does not count its
+Tests and intervals use Student's t on the residual degrees of freedom. With \eqn{G} clusters
+they use \eqn{G - 1}, and with several ways of clustering the smallest \eqn{G}. That also holds
+for a matrix from this function, but not for one from another package, which does not count its
 clusters. The argument \code{df} of the functions above sets another number, and \code{Inf} gives the
 normal distribution.
 }

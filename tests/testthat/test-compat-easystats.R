@@ -69,4 +69,5 @@ test_that("modelsummary shows no error for a coefficient at its bound, and count
   }
   found <- modelsummary::get_estimates(fit, vcov = vcov(fit, cluster = ~carb))
   expect_equal(found$p.value[2], 0.005525, tolerance = 1e-4)
+  expect_equal(parameters::model_parameters(fit, cluster = ~carb)$p, found$p.value)
 })

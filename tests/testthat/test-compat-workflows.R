@@ -4,10 +4,9 @@ engine <- function(name = "sketchlm", ...) parsnip::set_engine(parsnip::linear_r
 workflow_fit <- function(formula, spec, data) parsnip::fit(workflows::workflow(formula, spec), data)
 
 test_that("a workflow fits the model that parsnip fits", {
-  data <- transform(
-    warpbreaks,
-    grade = ordered(tension, c("M", "H", "L")), tensions = seq_along(breaks) %% 7, text = c("b", "a")
-  )
+  data <- transform(warpbreaks, tensions = seq_along(breaks) %% 7, text = c("b", "a"))
+  data$grade <- ordered(data$tension, c("M", "H", "L"))
+  new <- data[c(1, 20, 40), ]
   cases <- list(
     list(breaks ~ tensions * wool + text, NULL),
     list(breaks ~ wool + tension + tensions, monotone("tension")),
@@ -20,7 +19,7 @@ test_that("a workflow fits the model that parsnip fits", {
     found <- expect_no_warning(workflow_fit(case[[1]], spec, data))
     expected <- parsnip::fit(spec, case[[1]], data)
     for (type in c("numeric", "conf_int")) {
-      expect_equal(predict(found, data[c(1, 20, 40), ], type), predict(expected, data[c(1, 20, 40), ], type))
+      expect_equal(predict(found, new, type), predict(expected, new, type))
     }
   }
   by_engine <- lapply(c("lm", "sketchlm"), function(name) {
@@ -48,7 +47,8 @@ test_that("`penalty` and `mixture` can be tuned", {
   expect_identical(parsnip::extract_parameter_set_dials(flow)$name, c("penalty", "mixture"))
   split <- rsample::make_splits(list(analysis = 1:20, assessment = 21:32), mtcars)
   grid <- data.frame(penalty = c(0.1, 2), mixture = c(1, 0.5))
-  found <- tune::collect_metrics(tune::tune_grid(flow, rsample::manual_rset(list(split), "a"), grid = grid))
+  tuned <- tune::tune_grid(flow, rsample::manual_rset(list(split), "a"), grid = grid)
+  found <- tune::collect_metrics(tuned)
   expected <- mapply(grid$penalty, grid$mixture, FUN = function(lambda, alpha) {
     fit <- sketchlm_train(mpg ~ wt + hp, mtcars[1:20, ], lambda = lambda, alpha = alpha)
     sqrt(mean((predict(fit, mtcars[21:32, ]) - mtcars$mpg[21:32])^2))

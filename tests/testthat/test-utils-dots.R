@@ -15,7 +15,7 @@ test_that("every registered method warns of an argument that it does not use", {
   # These hand every argument to a function that is not ours, or to the fit's call.
   handed_on <- c(
     "[[.sketchlm", "update.sketchlm", "update.sketchlm_path", "waldtest.sketchlm",
-    "vcovBS.sketchlm", "model.matrix.sketchlm_terms", "print.sketchlm_source"
+    "vcovBS.sketchlm", "model.matrix.sketchlm_terms"
   )
   registered <- parseNamespaceFile("sketchlm", dirname(find.package("sketchlm")))$S3methods
   expect_gt(nrow(registered), 80)
@@ -42,6 +42,7 @@ test_that("the warning suggests the name that was meant", {
   expect_ignored(summary(fit, se = "hetero"), "se", "mean `vcov`")
   expect_ignored(confint(fit, conf.level = 0.9), "conf.level", "mean `level`")
   expect_ignored(confint(fit, 1, 0.9, "exact"), "...", "without a name")
+  expect_ignored(update(fit, . ~ ., ChickWeight[1:400, ]), "...", "without a name")
   expect_ignored(coef(path, s = 0.5), "s", "mean `lambda`")
   expect_ignored(predict(path, mtcars, type = "terms"), "type")
   expect_ignored(predict(path, mtcars, interval = "confidence"), "interval")
