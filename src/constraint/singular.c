@@ -44,6 +44,10 @@ struct singular_solver {
   size_t response;
   double response_norm;
   bool prepared;
+  /* The columns with the `free_count` that W does not bear on first, and their factor. */
+  subset free_first;
+  size_t free_count;
+  factor reordered;
   bool aliased_are_governed; /* W bears on every aliased column that is not empty */
   attempt *on_basis, *on_useful, *by_proximal_steps; /* NULL if left out, or not yet needed */
 };
@@ -132,6 +136,30 @@ static metric metric_on(const singular_solver *s, subset columns, double toleran
   return r;
 }
 
+static void put_free_columns_first(singular_solver *s, const bool *governed) {
+  const size_t d = s->r->d;
+  size_t *const order = scratch(d, sizeof(size_t)), count = 0;
+  for (size_t j = 0; j < d; j++)
+    if (!governed[j]) order[count++] = j;
+  s->free_count = count;
+  for (size_t j = 0; j < d; j++)
+    if (governed[j]) order[count++] = j;
+  s->free_first = (subset){d, d, order};
+  if (s->free_count > 0) s->reordered = subset_factor(s->free_first, s->f, s->r->threads);
+}
+
+/* What the RSS of x would lose if the coefficients that W does not bear on were all fitted. */
+static double gain_from_free_columns(const singular_solver *s, const double *x) {
+  double gain = 0;
+  for (size_t i = 0; i < s->free_count; i++) {
+    double residual = factor_column(&s->reordered, s->r->d + s->response)[i];
+    for (size_t j = i; j < s->r->d; j++)
+      residual -= factor_column(&s->reordered, j)[i] * x[s->free_first.column[j]];
+    gain += residual * residual;
+  }
+  return gain;
+}
+
 static void prepare(singular_solver *s) {
   const subset useful = useful_columns(s), basis = {s->r->d, s->r->rank, s->r->pivot};
   if (aliased_may_be_zero(s)) {
@@ -148,6 +176,7 @@ static void prepare(singular_solver *s) {
   s->aliased_are_governed = true;
   for (size_t j = 0; j < s->r->d; j++)
     if (s->r->aliased[j] && s->r->norm[j] > 0 && !governed[j]) s->aliased_are_governed = false;
+  if (s->r->unresolved) put_free_columns_first(s, governed);
   s->prepared = true;
 }
 
@@ -166,13 +195,17 @@ static answer run_attempt(const singular_solver *s, attempt *a, double *x, proof
   a->w.cost.strength = s->w->cost.strength;
   for (size_t b = 0; b < a->w.ball_count; b++)
     a->balls[b].radius = s->w->balls[b].radius;
-  const verdict v = project_certified(&a->onto, a->r.z + s->response * a->r.rank,
-                                      a->r.outside[s->response], s->response_norm, x, &a->found);
+  verdict v = project_certified(&a->onto, a->r.z + s->response * a->r.rank,
+                                a->r.outside[s->response], s->response_norm, x, &a->found);
   memcpy(a->found.e.point, x, a->w.d * sizeof(double));
   subset_expand(a->columns, s->w, &a->found, found);
   const double *const point = found->e.point, misfit = factor_misfit(s->f, s->response, point);
-  return (answer){a, v, misfit * misfit + penalty_at(&s->w->cost, s->w->d, point),
-                  fit_rounding(s->r, point)};
+  const double objective = misfit * misfit + penalty_at(&s->w->cost, s->w->d, point);
+  const double rounding = fit_rounding(s->r, point);
+  /* The certificate itself makes less allowance for the rounding of such coefficients. */
+  v.holds =
+      v.holds || (v.miss == 0 && v.gap <= fmin(MOST_ROUNDING, 16 * rounding / sqrt(objective)));
+  return (answer){a, v, objective, rounding};
 }
 
 /* Whether the answer's certificate speaks for the data, and for all the columns. */
@@ -214,13 +247,14 @@ static bool free_fit_is_allowed(const singular_solver *s, double *x, proof *foun
 }
 
 /* Unless W holds them in, huge coefficients might draw a better fit from the remainders that are
- * too small to solve for. They could gain at most what all the aliased columns explain. */
+ * too small to solve for. They could gain about what all the aliased columns explain, of the
+ * response and of the residual that W leaves. */
 static verdict allow_for_remainders(const singular_solver *s, const double *x, verdict v) {
   if (!s->r->unresolved || !isfinite(v.gap)) return v;
   const double objective =
       pow(factor_misfit(s->f, s->response, x), 2) + penalty_at(&s->w->cost, s->w->d, x);
   const double floor = pow(s->f->rho[s->response], 2);
-  const double gain = pow(s->r->outside[s->response], 2) - floor;
+  const double gain = pow(s->r->outside[s->response], 2) - floor + gain_from_free_columns(s, x);
   const double least = fmax(objective / (1 + v.gap) - gain, floor);
   if (objective > least) v.gap = fmax(v.gap, objective / least - 1);
   return v;

@@ -96,8 +96,11 @@ double bound_excess(run *s) {
   kernel->scale(rank, 1 / mu, step, step);
   memcpy(trial, s->x, d * sizeof(double));
   project_step(&s->onto, step, trial, move);
-  const double excess =
-      mu * fmax(0, 2 * kernel->dot(rank, step, move) - kernel->dot(rank, move, move));
+  const double length = vector_norm(rank, step);
+  const double gain = 2 * kernel->dot(rank, step, move) - kernel->dot(rank, move, move);
+  /* A projection cannot do worse than x itself. If it has, only the bound without W is known. */
+  const bool failed = gain < -4 * length * run_rounding(s, s->x);
+  const double excess = mu * (failed ? length * length : fmax(0, gain));
   run_set_gap(s, excess, *s->squares);
   return excess;
 }
