@@ -69,23 +69,24 @@ merge_folds <- function(folds, control, validation) {
 }
 
 # `errors` has a row for each of `values`, which are named `by`, and a column for each fold.
-# `response` is its root mean square, to which the rounding of a residual is proportional.
-summarize_errors <- function(errors, weights, values, by, response) {
+# They are in units of the square of `unit`, which is the response's root mean square.
+summarize_errors <- function(errors, weights, values, by, unit) {
   shares <- weights / sum(weights)
   error <- drop(errors %*% shares)
-  unit <- max(error, .Machine$double.xmin)
-  se <- unit * sqrt(drop(((errors - error) / unit)^2 %*% shares) / max(length(shares) - 1L, 1L))
-  if (!all(is.finite(se))) {
+  se <- column_norms(t(errors - error) * sqrt(shares / max(length(shares) - 1L, 1L)))
+  if (!all(is.finite(c(error, se) * unit * unit))) {
     stop_input("data", "has squared errors too large to represent; rescale the response.")
   }
   simplest <- function(candidates) {
     candidates[order(values[candidates], decreasing = by == "lambda")[1L]]
   }
-  rounding <- 1e-12 * sqrt(min(error)) + 32 * .Machine$double.eps * response
+  rounding <- 1e-12 * sqrt(min(error)) + 32 * .Machine$double.eps
   best <- simplest(which(sqrt(error) <= sqrt(min(error)) + rounding))
   chosen <- values[c(best, simplest(which(error <= error[best] + se[best])))]
   # One fold has no spread.
   if (length(shares) == 1L) se[] <- NA
-  cv <- stats::setNames(data.frame(values, error, se), c(by, "error", "se"))
+  cv <- stats::setNames(
+    data.frame(values, error * unit * unit, unname(se) * unit * unit), c(by, "error", "se")
+  )
   c(list(cv = cv), stats::setNames(as.list(chosen), paste0(by, c("_best", "_1se"))))
 }

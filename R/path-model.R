@@ -8,6 +8,7 @@ solve_model_path <- function(model, sweep, values, validation = "folds") {
   merged <- merge_folds(folds, sweep$control, validation)
   whole <- merged$whole %||% model$reduced %||% reduce_design(model$design, sweep$control)
   values <- values %||% default_values(whole, sweep)
+  check_path_limit(length(values), sweep$by, ncol(whole$r) * (1 + length(merged$training)))
   paths <- lapply(c(list(whole), merged$training), solve_sweep, sweep, values)
   worst <- function(field) max(unlist(lapply(paths, `[[`, field)))
   converged <- worst("status") == 0L
@@ -20,7 +21,7 @@ solve_model_path <- function(model, sweep, values, validation = "folds") {
 
   x <- paths[[1L]]$coefficients
   dimnames(x) <- list(model$design$names, as.character(signif(values, 4L)))
-  penalized <- sweep$by == "lambda" & outer(sweep$ball$weight > 0, values > 0)
+  penalized <- sweep$by == "lambda" & outer(seq_len(nrow(x)) %in% sweep$ball$on, values > 0)
   fields <- list(
     coefficients = mark_aliased(x, whole, c(list(sweep$ball), sweep$sets), penalized),
     values = values, deviance = unname(reduced_squares(whole, x)),
@@ -32,10 +33,14 @@ solve_model_path <- function(model, sweep, values, validation = "folds") {
   }
   tested <- folds[merged$tested]
   weights <- vapply(tested, `[[`, 0, "weight")
-  errors <- Map(reduced_squares, tested, lapply(paths[-1L], `[[`, "coefficients"), weights)
-  response <- column_norms(c(whole$z, whole$rho)) / sqrt(whole$weight)
+  # The errors are taken in units of the response's size, so that their squares are in range.
+  unit <- max(column_norms(c(whole$z, whole$rho)) / sqrt(whole$weight), .Machine$double.xmin)
+  errors <- Map(function(fold, path) {
+    fold[c("z", "rho")] <- list(fold$z / unit, fold$rho / unit)
+    reduced_squares(fold, path$coefficients / unit, fold$weight)
+  }, tested, paths[-1L])
   c(
-    fields, summarize_errors(do.call(cbind, errors), weights, values, sweep$by, response),
+    fields, summarize_errors(do.call(cbind, errors), weights, values, sweep$by, unit),
     list(folds = length(folds), validation = validation)
   )
 }

@@ -1,6 +1,7 @@
 # Input past a limit is refused before memory is taken.
 limits <- list(
   columns = 10000, sketch_entries = 1e9, copied_entries = 4e9, fold_entries = 2.5e8,
+  path_values = 1e6, path_entries = 2.5e8,
   string_bytes = 1e5, string_depth = 50L, threads = 1024,
   shape_entries = 1e7, shape_pieces = 400L, shape_rounds = 100L, survey_values = 1000L
 )
@@ -10,6 +11,17 @@ check_column_limit <- function(columns, argument, cause = "") {
     stop_input(
       argument, "gives %s columns, and the limit is %s.%s",
       with_commas(columns), with_commas(limits$columns), cause
+    )
+  }
+}
+
+# Each of the `count` values has this many `coefficients`, over the whole data and all the folds.
+check_path_limit <- function(count, argument, coefficients = 1) {
+  most <- min(limits$path_values, floor(limits$path_entries / coefficients))
+  if (count > most) {
+    stop_input(
+      argument, "has %s values, and the limit for this path is %s.",
+      with_commas(count), with_commas(most)
     )
   }
 }
