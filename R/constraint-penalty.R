@@ -26,7 +26,7 @@
 #' `vcov()`, `confint()` and `anova()` raise a `"sketchlm_error_input"`.
 #'
 #' A penalized coefficient is never `NA`. Where columns are dependent, other coefficients may give
-#' the lasso's fitted values at the same cost.
+#' the lasso's fitted values at the same cost, and `fit$unique` is then `FALSE`.
 #'
 #' @section Compared with glmnet:
 #' With `standardize = FALSE` in both, `l1_penalty(lambda)` is glmnet's lasso. glmnet standardizes
@@ -95,23 +95,27 @@ check_penalties <- function(penalty) {
   penalties
 }
 
-# Their sum on a design's columns: list(label, price, root), which stands for
-# sum(price |x|) + sum((root x)^2) / 2. It is NULL if nothing is penalized. `sd` is evaluated only
-# if a penalty is standardized.
+# Their sum on a design's columns: list(label, price, root, on), which stands for
+# sum(price |x|) + sum((root x)^2) / 2. `on` marks the columns that a penalty names, though a constant
+# one that is standardized costs nothing. The result is NULL if nothing is penalized. `sd` is
+# evaluated only if a penalty is standardized.
 resolve_penalties <- function(penalties, design, sd) {
   if (length(penalties) == 0L) {
     return(NULL)
   }
   price <- root <- numeric(length(design$names))
+  on <- logical(length(design$names))
   for (penalty in penalties) {
-    weight <- resolve_ball(penalty, design, sd)$weight
+    ball <- resolve_ball(penalty, design, sd)
+    weight <- ball$weight
+    if (penalty$lambda > 0) on[ball$on] <- TRUE
     if (penalty$norm == 1L) {
       price <- price + penalty$lambda * weight
     } else {
       root <- Mod(complex(real = root, imaginary = sqrt(penalty$lambda) * weight))
     }
   }
-  penalty <- list(label = set_labels(penalties), price = price, root = root)
+  penalty <- list(label = set_labels(penalties), price = price, root = root, on = on)
   if (any(is_penalized_by(penalty))) penalty
 }
 

@@ -65,5 +65,20 @@ precision_note <- function(fit) {
   approximate <- if (is_low_precision(fit) || !is.null(fit$control$tol) && fit$iterations > 0) {
     "The coefficients are approximate: the method stops short of full precision."
   }
-  c(approximate, near_alias_note(fit))
+  c(approximate, uniqueness_note(fit), near_alias_note(fit))
+}
+
+# A fit that an earlier release saved has no `unique`, and gets no note.
+uniqueness_note <- function(fit) {
+  unique <- fit[["unique"]]
+  if (!is.null(unique) && !isTRUE(unique)) {
+    paste(
+      if (is.na(unique)) {
+        "The coefficients may not be unique: others may fit these rows equally well,"
+      } else {
+        "The coefficients are not unique: others fit these rows equally well,"
+      },
+      "and would predict differently for some new rows."
+    )
+  }
 }

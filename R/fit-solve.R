@@ -36,6 +36,7 @@ solve_model <- function(model, constraints, method, control, penalties = list())
     constraint = solution$sets, active = solution$active, penalty = penalty,
     method = solution$method, sketch_size = factor$sketch_size,
     converged = all(solution$status == 0L), iterations = max(solution$iterations),
+    unique = is_unique(solution, penalty, control),
     gap = max(solution$gap), trace = trace_frame(solution$trace, k), control = control
   )
 }

@@ -129,7 +129,7 @@ solve_with_shapes <- function(sets, problem, method, control, solve) {
 
 # Adds the sets and the active set to what solve_region() gave.
 complete_solution <- function(solution, sets, penalty, names) {
-  penalized <- if (is.null(penalty)) FALSE else is_penalized_by(penalty)
+  penalized <- if (is.null(penalty)) FALSE else penalty$on %||% is_penalized_by(penalty)
   x <- mark_aliased(solution$coefficients, solution$factor, sets, penalized)
   dimnames(x) <- list(names, NULL)
   for (i in seq_along(sets)) {
@@ -141,14 +141,17 @@ complete_solution <- function(solution, sets, penalty, names) {
 }
 
 # An aliased column gets NA unless the constraints make use of one. Then the aliased columns that
-# they govern keep their numbers, since a zero among them is part of the answer. So do the
-# `penalized` entries, always.
+# they govern keep their numbers, since a zero among them is part of the answer. The `penalized`
+# entries always do, and so do those in an equality, which they must add up to meet.
 mark_aliased <- function(x, factor, sets, penalized) {
   if (!any(factor$aliased)) {
     return(x)
   }
   governed <- seq_len(nrow(x)) %in% unlist(lapply(sets, `[[`, "on")) & colSums(factor$r != 0) > 0
   in_use <- colSums(x[factor$aliased, , drop = FALSE] != 0) > 0
-  x[factor$aliased & x == 0 & !penalized & !outer(governed, in_use, `&`)] <- NA
+  in_equality <- Reduce(`|`, lapply(without_nulls(lapply(sets, `[[`, "rows")), function(rows) {
+    colSums(rows$lhs[rows$lower == rows$upper, , drop = FALSE] != 0) > 0
+  }), FALSE)
+  x[factor$aliased & x == 0 & !penalized & !in_equality & !outer(governed, in_use, `&`)] <- NA
   x
 }

@@ -44,7 +44,7 @@ influence do not hold. \code{summary()} and \code{tidy()} give the estimates alo
 \code{vcov()}, \code{confint()} and \code{anova()} raise a \code{"sketchlm_error_input"}.
 
 A penalized coefficient is never \code{NA}. Where columns are dependent, other coefficients may give
-the lasso's fitted values at the same cost.
+the lasso's fitted values at the same cost, and \code{fit$unique} is then \code{FALSE}.
 }
 
 \section{Compared with glmnet}{

@@ -1,0 +1,161 @@
+# Whether a solution is the only one.
+#
+# All solutions have the same fitted values. So there is another if and only if the coefficients can
+# move in some direction that leaves the fitted values alone, stays within the active constraints,
+# and does not raise the penalty. Those directions form a cone, which is given by linear
+# inequalities. A coefficient that is NA does not move.
+
+# `solution` is from solve_problem() with this `penalty`, which has its `weight`. With several
+# responses, the result is TRUE only if it is for all. It is NA if it depends on a convex_set(), of
+# which only one normal is known.
+is_unique <- function(solution, penalty, control) {
+  x <- solution$coefficients
+  aliased <- solution$factor$aliased
+  if (!any(aliased) || all(is.na(x[aliased, ]))) {
+    return(TRUE)
+  }
+  d <- nrow(x)
+  if (!is.null(penalty[["rows"]])) {
+    solution$factor$r <- rbind(solution$factor$r, sqrt(penalty$weight) * penalty$rows)
+    solution$factor$count <- solution$factor$count + nrow(penalty$rows)
+  }
+  region <- join_sets(solution$sets, d)
+  price <- (penalty$weight %||% 1) * (penalty$price %||% numeric(d))
+  ridged <- (penalty$root %||% numeric(d)) > 0
+  governed <- seq_len(d) %in% unlist(lapply(solution$sets, `[[`, "on")) | price > 0
+  norms <- column_scale(solution$factor$r)
+  answer <- TRUE
+  for (response in seq_len(ncol(x))) {
+    b <- zero_aliased(x[, response])
+    near <- local_constraints(solution, response, region, price)
+    fixed <- is.na(x[, response]) | ridged | near$fixed | (aliased & !governed & b == 0) |
+      is_held_by_gradient(solution, response, near, norms)
+    if (!any(aliased & !fixed)) next
+    # With the coefficients that are not zero first, most rows of the cone involve one direction.
+    movable <- which(!fixed)[order(b[!fixed] == 0)]
+    directions <- null_space(solution$factor, movable, control)
+    if (!is.null(directions) && cone_has_ray(cone_rows(near, movable, directions), control)) {
+      if (!near$has_user_set) {
+        return(FALSE)
+      }
+      answer <- NA
+    }
+  }
+  answer
+}
+
+# What restricts a small move v of one response's coefficients:
+#
+#   rows                 normals, with rows %*% v <= 0
+#   l1                   a row of weights for each l1 norm that may not grow
+#   signs                those of the coefficients
+#   at_lower, at_upper   whether each coefficient is on that bound
+#   fixed                whether it is in an active l2 ball, whose surface has no straight line
+#   l1_slope             the slope of the l1 terms of the Lagrangian in each |coefficient|
+#   descent              the gradient A'Wr, less what the rows' and other sets' multipliers take
+#   has_user_set
+local_constraints <- function(solution, response, region, price) {
+  x <- zero_aliased(solution$coefficients[, response])
+  active <- solution$active
+  entries <- which(active$response == response & is.na(active$position))
+  kind <- active$kind[entries]
+  multipliers <- active$multiplier[entries]
+  listed <- listed_normals(
+    solution$sets, lapply(unclass(active), `[`, entries), solution$coefficients
+  )
+  normals <- t(listed$table[, listed$column, drop = FALSE])
+  balls <- solution$sets[active$set[entries]]
+  norm <- vapply(balls, function(set) if (set$kind == "ball") set$norm else 0L, 0L)
+  weights <- function(chosen) {
+    matrix(as.double(unlist(lapply(balls[chosen], `[[`, "weight"))), ncol = length(x), byrow = TRUE)
+  }
+  is_l1 <- norm == 1L
+  list(
+    rows = rbind(
+      normals[kind %in% c("equal", "at_most", "boundary"), , drop = FALSE],
+      -normals[kind %in% c("equal", "at_least"), , drop = FALSE]
+    ),
+    l1 = rbind(weights(is_l1), price), signs = sign(x),
+    at_lower = x == region$lower, at_upper = x == region$upper,
+    fixed = colSums(weights(norm == 2L)) > 0,
+    l1_slope = price + drop(multipliers[is_l1] %*% weights(is_l1)),
+    descent = solution$gradient[, response] -
+      drop(multipliers[!is_l1] %*% normals[!is_l1, , drop = FALSE]),
+    has_user_set = "boundary" %in% kind
+  )
+}
+
+# The coefficients that clearly raise the objective whichever way they may move. The cone would show
+# that too, but it is much smaller without them.
+is_held_by_gradient <- function(solution, response, near, norms) {
+  misfit <- sqrt(min(solution$gap[response], 1)) * solution$residual_norm[response]
+  error <- norms * (1e-9 * column_norms(solution$factor$z[, response]) + 2 * misfit)
+  costs <- function(way) {
+    near$l1_slope * ifelse(near$signs == -way, -1, 1) - way * near$descent > error
+  }
+  ((near$at_upper | costs(1)) & (near$at_lower | costs(-1))) %in% TRUE
+}
+
+# A `basis` of the moves of these coefficients that leave the fitted values alone, with the rounding
+# `error` of each entry. It is NULL if there are none.
+null_space <- function(factor, columns, control) {
+  r <- factor$r[, columns, drop = FALSE]
+  scale <- column_scale(r)
+  r <- t(t(r) / scale)
+  dependent <- reduce_matrix(r, NULL, control, factor$count)$aliased
+  if (!any(dependent)) {
+    return(NULL)
+  }
+  basis <- axes(length(columns), which(dependent))
+  error <- 0 * basis
+  if (!all(dependent)) {
+    regression <- reduce_matrix(r[, !dependent, drop = FALSE], r[, dependent, drop = FALSE], control)
+    inverse <- backsolve(regression$r, diag(sum(!dependent)))
+    basis[!dependent, ] <- -backsolve(regression$r, regression$z)
+    error[!dependent, ] <- outer(row_norms(inverse), 1e-14 * colSums(abs(basis)))
+  }
+  basis[abs(basis) <= error] <- 0
+  unit <- outer(scale, column_norms(basis))
+  list(basis = basis / unit, error = (error * (basis != 0) + 1e-12 * abs(basis)) / unit)
+}
+
+# The cone as a matrix G with G u <= 0. The first entries of u combine the `directions`. Each further
+# one is an upper bound on the absolute move of a coefficient that is zero in an l1 norm.
+cone_rows <- function(near, movable, directions) {
+  basis <- directions$basis
+  along <- function(rows) {
+    rows <- rows[, movable, drop = FALSE]
+    rates <- rows %*% basis
+    replace(rates, abs(rates) <= abs(rows) %*% directions$error, 0)
+  }
+  size <- row_norms(basis)
+  l1 <- near$l1[, movable, drop = FALSE]
+  kinks <- which(near$signs[movable] == 0 & colSums(l1) > 0 & size > 0)
+  plain <- rbind(
+    along(near$rows),
+    basis[near$at_upper[movable], , drop = FALSE], -basis[near$at_lower[movable], , drop = FALSE]
+  )
+  moves <- basis[kinks, , drop = FALSE] / size[kinks]
+  rbind(
+    cbind(plain, matrix(0, nrow(plain), length(kinks))),
+    cbind(along(t(t(near$l1) * near$signs)), t(t(l1[, kinks, drop = FALSE]) * size[kinks])),
+    cbind(moves, -diag(1, length(kinks))), cbind(-moves, -diag(1, length(kinks)))
+  )
+}
+
+# Whether G u <= 0 for some u other than zero. If G has independent columns, that is so unless a
+# combination of its rows with positive weights is zero (Stiemke's lemma).
+cone_has_ray <- function(rows, control) {
+  rows <- rows[rowSums(rows != 0) > 0L, , drop = FALSE]
+  if (nrow(rows) <= ncol(rows)) {
+    return(TRUE)
+  }
+  rows <- rows / row_norms(rows)
+  if (any(reduce_matrix(rows, NULL, control)$aliased)) {
+    return(TRUE)
+  }
+  # The weights are 1 plus the coefficients. Rows that cancel only with huge ones are parallel.
+  box <- list(lower = numeric(nrow(rows)), upper = rep(1e8, nrow(rows)))
+  problem <- reduce_matrix(t(rows), -colSums(rows), control)
+  solve_region(problem, box, NULL, replace(control, c("start", "seed"), list(NULL, 0)))$residual_norm > 1e-5
+}
