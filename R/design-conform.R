@@ -19,7 +19,9 @@ predictor_terms <- function(terms) {
 conform_frame <- function(frame, data, coding, argument) {
   terms <- attr(frame, "terms")
   variables <- as.list(attr(terms, "variables"))[-1L]
-  for (i in setdiff(seq_along(frame), idle_positions(terms))) {
+  plain <- vapply(unclass(frame), function(x) is.numeric(x) && is.null(attributes(x)), NA)
+  as_fitted <- which(plain & coding$classes[names(frame)] == "numeric")
+  for (i in setdiff(seq_along(frame), c(as_fitted, idle_positions(terms)))) {
     name <- names(frame)[i]
     original <- .subset2(frame, i)
     x <- original
