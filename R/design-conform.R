@@ -42,7 +42,9 @@ conform_class <- function(x, class, name, argument) {
   if (!isTRUE(family(found) != family(class))) {
     return(x)
   }
-  if (!all(is.na(x))) stop_input(argument, "has `%s` as %s, but the fit has %s.", name, found, class)
+  if (!all(is.na(x))) {
+    stop_input(argument, "has `%s` as %s, but the fit has %s.", name, found, class)
+  }
   switch(family(class),
     factor = rep(NA_character_, NROW(x)),
     logical = rep(NA, NROW(x)),
@@ -64,9 +66,9 @@ conform_time <- function(x, unit, name, argument) {
   `units<-`(x, unname(unit))
 }
 
-# `x` is a factor that was made from the column `values`. If those are numbers, they are matched with
-# the fit's `levels` by value: R writes the same number in one way as an integer and in another as a
-# double, and rounds long ids.
+# `x` is a factor that was made from the column `values`. If those are numbers, they are matched
+# with the fit's `levels` by value: R writes the same number in one way as an integer and in another
+# as a double, and rounds long ids.
 conform_levels <- function(x, values, levels, column, argument) {
   numbers <- if (is.numeric(values)) suppressWarnings(as.double(levels)) else NA
   if (anyNA(numbers) || is.factor(x) && all(levels(x) %in% levels, abs(numbers) < 1e15)) {

@@ -98,7 +98,9 @@ dropped_names <- function(env) {
 # `supplied` names the columns of the request's data.
 check_supplied <- function(request, supplied) {
   for (name in setdiff(request$columns, supplied)) {
-    stop_input(request$argument, "has no column `%s`, which the fit needs.%s", name, suggest(name, supplied))
+    stop_input(
+      request$argument, "has no column `%s`, which the fit needs.%s", name, suggest(name, supplied)
+    )
   }
   used <- all.names(as.expression(c(attr(request$formula, "predvars"), request$extras)))
   for (name in intersect(dropped_names(environment(request$formula)), setdiff(used, supplied))) {
@@ -114,8 +116,8 @@ model_code <- function(terms, arguments) {
   c(as.list(attr(terms, "predvars"))[-1L], unname(arguments))
 }
 
-# The small values and the functions of the user's that `code` takes from `env`, as they are now. With
-# them a fit can code further rows in another process, or after the user has changed one.
+# The small values and the functions of the user's that `code` takes from `env`, as they are now.
+# With them a fit can code further rows in another process, or after the user has changed one.
 find_constants <- function(code, env, columns, rows) {
   code <- as.expression(code[vapply(code, is.language, NA)])
   variables <- all.vars(code)

@@ -9,7 +9,9 @@ fits_model <- function(synopses, request, folds = NULL) {
   pool <- function(which) pool_synopses(synopses[which], coding, request$control)
   if (!is.null(folds)) {
     ids <- fit_fold_ids(folds, length(synopses), length(coding$names))
-    problems <- lapply(split(seq_along(ids), ids), function(fits) synopsis_problem(pool(fits), request$control))
+    problems <- lapply(split(seq_along(ids), ids), function(fits) {
+      synopsis_problem(pool(fits), request$control)
+    })
     folds <- filled_folds(unname(problems), attr(ids, "ids"))
   }
   model <- synopsis_model(pool(TRUE), request$control, folds)
@@ -20,7 +22,8 @@ fits_model <- function(synopses, request, folds = NULL) {
 fit_fold_ids <- function(folds, count, d) {
   if (is.language(folds) || length(folds) != count || count == 1L) {
     stop_input(
-      "folds", "must have an id for each fit in from_fits(), such as 1:%d, since their rows are gone.", count
+      "folds",
+      "must have an id for each fit in from_fits(), such as 1:%d, since their rows are gone.", count
     )
   }
   ids <- fold_ids(list(length = count), folds)
@@ -33,7 +36,7 @@ fit_fold_ids <- function(folds, count, d) {
 common_arguments <- function(synopses, request) {
   common <- synopses[[1L]]$arguments
   for (synopsis in synopses[-1L]) {
-    common <- common[vapply(names(common), function(name) identical(common[[name]], synopsis$arguments[[name]]), NA)]
+    common <- common[as.logical(Map(identical, common, synopsis$arguments[names(common)]))]
   }
   given <- c(request$extras, subset = request$subset)
   for (name in names(given)) {
@@ -58,19 +61,21 @@ fits_terms <- function(formula, synopses) {
     own <- texts(synopses[[label]]$coding$terms)
     if (wanted[1L] != own[1L]) {
       stop_input(
-        "formula", "has the response `%s`, but the fit `%s` has `%s`. Fit them with the same.", wanted[1L],
-        label, own[1L]
+        "formula", "has the response `%s`, but the fit `%s` has `%s`. Fit them with the same.",
+        wanted[1L], label, own[1L]
       )
     }
     for (name in setdiff(wanted, own)) {
       stop_input(
-        "formula", "has `%s`, which is not a variable of the fit `%s`. Give the rows as `data`.%s", name,
-        label, suggest(name, own)
+        "formula", "has `%s`, which is not a variable of the fit `%s`. Give the rows as `data`.%s",
+        name, label, suggest(name, own)
       )
     }
   }
   for (offset in setdiff(texts(old)[attr(old, "offset")], wanted)) {
-    stop_input("formula", "must have `%s`, as the fits do: their response is kept less that.", offset)
+    stop_input(
+      "formula", "must have `%s`, as the fits do: their response is kept less that.", offset
+    )
   }
   at <- match(wanted, texts(old))
   classes <- attr(old, "dataClasses")

@@ -1,13 +1,14 @@
 #' Add rows to a fit, merge fits, and refit with the data gone
 #'
-#' A fit holds a summary of its rows that is enough for least squares, and whose size depends only on
-#' the number of columns. `add_rows()` reads new rows alone, and gives the fit on all the rows.
+#' A fit holds a summary of its rows that is enough for least squares, and whose size depends only
+#' on the number of columns. `add_rows()` reads new rows alone, and gives the fit on all the rows.
 #' `from_fits()` stands for the rows of some fits, as `data` in [sketchlm()] and [sketchlm_path()].
 #' Neither changes the fits that it is given, and the result keeps no rows.
 #'
 #' @param fit A fit from [sketchlm()].
 #' @param data The new rows: a data frame, the paths of files, one of the [sources], or
-#'   `from_fits()`. The `weights`, `offset`, `subset` and `na.action` of the fit's call apply to them.
+#'   `from_fits()`. The `weights`, `offset`, `subset` and `na.action` of the fit's call apply to
+#'   them.
 #' @param ... Fits from [sketchlm()], or one list of them.
 #'
 #' @section Adding rows:
@@ -22,17 +23,17 @@
 #' pooled. A row that a fit left out for a missing value stays out, even if its variable is dropped.
 #' In a path, `folds` has one id for each fit.
 #'
-#' The fits must have the same response and offsets, and the same basis for each term. `bs(x, 5)` and
-#' `poly(x, 2)` take their basis from the rows, so for separate fits write
-#' `bs(x, knots = , Boundary.knots = )` and `poly(x, 2, raw = TRUE)`.
+#' The fits must have the same response and offsets, and the same basis for each term. `bs(x, 5)`
+#' and `poly(x, 2)` take their basis from the rows, so for separate fits write `bs(x, knots = ,
+#' Boundary.knots = )` and `poly(x, 2, raw = TRUE)`.
 #'
 #' @section Limits:
 #' Terms must be such as the [sources] allow: `I(x - mean(x))` would mean something else on the new
-#' rows, and is refused. So are fits from [sketchglm()] and fits with absorbed effects. Residuals and
-#' robust errors need the rows, which [vcov()][vcov.sketchlm()] takes as `data`.
+#' rows, and is refused. So are fits from [sketchglm()] and fits with absorbed effects. Residuals
+#' and robust errors need the rows, which [vcov()][vcov.sketchlm()] takes as `data`.
 #'
-#' If a fit keeps its rows, and has weights, no intercept or a sketched method, they are read once to
-#' complete its summary.
+#' If a fit keeps its rows, and has weights, no intercept or a sketched method, they are read once
+#' to complete its summary.
 #' @return `add_rows()` returns a fit. `from_fits()` returns an object of class `"sketchlm_fits"`.
 #' @examples
 #' months <- split(airquality, airquality$Month)
@@ -73,7 +74,7 @@ add_rows <- function(fit, data) {
 fit_recipe <- function(fit) {
   if (is.null(fit[["recipe"]]) && (length(fit$constraint) > 0L || is_penalized(fit))) {
     stop_input("fit", paste(
-      "was saved by an earlier release, without its constraints and penalties as they were written.",
+      "was saved by an earlier release, without its constraints and penalties as written.",
       "Renew it with update(fit, data = from_fits(fit)), and add the rows to that."
     ))
   }
@@ -96,14 +97,18 @@ read_synopsis <- function(old, data, control, with_root) {
   code <- model_code(terms, arguments[names(arguments) != "na.action"])
   columns <- setdiff(unlist(lapply(code, variable_names)), names(coding$constants))
   if (!is.null(arguments$subset)) {
-    scope <- c(new_scope(columns, env, "the data"), argument = "fit", term = deparse1(arguments$subset))
+    scope <- c(
+      new_scope(columns, env, "the data"), argument = "fit", term = deparse1(arguments$subset)
+    )
     plan_extra(arguments$subset, scope)
   }
   attr(terms, "predvars")[-1L] <- lapply(attr(terms, "predvars")[-1L], without_relevel)
   na_action <- if ("na.action" %in% names(arguments)) {
     as_input_error("na.action", eval(arguments$na.action, env)) %||% stats::na.pass
   }
-  request <- new_request(terms, data, arguments, na_action, NULL, control, coding, new_levels = "join")
+  request <- new_request(
+    terms, data, arguments, na_action, NULL, control, coding, new_levels = "join"
+  )
   request$columns <- columns
   task <- list(coding = without_environment(coding), with_root = with_root)
   added <- visit_rows(new_scan(request), chunk_synopsis, merge_synopses, task)
@@ -125,7 +130,9 @@ without_relevel <- function(expr) {
 #' @export
 from_fits <- function(...) {
   fits <- list(...)
-  labels <- vapply(as.list(substitute(list(...)))[-1L], function(e) if (is.name(e)) as.character(e) else "", "")
+  labels <- vapply(as.list(substitute(list(...)))[-1L], function(e) {
+    if (is.name(e)) as.character(e) else ""
+  }, "")
   if (length(fits) == 1L && is.list(fits[[1L]]) && !is.object(fits[[1L]])) {
     fits <- fits[[1L]]
     labels <- character(length(fits))
@@ -133,7 +140,8 @@ from_fits <- function(...) {
   if (length(fits) == 0L) stop_input("...", "must have at least one fit.")
   labels <- ifelse(nzchar(names(fits) %||% character(length(fits))), names(fits), labels)
   labels[!nzchar(labels)] <- paste("fit", which(!nzchar(labels)))
-  structure(list(synopses = stats::setNames(Map(fit_synopsis, fits, labels), labels)), class = "sketchlm_fits")
+  synopses <- stats::setNames(Map(fit_synopsis, fits, labels), labels)
+  structure(list(synopses = synopses), class = "sketchlm_fits")
 }
 
 #' @export

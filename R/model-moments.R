@@ -1,5 +1,6 @@
 # The moments of a model's columns, unweighted and over the rows of positive weight, which is how
-# sd() takes them. An unweighted model with an intercept has them in its factor. Any other keeps them.
+# sd() takes them. An unweighted model with an intercept has them in its factor. Any other keeps
+# them.
 
 #   count    the rows
 #   mean     of each column

@@ -75,7 +75,9 @@ term_codings <- function(coding, ids = unique(coding$assign)) {
   lapply(ids, function(id) {
     members <- if (id > 0L) which(pattern[, id] > 0L)
     factors <- members[names[members] %in% names(coding$contrasts)]
-    dummies <- stats::setNames(if (id > 0L) pattern[factors, id] == 2L else logical(), names[factors])
+    dummies <- stats::setNames(
+      if (id > 0L) pattern[factors, id] == 2L else logical(), names[factors]
+    )
     widths <- vapply(names[members], function(name) {
       if (!name %in% names(dummies)) {
         return(variable_width(coding, name))
@@ -122,14 +124,15 @@ column_map <- function(old, new) {
   }
   map <- list(copied = match(new$names, old$names, 0L))
   pattern <- attr(new$terms, "factors")
-  of_changed <- if (length(changed) > 0L) pattern[match(changed, names(new$classes)), , drop = FALSE]
+  at <- match(changed, names(new$classes))
+  of_changed <- if (length(at) > 0L) which(colSums(pattern[at, , drop = FALSE]) > 0L)
   label <- function(coding) c("", attr(coding$terms, "term.labels"))[coding$assign + 1L]
   # Two columns may have one name, and a factor's contrast may have the name of its dummy.
   plain <- map$copied > 0L & !new$names %in% old$names[duplicated(old$names)]
   plain[plain] <- label(old)[map$copied] == label(new)[plain] &
     tabulate(old$assign + 1L)[old$assign[map$copied] + 1L] ==
       tabulate(new$assign + 1L)[new$assign[plain] + 1L]
-  mixed <- union(new$assign[!plain], if (!is.null(of_changed)) which(colSums(of_changed) > 0L))
+  mixed <- union(new$assign[!plain], of_changed)
   old_terms <- if (length(mixed) > 0L) term_codings(old)
   for (term in term_codings(new, intersect(mixed, new$assign))) {
     map <- add_mix(map, term, term_matrix(term, old_terms, old, new), new)
@@ -147,9 +150,13 @@ add_mix <- function(map, term, matrix, new) {
   }
   from <- which(rowSums(matrix[, !copies, drop = FALSE] != 0) > 0L)
   to <- term$columns[!copies]
-  map$mixes <- c(map$mixes, list(list(from = from, to = to, matrix = matrix[from, !copies, drop = FALSE])))
-  by_dummies <- term$dummies | vapply(new$contrasts[names(term$dummies)], identical, NA, "contr.treatment")
-  if (length(by_dummies) == length(term$widths) && all(by_dummies)) map$indicators <- c(map$indicators, to)
+  mix <- list(from = from, to = to, matrix = matrix[from, !copies, drop = FALSE])
+  map$mixes <- c(map$mixes, list(mix))
+  treatment <- vapply(new$contrasts[names(term$dummies)], identical, NA, "contr.treatment")
+  by_dummies <- term$dummies | treatment
+  if (length(by_dummies) == length(term$widths) && all(by_dummies)) {
+    map$indicators <- c(map$indicators, to)
+  }
   map
 }
 
@@ -167,7 +174,8 @@ term_matrix <- function(term, old_terms, old, new) {
     if (!all(vapply(parts, function(part) any(part != 0), NA))) next
     holder <- Find(function(other) holds_product(other, numeric, varying), old_terms)
     if (is.null(holder)) stop_not_spanned(term)
-    matrix[holder$columns, ] <- matrix[holder$columns, ] + product_matrix(holder, term, parts, varying, old)
+    rows <- holder$columns
+    matrix[rows, ] <- matrix[rows, ] + product_matrix(holder, term, parts, varying, old)
   }
   matrix
 }
@@ -206,9 +214,13 @@ product_matrix <- function(holder, term, parts, varying, old) {
   }
   product <- matrix(1, length(holder$columns), length(term$columns))
   for (name in union(names(holder$widths), names(term$widths))) {
-    part <- if (name %in% names(parts)) parts[[name]] else diag(c(term$widths, 1L)[[match(name, names(term$widths), length(term$widths) + 1L)]])
+    part <- parts[[name]] %||% diag(if (name %in% names(term$widths)) term$widths[[name]] else 1L)
     if (isTRUE(holder$dummies[name])) {
-      inner <- if (name %in% varying) level_rows(old, name, FALSE) else cbind(rep(1, holder$widths[name]))
+      inner <- if (name %in% varying) {
+        level_rows(old, name, FALSE)
+      } else {
+        cbind(rep(1, holder$widths[name]))
+      }
       part <- inner %*% part
     }
     product <- product * part[index(holder, name), index(term, name), drop = FALSE]

@@ -1,11 +1,12 @@
 #' The fit at one point of a path
 #'
-#' Gives the fit that a path has at a lambda or a radius, on its grid or between, with all the methods
-#' of a fit. It has the path's constraints and its standardizing. A call of [sketchlm()] with that
-#' lambda is another model, unless its penalty has the same `standardize`, whose default differs.
+#' Gives the fit that a path has at a lambda or a radius, on its grid or between, with all the
+#' methods of a fit. It has the path's constraints and its standardizing. A call of [sketchlm()]
+#' with that lambda is another model, unless its penalty has the same `standardize`, whose default
+#' differs.
 #'
-#' The path's summary of its rows is enough, so the data is not read again, and the fit keeps no rows.
-#' Its call fits the same model, so `update(fit)` gives one that has residuals.
+#' The path's summary of its rows is enough, so the data is not read again, and the fit keeps no
+#' rows. Its call fits the same model, so `update(fit)` gives one that has residuals.
 #' @param path A path from [sketchlm_path()].
 #' @param lambda,radius Whichever the path varies: a number, or `"best"` or `"1se"` for one that
 #'   cross-validation chose. The default is `"best"`.

@@ -37,7 +37,8 @@ warn_of_fold_order <- function(ids) {
   if (!is.character(ids) || !anyNA(suppressWarnings(as.double(ids)))) {
     return()
   }
-  if (length(unique(gsub("[0-9]", "0", ids))) > 1L || !all(grepl("^[^0-9]*[0-9]+$|^[0-9]{4}", ids))) {
+  one_pattern <- length(unique(gsub("[0-9]", "0", ids))) == 1L
+  if (!one_pattern || !all(grepl("^[^0-9]*[0-9]+$|^[0-9]{4}", ids))) {
     warning(new_condition(c("sketchlm_warning_order", "warning"), sprintf(
       "`folds` is text, so the folds are taken in the order %s. %s", enumerate(ids, "\""),
       "To set another, give them as dates, as numbers, or as factor(levels = )."
@@ -45,8 +46,8 @@ warn_of_fold_order <- function(ids) {
   }
 }
 
-# The reduced problem of the `whole` data, the positions of the folds that are `tested`, and for each
-# of those the problem of its `training` rows. These are the earlier folds if the validation is
+# The reduced problem of the `whole` data, the positions of the folds that are `tested`, and for
+# each of those the problem of its `training` rows. These are the earlier folds if the validation is
 # "forward", and else all the others. Running merges from both ends take three merges for each fold.
 merge_folds <- function(folds, control, validation) {
   count <- length(folds)

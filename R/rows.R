@@ -106,7 +106,8 @@ source_task <- function(plan) {
   c(plan$visitor$task, list(control = plan$control, plan = plan))
 }
 
-# The model worked for the fit whose coding the request has, so a fault in it now is one of the data.
+# The model worked for the fit whose coding the request has, so a fault in it now is one of the
+# data.
 blame_data <- function(request, code) {
   if (is.null(request$coding)) {
     return(code)

@@ -23,14 +23,19 @@ test_that("a fit that has grown is lm()'s on all the rows, whatever levels have 
 test_that("the call's weights, offset, subset and contrasts apply to the new rows", {
   for (contrast in list("contr.sum", contr.helmert, "contr.SAS")) {
     fit <- function(fitter, data, ...) {
-      fitter(y ~ g * x, data, weights = w * (k != 9), offset = z, subset = x > 0.2, contrasts = list(g = contrast), ...)
+      fitter(
+        y ~ g * x, data, weights = w * (k != 9), offset = z, subset = x > 0.2,
+        contrasts = list(g = contrast), ...
+      )
     }
     expected <- fit(lm, everything)
     for (keep in c(TRUE, FALSE)) {
       found <- grown(fit(sketchlm, months$jan, model = keep))
       expect_same_fit(found, expected)
       expect_equal(predict(found, months$feb), predict(expected, months$feb))
-      expect_equal(vcov(found, type = "HC1", data = everything), vcov(fit(sketchlm, everything), type = "HC1"))
+      expect_equal(
+        vcov(found, type = "HC1", data = everything), vcov(fit(sketchlm, everything), type = "HC1")
+      )
     }
   }
 })
@@ -42,7 +47,8 @@ test_that("the knots stay those of the first rows", {
 
 test_that("constraints and penalties hold on all the rows, and cover new levels", {
   cases <- list(
-    list(constraint = nonneg()), list(constraint = list(monotone("size", TRUE), linear("x + z <= 0"))),
+    list(constraint = nonneg()),
+    list(constraint = list(monotone("size", TRUE), linear("x + z <= 0"))),
     list(constraint = l1_ball(0.5, standardize = TRUE)), list(penalty = l1_penalty(0.05, on = "g")),
     list(penalty = list(l1_penalty(0.02, standardize = TRUE), l2_penalty(0.1, standardize = TRUE)))
   )
@@ -131,8 +137,12 @@ test_that("fits pool into the fit of any of their terms", {
   for (formula in formulas) expect_same_fit(sketchlm(formula, pooled), lm(formula, both))
   expect_same_fit(sketchlm(y ~ . - size, pooled), lm(y ~ g * x + h * w, both))
   sums <- list(g = "contr.sum")
-  expect_same_fit(sketchlm(y ~ g * x, pooled, contrasts = sums), lm(y ~ g * x, both, contrasts = sums))
-  fit <- function(data) sketchlm(y ~ x + g + w, data, simplex(), penalty = l2_penalty(1, standardize = TRUE))
+  expect_same_fit(
+    sketchlm(y ~ g * x, pooled, contrasts = sums), lm(y ~ g * x, both, contrasts = sums)
+  )
+  fit <- function(data) {
+    sketchlm(y ~ x + g + w, data, simplex(), penalty = l2_penalty(1, standardize = TRUE))
+  }
   expect_same_fit(fit(pooled), fit(both))
   expect_same_fit(add_rows(fits$jan, from_fits(fits$feb)), update(fits$jan, data = both))
   expect_output(print(pooled), "300 rows of `jan` and `feb`")
@@ -153,11 +163,14 @@ test_that("bases are compared by what they compute, and the advice makes them ag
   for (formula in list(y ~ splines::bs(x, 5), y ~ poly(x, 2), y ~ scale(x))) {
     expect_input_error(sketchlm(formula, fit_each(formula)), "data", "differ in the basis")
   }
-  formula <- y ~ splines::bs(x, knots = 1.5, Boundary.knots = c(0, 3)) * g + scale(w, center = 1, scale = 2)
+  formula <- y ~ splines::bs(x, knots = 1.5, Boundary.knots = c(0, 3)) * g +
+    scale(w, center = 1, scale = 2)
   expect_same_fit(sketchlm(formula, fit_each(formula)), lm(formula, all_rows(months[1:2])))
   expect_same_fit(sketchlm(y ~ w, fit_each(y ~ poly(x, 2) + w)), lm(y ~ w, all_rows(months[1:2])))
   above <- function(limit, rows) sketchlm(y ~ I(x > limit), rows)
-  expect_input_error(sketchlm(y ~ ., from_fits(above(1, months$jan), above(2, months$feb))), "data", "constants")
+  expect_input_error(
+    sketchlm(y ~ ., from_fits(above(1, months$jan), above(2, months$feb))), "data", "constants"
+  )
 })
 
 test_that("fits that cannot be pooled, and arguments that need rows, are refused", {
@@ -165,7 +178,9 @@ test_that("fits that cannot be pooled, and arguments that need rows, are refused
   on_both <- function(feb, formula = y ~ x, ...) sketchlm(formula, from_fits(jan, feb), ...)
   expect_input_error(on_both(sketchlm(y2 ~ x, months$feb)), "formula", "`feb` has `y2`")
   expect_input_error(on_both(sketchlm(y ~ x, months$feb, offset = w)), "data", "offsets")
-  expect_input_error(on_both(sketchlm(y ~ z, months$feb)), "formula", "not a variable of the fit `feb`")
+  expect_input_error(
+    on_both(sketchlm(y ~ z, months$feb)), "formula", "not a variable of the fit `feb`"
+  )
   expect_input_error(on_both(sketchlm(y ~ x, transform(months$feb, x = x > 2))), "data", "class")
   expect_input_error(on_both(jan, y ~ x:z), "formula", "cannot be made")
   expect_input_error(on_both(sketchlm(y ~ 0 + x, months$feb)), "formula", "Intercept")

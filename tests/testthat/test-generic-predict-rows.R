@@ -84,17 +84,23 @@ test_that("rows with new levels get NA on request, with one warning that counts 
   months <- monthly_rows()
   fit <- sketchlm(y ~ x * g + factor(k), months$jan)
   new <- with(months$feb, g == "a" | k %in% c(1, 10))
-  expected <- predict(lm(y ~ x * g + factor(k), months$jan), months$feb[!new, ], interval = "confidence")
+  expected <- predict(
+    lm(y ~ x * g + factor(k), months$jan), months$feb[!new, ], interval = "confidence"
+  )
   path <- sketchlm_path(y ~ x * g + factor(k), months$jan, lambda = 0)
   for (rows in list(months$feb, in_chunks(months$feb, c(1, 70)))) {
     expect_input_error(predict(fit, rows), "newdata", "new_levels = \"NA\"")
-    warned <- capture_warnings(found <- predict(fit, rows, interval = "confidence", new_levels = "NA"))
+    warned <- capture_warnings(
+      found <- predict(fit, rows, interval = "confidence", new_levels = "NA")
+    )
     expect_length(warned, 1)
     expect_match(warned, paste(sum(new), "rows.*1 of `g` \\(\"a\"\\)"))
     expect_match(warned, "2 of `factor(k)`", fixed = TRUE)
     expect_equal(found[!new, ], expected)
     expect_true(all(is.na(found[new, ])))
-    expect_warning(along <- predict(path, rows, 0, new_levels = "NA"), class = "sketchlm_warning_new_levels")
+    expect_warning(
+      along <- predict(path, rows, 0, new_levels = "NA"), class = "sketchlm_warning_new_levels"
+    )
     expect_equal(along, found[, "fit"])
   }
   expect_silent(predict(fit, months$jan, new_levels = "NA"))

@@ -4,7 +4,9 @@ test_that("the fit at a point of a path has its coefficients, and its call gives
   signs <- nonneg("x")
   paths <- list(
     sketchlm_path(y ~ x + z + g, data, alpha = 1, folds = ~month),
-    sketchlm_path(y ~ x + z + g, in_parts(data, 2), alpha = 0.4, folds = ~month, weights = w, on = c("g", "z")),
+    sketchlm_path(
+      y ~ x + z + g, in_parts(data, 2), alpha = 0.4, folds = ~month, weights = w, on = c("g", "z")
+    ),
     sketchlm_path(y ~ 0 + x + g, data, alpha = 0, folds = ~month, standardize = FALSE, offset = z),
     sketchlm_path(y ~ x + z + g, data, folds = ~month, constraint = signs, weights = w),
     sketchlm_path(y ~ x + z + g, data, "l2", folds = ~month, constraint = list(signs, nonneg("z")))

@@ -3,29 +3,38 @@ everything <- all_rows(months)
 lambda <- c(0.3, 0.03, 0)
 
 ridge <- function(data, folds, ...) {
-  sketchlm_path(y ~ x + w + flag, data, alpha = 0, lambda = lambda, standardize = FALSE, folds = folds, ...)
+  sketchlm_path(
+    y ~ x + w + flag, data, alpha = 0, lambda = lambda, standardize = FALSE, folds = folds, ...
+  )
 }
 
 test_that("a column names the folds in memory and in a source, and an id names those of fits", {
   expected <- ridge(everything, everything$month)$cv
   shuffled <- everything[order(sin(1:450)), ]
-  for (data in list(shuffled, in_chunks(shuffled, c(1, 200)), in_blocks(local_file(lines_of(everything))))) {
+  written <- in_blocks(local_file(lines_of(everything)), bytes = 20000)
+  for (data in list(shuffled, in_chunks(shuffled, c(1, 200)), written)) {
     expect_equal(ridge(data, ~month)$cv, expected)
   }
   fits <- lapply(months, function(rows) sketchlm(y ~ x + w + flag + k, rows))
   expect_equal(ridge(from_fits(fits), 1:3)$cv, expected)
   expect_equal(ridge(from_fits(fits), c(1, 2, 1))$cv, ridge(everything, ~ month %% 2)$cv)
-  for (folds in list(3, ~month, 1:2)) expect_input_error(ridge(from_fits(fits), folds), "folds", "each fit")
+  for (folds in list(3, ~month, 1:2)) {
+    expect_input_error(ridge(from_fits(fits), folds), "folds", "each fit")
+  }
   fits <- lapply(months, function(rows) sketchlm(y ~ x + g, rows, weights = w, model = FALSE))
   parts <- c("coefficients", "cv")
   expected <- sketchlm_path(y ~ x + g, everything, alpha = 1, folds = ~month, weights = w)
-  expect_equal(sketchlm_path(y ~ x + g, from_fits(fits), alpha = 1, folds = 1:3)[parts], expected[parts])
+  expect_equal(
+    sketchlm_path(y ~ x + g, from_fits(fits), alpha = 1, folds = 1:3)[parts], expected[parts]
+  )
 })
 
 test_that("forward validation predicts each fold from the earlier ones, in the order of the ids", {
   errors <- vapply(lambda, function(value) {
     squares <- unlist(lapply(2:3, function(month) {
-      fit <- sketchlm(y ~ x + w + flag, all_rows(months[seq_len(month - 1)]), penalty = l2_penalty(value))
+      fit <- sketchlm(
+        y ~ x + w + flag, all_rows(months[seq_len(month - 1)]), penalty = l2_penalty(value)
+      )
       (months[[month]]$y - predict(fit, months[[month]]))^2
     }))
     mean(squares)

@@ -38,8 +38,8 @@ test_that("an object from a newer format is refused", {
   }
 })
 
-# Each of these has objects of many kinds, with what the release that saved them gave for coef(), for
-# predict() on the first rows of mtcars, and for vcov().
+# Each of these has objects of many kinds, with what the release that saved them gave for coef(),
+# for predict() on the first rows of mtcars, and for vcov().
 releases <- lapply(c(first = "first-release-1", second = "second-release-1"), read_fixture)
 
 test_that("objects of every kind from each release give what they gave then", {
