@@ -124,7 +124,7 @@ weights_variable <- function(interval, spread) {
 
 # The `by_term` of a task: see predict_rows().
 chosen_terms <- function(fit, wanted) {
-  ids <- setdiff(fit$assign, 0L)
+  ids <- setdiff(as.integer(fit$assign), 0L)
   names(ids) <- attr(fit$terms, "term.labels")[ids]
   if (!is.null(wanted)) ids <- ids[check_selection(wanted, "terms", names(ids))]
   list(ids = ids, assign = fit$assign, means = term_centres(fit))

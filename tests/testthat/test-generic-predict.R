@@ -123,3 +123,7 @@ test_that("`rankdeficient` says what becomes of a row that is not determined", {
   expect_warning(predict(fit, new, rankdeficient = "NAwarn"), "row 2")
   expect_equal(predict(fit, new, tol = 0.1), expected)
 })
+
+test_that("a model without columns has no terms to predict", {
+  expect_identical(dim(predict(sketchlm(mpg ~ 0, mtcars), type = "terms")), c(32L, 0L))
+})
