@@ -21,11 +21,12 @@ curve_model <- function(variable, survey, fields) {
       list(position = i, coding = coding %||% matrix(1, 1L, width))
     })
   })
-  # A factor that is not computed from the variable takes each of its levels, whatever its call.
+  # A factor takes each of its levels, unless it is tied to the variable or to a partner.
   for (i in intersect(which(!is.na(factors)), model$used)) {
     name <- without_backticks(factors[i])
-    if (any(c(variable, name) %in% all.vars(model$calls[[i]])) && !is.name(model$calls[[i]])) next
-    if (name %in% names_in_calls(model$calls[if (name == variable) TRUE else -i])) next
+    if (!is.name(model$calls[[i]]) && is_tied(model$calls, i, model$used, variable)) next
+    if (name %in% names(model$values) && name %in% names_in_calls(model$calls[-i])) next
+    if (name == variable && name %in% names(model$values)) next
     model$calls[[i]] <- as.name(name)
     levels <- factor_levels(factors[i], fields)
     model$values[[name]] <- factor(levels, levels, exclude = NULL)
@@ -82,23 +83,15 @@ check_curve <- function(model, terms) {
   }
 }
 
-# For a categorical variable, or a number that the formula makes a factor of, it has the `values` in
-# their order, the numbers that they stand `at`, and whether the order is only `alphabetical`.
+# For a variable that is categorical or is_discrete(): its `values` in their order, the numbers that
+# they stand `at`, and for text whether that order is only `alphabetical`.
 curve_levels <- function(model, factors, fields) {
   values <- model$values[[model$variable]]
-  coded <- Find(function(i) !is.na(factors[i]) && is_plain_factor(model$calls[[i]]), model$along)
   if (!is_categorical(values)) {
-    if (is.null(coded) || is.object(values)) {
-      return(NULL)
-    }
-    # A survey does not list all of very many values, but the model has them as its levels.
-    labels <- as.character(evaluate_call(model$calls[[coded]], model$values, model))
-    unlisted <- setdiff(factor_levels(factors[coded], fields), labels)
-    if (length(values) == limits$survey_values) {
-      values <- c(values, as.vector(unlisted, typeof(values)))
-    }
-    return(list(values = sort(values), at = sort(as.double(values)), alphabetical = FALSE))
+    at <- as.double(unclass(values))
+    return(if (is_discrete(model$variable, model)) list(values = values, at = at))
   }
+  coded <- Find(function(i) !is.na(factors[i]) && is_plain_factor(model$calls[[i]]), model$along)
   values <- sort(values)
   is_text <- is.character(values)
   if (is_text && !is.null(coded)) {
@@ -109,6 +102,25 @@ curve_levels <- function(model, factors, fields) {
   }
   given <- !is.null(coded) && length(model$calls[[coded]]) > 2L
   list(values = values, at = as.double(seq_along(values)), alphabetical = is_text && !given)
+}
+
+# Whether a number is an argument of a factor that has no levels between its values in the data, as
+# factor(x) and interaction(x, g) have none. The survey must list all those values.
+is_discrete <- function(name, model) {
+  values <- model$values[[name]]
+  if (!length(values) %in% seq(2L, limits$survey_values - 1L)) {
+    return(FALSE)
+  }
+  numbers <- as.double(unclass(values))
+  between <- with_class_of(values, numbers[-1L] - (sqrt(2) - 1) * diff(numbers))
+  at <- replace(lapply(model$values, function(x) x[rep(1L, length(between))]), name, list(between))
+  lacks_level <- function(member) {
+    call <- model$calls[[member$position]]
+    levels <- rownames(member$coding)
+    !is.null(levels) && name %in% all.vars(call) &&
+      (is_plain_factor(call) || !all(as.character(evaluate_call(call, at, model)) %in% levels))
+  }
+  any(vapply(unlist(model$members, recursive = FALSE), lacks_level, NA))
 }
 
 # Whether the call of a categorical variable is a name, or factor() or the like of a name.
@@ -178,18 +190,19 @@ term_functions <- function(model, name, positions, others) {
       if (name == model$variable) variable_at(model, x) else with_class_of(model$values[[name]], x)
     values
   }
-  evaluate <- function(call, x) {
-    values <- values_at(x, lapply(others, `[`, 1L))
-    tryCatch(evaluate_call(call, values, model), error = function(e) NULL)
+  breaks_in <- function(block, range) {
+    evaluate <- function(call, x) {
+      values <- values_at(x, lapply(others, `[`, block))
+      tryCatch(evaluate_call(call, values, model), error = function(e) NULL)
+    }
+    lapply(model$calls[positions], likely_breaks, range, names(model$values), evaluate)
   }
   list(
     functions = function(x) {
       columns <- term_columns(model, positions, values_at(x, others), length(x) * blocks)
       matrix(aperm(array(columns, c(length(x), blocks, ncol(columns))), c(1L, 3L, 2L)), length(x))
     },
-    breaks = function(range) {
-      unlist(lapply(model$calls[positions], likely_breaks, range, names(model$values), evaluate))
-    }
+    breaks = function(range) unlist(lapply(seq_len(blocks), breaks_in, range))
   )
 }
 
@@ -214,7 +227,17 @@ likely_breaks <- function(call, range, variables, evaluate) {
     transform <- function(x) plain_numbers(evaluate(arguments[[1L]], x))
     return(c(breaks_in(1L), crossings(transform, knots, range)))
   }
-  breaks_in(!tags %in% c("degree", "df", "intercept", "raw"))
+  corners <- if (is.call(call) && has_corner(call)) {
+    sides <- function(x) lapply(arguments, function(side) plain_numbers(evaluate(side, x)))
+    crossings(function(x) Reduce(`-`, sides(x)), 0, range)
+  }
+  c(breaks_in(!tags %in% c("degree", "df", "intercept", "raw")), corners)
+}
+
+# Whether a call turns where its argument is zero, or where its two arguments are equal.
+has_corner <- function(call) {
+  name <- if (is.name(call[[1L]])) as.character(call[[1L]]) else ""
+  name == "abs" || name %in% c("pmax", "pmin") && length(call) == 3L && is.null(names(call))
 }
 
 # Where `transform` passes through each of `levels`.

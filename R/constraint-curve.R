@@ -36,7 +36,8 @@ model_curve <- function(variable, survey, fields) {
   counts <- function(partners) lengths(lapply(partners, `[[`, "values"))
   partners <- lapply(names, resolve_partner, model)
   if (prod(counts(partners)) > most(counts(partners))) {
-    large <- counts(partners) > 17L & !vapply(model$values[names], is_categorical, NA)
+    continuous <- function(name) !is_categorical(model$values[[name]]) && !is_discrete(name, model)
+    large <- counts(partners) > 17L & vapply(names, continuous, NA)
     partners[large] <- lapply(names[large], sampled_partner, model, listed = 0L)
   }
   count <- prod(counts(partners))
@@ -55,7 +56,7 @@ model_curve <- function(variable, survey, fields) {
   scale[, ncol(scale)] <- 1
   block <- interaction(c(combinations(lapply(choices, seq_along))[inner], list(integer(count))))
   scale <- interaction_columns(scale, diag(nlevels(block))[block, , drop = FALSE])
-  basis <- curve_basis(model, combinations(choices[inner]))
+  basis <- curve_basis(model, combinations(choices[inner]), fields)
   new_curve(model, columns, basis, partners, settings, scale)
 }
 
@@ -74,10 +75,14 @@ sum_blocks <- function(curve, values) {
 }
 
 # `inner` has the values of the partners that share a call with the variable, one for each block.
-curve_basis <- function(model, inner) {
+curve_basis <- function(model, inner, fields) {
   terms <- term_functions(model, model$variable, model$along, inner)
   refuse <- function(problem, x) {
-    stop_curve(model, "whose terms %s %s.", problem, format_values(variable_at(model, x)))
+    advice <- " To order the levels of a factor that is computed from it, name that term."
+    stop_curve(
+      model, "whose terms %s %s.%s", problem, format_values(variable_at(model, x)),
+      if (any(!is.na(factor_names(fields))[model$along], na.rm = TRUE)) advice else ""
+    )
   }
   if (!is.null(model$levels)) {
     return(join_values(terms$functions, model$levels$at, refuse))
@@ -104,7 +109,7 @@ new_partner <- function(values, terms = 1L, from = NULL, to = NULL, to_series = 
 resolve_partner <- function(name, model) {
   values <- model$values[[name]]
   uses <- which(vapply(model$calls, function(call) name %in% all.vars(call), NA))
-  if (is_categorical(values)) {
+  if (is_categorical(values) || is_discrete(name, model)) {
     return(new_partner(sort(values, na.last = TRUE)))
   }
   if (length(values) < 2L || all(vapply(model$calls[uses], is.name, NA))) {
@@ -177,7 +182,7 @@ smooth_partner <- function(name, uses, model) {
 probe_values <- function(model, name, positions, index) {
   others <- setdiff(intersect(names_in_calls(model$calls[positions]), names(model$values)), name)
   Map(model$values[others], others, seq_along(others), f = function(values, other, k) {
-    if (is_categorical(values) || other == model$variable && !is.null(model$levels)) {
+    if (is_categorical(values) || is_discrete(other, model)) {
       return(values[(index * k - 1L) %% length(values) + 1L])
     }
     shares <- ifelse(index <= 2L, (index + k) %% 2L, (index * sqrt(k + 1.3)) %% 1)

@@ -3,6 +3,7 @@
 resolve_monotone <- function(monotone, design, sd, fields) {
   on <- monotone$on %||% design$labels
   terms <- if (is.character(on)) match_spelling(on, design$labels)
+  for (name in if (!is.null(fields$terms)) on[is.na(terms)]) refuse_variable(name, design, fields)
   chains <- lapply(terms, term_chain, design, fields)
   alone <- lengths(chains) > 0L
   rest <- if (is.character(on)) on[!alone] else on
@@ -15,6 +16,16 @@ resolve_monotone <- function(monotone, design, sd, fields) {
     set$note <- slopes_note(design$names[columns], monotone$decreasing)
   }
   set
+}
+
+# A variable that is only an argument of terms, as x is of bs(x), has no coefficient to order.
+refuse_variable <- function(name, design, fields) {
+  if (name %in% all.vars(stats::delete.response(fields$terms)) && !name %in% design$names) {
+    stop_input("on", paste(
+      "names `%s`, which is a variable and not a term. For a fit that rises or falls along it, use",
+      "shape(\"%s\", \"increasing\") or \"decreasing\"."
+    ), name, name)
+  }
 }
 
 chain_rows <- function(chains, down) {

@@ -29,6 +29,11 @@ curve_roles <- function(calls, terms, variable) {
   list(terms = own_terms, along = along, offsets = offsets, used = union(along, members))
 }
 
+# Whether call i shares a name with the `variable` or with another of the calls `used`.
+is_tied <- function(calls, i, used, variable) {
+  any(all.vars(calls[[i]]) %in% c(variable, names_in_calls(calls[setdiff(used, i)])))
+}
+
 names_in_calls <- function(calls) {
   all.vars(as.expression(calls))
 }
@@ -94,9 +99,10 @@ survey_frame <- function(variable, whole, selection, data, request) {
   terms <- attr(whole, "terms")
   calls <- curve_calls(terms, request$extras$offset)
   roles <- curve_roles(calls, terms, variable)
-  needed <- Filter(function(i) {
-    variable %in% all.vars(calls[[i]]) || !is_categorical(.subset2(whole, i))
-  }, roles$used)
+  is_factor <- function(i) !variable %in% all.vars(calls[[i]]) && is_categorical(.subset2(whole, i))
+  factors <- Filter(is_factor, roles$used)
+  untied <- Filter(function(i) !is_tied(calls, i, roles$used, variable), factors)
+  needed <- setdiff(roles$used, untied)
   env <- if (is.environment(data)) data else environment(terms)
   columns <- lapply(stats::setNames(nm = names_in_calls(calls[needed])), function(name) {
     (if (is.list(data)) .subset2(data, name)) %||% find_value(name, env)
@@ -109,7 +115,11 @@ survey_frame <- function(variable, whole, selection, data, request) {
   if (!any(vapply(values, is.null, NA))) {
     for (i in needed) {
       name <- if (i < length(calls)) names(whole)[i] else "(offset)"
-      calls[[i]] <- row_call(calls[[i]], .subset2(whole, name), name, columns, env)
+      # A factor that cannot be computed from a few rows is left to take each of its levels.
+      calls[[i]] <- tryCatch(
+        row_call(calls[[i]], .subset2(whole, name), name, columns, env),
+        sketchlm_error_input = function(e) if (i %in% factors) as.name(name) else stop(e)
+      )
     }
   }
   new_survey(calls, values, env)

@@ -40,7 +40,7 @@ right_values <- list(
   on = c(texts, "enormous", "infinite"), radius = c("infinite", "enormous", "five"),
   lower = c("negative", "five", "minus_infinite", "enormous"),
   upper = c("negative", "five", "infinite", "enormous"), total = "enormous",
-  tol = "enormous", lambda = c("five", "enormous"), variable = "text",
+  tol = "enormous", lambda = c("five", "enormous"), variable = c("text", "texts"),
   start = c("real_na", "negative", "five", "empty", "enormous"),
   project = "primitive", read = "primitive", sql = c("text", "undecodable"),
   parts = setdiff(names(wrong_values), c("primitive", "empty", "symbol")),

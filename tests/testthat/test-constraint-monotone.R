@@ -64,6 +64,7 @@ test_that("monotone() on a basis orders its coefficients, but warns and points t
     expect_equal(deviance(fit), 26208, tolerance = 1e-4)
   }
   expect_identical(coef(fit), coef(sketchlm(formula, cars, monotone(2:7))))
+  expect_input_error(sketchlm(formula, cars, monotone("speed")), "on", "shape\\(\"speed\"")
   expect_silent(sketchlm(mpg ~ cbind(wt, qsec), mtcars, monotone()))
 })
 

@@ -102,6 +102,8 @@ test_that("a shape that cannot be shown to hold between a partner's values warns
   )
   steps <- seq(min(data$w), max(data$w), length.out = 17L)
   expect_gte(least_rise(fit, "x", range(data$x), list(w = steps)), -1e-12)
+  expect_warning(fit <- sketchlm(-y ~ ns(x * w, 3), data, rising), "17 values")
+  expect_gte(least_rise(fit, "x", range(data$x), list(w = steps)), -1e-12)
 })
 
 test_that("branch and bound finds a planted dip that a grid would miss, and no other", {
@@ -115,4 +117,27 @@ test_that("branch and bound finds a planted dip that a grid would miss, and no o
   expect_identical(found$doubt, 0)
   valley <- to_series %*% with(grid, (x - u)^2)
   expect_gt(lowest_corners(valley, c(3L, 4L), 1e-12, most = 8L)$doubt, 1e-4)
+})
+
+test_that("a factor that is computed from a partner takes only the values that go with it", {
+  set.seed(1)
+  data <- data.frame(x = runif(300), z = runif(300), k = rep(1:3, 100), g = gl(2L, 150L))
+  # The slope is 1 on average and nowhere below 0.2, but would be for a small z that is above 0.5.
+  data$y <- with(data, x * (0.2 + 4 * z - 2 * (z > 0.5))) + rnorm(300, sd = 0.01)
+  parts <- from_chunks(0:1, function(i) data[150L * i + 1:150, ])
+  formula <- y ~ x * (z + I(z > 0.5))
+  for (rows in list(data, parts)) {
+    expect_equal(coef(sketchlm(formula, rows, rising)), coef(lm(formula, data)))
+  }
+  fit <- sketchlm(-y ~ x * (z + cut(z, 3)), data, rising)
+  rise <- predict(fit, transform(data, x = 0.9)) - predict(fit, transform(data, x = 0.1))
+  expect_gte(min(rise), -1e-12)
+
+  for (variable in c("k", "g")) {
+    up <- shape(variable, "increasing")
+    expect_equal(
+      fitted(sketchlm(y ~ interaction(g, k), data, up)),
+      fitted(sketchlm(y ~ g * factor(k), data, up))
+    )
+  }
 })
