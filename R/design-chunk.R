@@ -37,13 +37,14 @@ beside_variable <- function(expr, env, argument, labels = FALSE) {
 #   xlevels      the levels of each factor, and `contrasts`, as in an lm fit
 #   declared     see declared_levels()
 #   time_units   the units of each variable that is a time
+#   outcomes     for a binomial model: see design-outcomes.R. A new fit's request has list() for it
 #
 # `fit` is a fit or a path.
 coding_of <- function(fit) {
   list(
     terms = fit[["terms"]], classes = attr(fit[["terms"]], "dataClasses"), xlevels = fit[["xlevels"]],
     declared = fit[["declared_levels"]], contrasts = fit[["contrasts"]],
-    time_units = fit[["time_units"]]
+    time_units = fit[["time_units"]], outcomes = fit[["outcomes"]]
   )
 }
 
@@ -118,7 +119,7 @@ beside_values <- function(beside, data) {
 # The design of a selection of rows, with the `layout` of its columns (see model_layout()) and the
 # levels that were `unseen` (see known_levels()).
 code_frame <- function(selection, request) {
-  frame <- selection$frame
+  frame <- outcome_frame(selection, request$coding$outcomes %||% request$outcomes)
   terms <- attr(frame, "terms")
   coding <- request$coding
   if (is.null(coding)) {
@@ -140,6 +141,7 @@ code_frame <- function(selection, request) {
   design <- frame_design(frame, selection$rows, categories, layout, request$control)
   design$layout <- c(layout, list(declared = known$declared))
   design$unseen <- known$unseen
+  design$outcomes <- attr(frame, "outcomes")
   design
 }
 

@@ -16,13 +16,18 @@ check_format_version <- function(object, argument = "object") {
   invisible(object)
 }
 
+# Whether a fit or a path is of a generalized linear model.
+is_generalized <- function(fit) {
+  !is.null(.subset2(fit, "family"))
+}
+
 has_many_responses <- function(fit) {
   is.matrix(fit$coefficients)
 }
 
 # What a method asks of a fit. `method` names it in the error, and `needs` has any of "rows",
-# "formula", "one response", "covariance", "no penalty" and "no active constraints", which implies
-# no penalty.
+# "formula", "one response", "covariance", "least squares", "no penalty" and "no active
+# constraints", which implies no penalty.
 check_fit <- function(fit, method, needs = character(), argument = "object") {
   check_format_version(fit, argument)
   if ("no active constraints" %in% needs) needs <- c("no penalty", needs)
@@ -36,6 +41,9 @@ check_fit <- function(fit, method, needs = character(), argument = "object") {
         "has several responses, but %s takes one. Fit them one at a time."
       },
       "covariance" = if (!has_covariance(fit)) penalty_refusal,
+      "least squares" = if (is_generalized(fit)) {
+        "is a generalized model from sketchglm(), and %s is only for least squares."
+      },
       "no penalty" = if (is_penalized(fit)) penalty_refusal,
       "no active constraints" = if (has_active(fit)) {
         "has active constraints, and %s is defined only without them."

@@ -8,18 +8,25 @@ kept_scan <- function(fit, beside = list(), data = fit$row_data$frame) {
   chunk <- if (is.null(fit$terms)) {
     list(
       selection = list(names = rownames(as.matrix(fit$residuals))),
-      design = matrix_design(rows$x, rows$y, fit$weights, control = fit$control)
+      design = kept_matrix_design(fit)
     )
   } else {
     list(selection = rows, design = code_frame(rows, request))
   }
   chunk[c("beside", "residuals", "fitted")] <- list(
-    beside_values(beside, data), fit$residuals, fit$fitted.values
+    beside_values(beside, data), fit$residuals, fit[["linear.predictors"]] %||% fit$fitted.values
   )
   new_scan(request, chunk, fit_reference(fit, kept = TRUE))
 }
 
-# The design that the fit was made from.
+kept_matrix_design <- function(fit) {
+  rows <- fit$row_data
+  weights <- if (is_generalized(fit)) rows$weights else fit$weights
+  design <- matrix_design(rows$x, rows$y, weights, control = fit$control)
+  c(design, list(offset = fit$offset, outcomes = list(trials = rows$trials)))
+}
+
+# The design that the fit was made from. For a generalized fit it is that of the working problem.
 fit_design <- function(fit) {
   scan_chunk(kept_scan(fit))$design
 }
@@ -51,7 +58,8 @@ newdata_scan <- function(fit, newdata, na_action = stats::na.pass, beside = list
 }
 
 fit_reference <- function(fit, kept) {
-  new_reference(fit$coefficients, fit$nobs, fit$residual_norm, fit$factor, fit$aliased, kept)
+  loss <- if (is_generalized(fit)) new_loss(fit$family)
+  new_reference(fit$coefficients, fit$nobs, fit$residual_norm, fit$factor, fit$aliased, kept, loss)
 }
 
 # The fit with the data's own factor. A sketched method has not computed that, so the first call

@@ -10,10 +10,11 @@
 #                       shows a change in one whose coefficient is zero; and its weighted norm.
 #                       They come from `factor`, the fit's reduced problem, and are NULL without it
 #   kept                whether these are the rows that the fit keeps
-new_reference <- function(coefficients, count, residual_norm, factor, aliased, kept) {
+#   loss                for a generalized fit: see family.R
+new_reference <- function(coefficients, count, residual_norm, factor, aliased, kept, loss = NULL) {
   reference <- list(
     coefficients = zero_aliased(as.matrix(coefficients)), count = count,
-    residual_norm = unname(residual_norm), kept = kept
+    residual_norm = unname(residual_norm), kept = kept, loss = loss
   )
   if (is.null(factor)) {
     return(reference)
@@ -28,7 +29,13 @@ new_reference <- function(coefficients, count, residual_norm, factor, aliased, k
 #   count     the rows of positive weight
 #   norms     the weighted norms of the residuals, of the responses, and of the probe
 #   changed   whether a kept row no longer gives its response and its fitted value
+#
+# The `design` of a generalized fit becomes that of its working problem, and `prior` is what it was.
 with_checksum <- function(chunk, reference) {
+  if (!is.null(reference$loss)) {
+    chunk$prior <- chunk$design
+    chunk$design <- working_design(chunk$design, reference$loss, reference$coefficients)
+  }
   design <- chunk$design
   k <- ncol(reference$coefficients)
   y <- row_values(design$response, design)

@@ -75,6 +75,22 @@ static SEXP enter_residuals(SEXP x0, SEXP x1, SEXP x2) {
   return run_entry(unpack_residuals, (SEXP[]){x0, x1, x2});
 }
 
+static SEXP unpack_score(void *arguments) {
+  const SEXP *const x = arguments;
+  return call_score(x[0], x[1], x[2], x[3]);
+}
+static SEXP enter_score(SEXP x0, SEXP x1, SEXP x2, SEXP x3) {
+  return run_entry(unpack_score, (SEXP[]){x0, x1, x2, x3});
+}
+
+static SEXP unpack_secant_update(void *arguments) {
+  const SEXP *const x = arguments;
+  return call_secant_update(x[0], x[1], x[2]);
+}
+static SEXP enter_secant_update(SEXP x0, SEXP x1, SEXP x2) {
+  return run_entry(unpack_secant_update, (SEXP[]){x0, x1, x2});
+}
+
 static SEXP unpack_open_file(void *arguments) {
   const SEXP *const x = arguments;
   return call_open_file(x[0]);
@@ -358,6 +374,8 @@ const R_CallMethodDef ENTRIES[] = {
   {"absorb", (DL_FUNC)(void (*)(void))enter_absorb, 2},
   {"drop_absorbed", (DL_FUNC)(void (*)(void))enter_drop_absorbed, 2},
   {"residuals", (DL_FUNC)(void (*)(void))enter_residuals, 3},
+  {"score", (DL_FUNC)(void (*)(void))enter_score, 4},
+  {"secant_update", (DL_FUNC)(void (*)(void))enter_secant_update, 3},
   {"open_file", (DL_FUNC)(void (*)(void))enter_open_file, 1},
   {"close_file", (DL_FUNC)(void (*)(void))enter_close_file, 1},
   {"read_file", (DL_FUNC)(void (*)(void))enter_read_file, 2},

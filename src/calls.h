@@ -14,6 +14,8 @@ SEXP call_find_levels(SEXP codes, SEXP levels, SEXP rows);
 SEXP call_absorb(SEXP design_spec, SEXP settings);
 SEXP call_drop_absorbed(SEXP reduced, SEXP rule);
 SEXP call_residuals(SEXP design_spec, SEXP x, SEXP control);
+SEXP call_score(SEXP design_spec, SEXP loss_spec, SEXP task, SEXP control);
+SEXP call_secant_update(SEXP r, SEXP step, SEXP change);
 SEXP call_open_file(SEXP path);
 SEXP call_close_file(SEXP handle);
 SEXP call_read_file(SEXP handle, SEXP size);

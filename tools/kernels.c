@@ -73,6 +73,15 @@ static void rotate(operands o) {
   o.k->rotate(o.n, o.z.hi[0], o.z.hi[1], o.x.hi, o.y.hi);
 }
 
+static void exponential(operands o) {
+  o.k->exponential(o.n, o.x.hi, o.y.hi);
+}
+
+static void log_one_plus(operands o) {
+  o.k->multiply(o.n, o.x.hi, o.x.hi, o.y.hi);
+  o.k->log_one_plus(o.n, o.y.hi, o.y.hi);
+}
+
 static void dot_wide(operands o) {
   wide_set(o.z, 0, o.k->dot_wide(o.n, view_of(o.x), view_of(o.y)));
   wide_set(o.z, 1, o.k->dot_wide(o.n, plain_view(o.x.hi), view_of(o.y)));
@@ -150,10 +159,11 @@ typedef struct {
 } kernel_case;
 
 static const kernel_case CASES[] = {
-    PLAIN(dot),          PLAIN(axpy),     PLAIN(scale),    PLAIN(multiply),
-    PLAIN(multiply_add), PLAIN(rotate),   WIDE(dot_wide),  WIDE(axpy_wide),
-    WIDE(rotate_wide),   PLAIN(add_runs), PLAIN(hadamard), PLAIN(subtract_columns),
-    PLAIN(dot_columns),  PLAIN(cross),    PLAIN(update),   PLAIN(substitute),
+    PLAIN(dot),          PLAIN(axpy),         PLAIN(scale),    PLAIN(multiply),
+    PLAIN(multiply_add), PLAIN(rotate),       WIDE(dot_wide),  WIDE(axpy_wide),
+    WIDE(rotate_wide),   PLAIN(add_runs),     PLAIN(hadamard), PLAIN(subtract_columns),
+    PLAIN(dot_columns),  PLAIN(cross),        PLAIN(update),   PLAIN(substitute),
+    PLAIN(exponential),  PLAIN(log_one_plus),
 };
 #define COUNT(array) (sizeof(array) / sizeof *(array))
 _Static_assert(sizeof(kernel_table) == offsetof(kernel_table, dot) + COUNT(CASES) * sizeof(&dot),

@@ -54,8 +54,11 @@ typedef struct {
   void (*multiply_add)(size_t n, const double *x, const double *y, double *out);
   /* (x, y) = (c x + s y, c y - s x) */
   void (*rotate)(size_t n, double c, double s, double *x, double *y);
+  /* out = exp(x), and out = log(1 + x) for x from 0 to 1, by element; out may be x */
+  void (*exponential)(size_t n, const double *x, double *out);
+  void (*log_one_plus)(size_t n, const double *x, double *out);
 
-  /* The same in twice the precision. A vector that is written must be wide. */
+  /* dot, axpy and rotate in twice the precision. A vector that is written must be wide. */
   wide (*dot_wide)(size_t n, wide_view x, wide_view y);
   void (*axpy_wide)(size_t n, wide alpha, wide_view x, wide_vector y);
   void (*rotate_wide)(size_t n, wide c, wide s, wide_vector x, wide_vector y);

@@ -33,6 +33,7 @@ INLINE double sum_lanes(vec value) {
 #include "kernel/vectors.inc.h"
 
 #include "kernel/columns.inc.h"
+#include "kernel/exponential.inc.h"
 #include "kernel/hadamard.inc.h"
 #include "kernel/runs.inc.h"
 #include "kernel/tiles.inc.h"
@@ -46,6 +47,8 @@ const kernel_table TABLE = {
     .multiply = multiply,
     .multiply_add = multiply_add,
     .rotate = rotate,
+    .exponential = exponential,
+    .log_one_plus = log_one_plus,
     .dot_wide = dot_wide,
     .axpy_wide = axpy_wide,
     .rotate_wide = rotate_wide,

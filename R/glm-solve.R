@@ -1,0 +1,91 @@
+# Runs Newton's method (see newton.R) on a model from glm-model.R.
+
+# Returns list(fit, null): the runs of the model, and of the null model that shares its passes.
+solve_glm_model <- function(model, sets, penalty, control, start) {
+  in_memory <- is.null(model$reduced)
+  first <- first_step(model, if (in_memory) hessian_sample(model$design, control))
+  run <- new_newton_run(
+    list(sample = first$sample), model$loss, model$response, sets, penalty, control,
+    without_response(first$problem), model$design$names
+  )
+  run$wants_covariance <- !in_memory
+  start_at <- function(solution) {
+    run$point$x <- c(zero_aliased(solution$coefficients))
+    run
+  }
+  if (!is.null(start)) {
+    runs <- list(start_at(project_point(start, run$first, run)), null_run(model, control))
+  } else {
+    solution <- solve_problem(first$problem, sets, run$penalty, run$control)
+    runs <- list(start_at(solution), null_run(model, control))
+  }
+  runs <- run_newton(model$scan, runs)
+  if (runs[[1L]]$outcome == "invalid") {
+    constant <- constant_step(model)
+    if (!is.null(start)) stop_invalid_start(model$loss, "is a point at which")
+    run$point$sample <- NULL
+    runs[1L] <- run_newton(model$scan, list(start_at(solve_problem(constant, sets, NULL, run$control))))
+  }
+  if (runs[[1L]]$outcome == "invalid") stop_invalid_start(model$loss, "is needed, since at ours")
+  list(fit = runs[[1L]], null = runs[[2L]])
+}
+
+without_response <- function(reduced) {
+  replace(reduced, c("z", "rho"), list(reduced$z[, 0L, drop = FALSE], numeric()))
+}
+
+stop_invalid_start <- function(loss, subject) {
+  stop_input(
+    "start", paste(
+      "%s some row has no valid mean (family %s). Give coefficients that meet the constraints, and",
+      "that keep every mean in the family's range."
+    ), subject, family_label(loss$family)
+  )
+}
+
+# As in glm(), the null model is the intercept and the offset, or the offset alone if the formula
+# has no intercept.
+null_run <- function(model, control) {
+  response <- model$response
+  has_intercept <- !identical(attr(model$fields$terms, "intercept"), 0L)
+  eta <- model$loss$family$linkfun(central_mean(response, model$loss))
+  x <- if (has_intercept) eta - response$offset / response$weight else 0
+  control[c("tol", "max_iter")] <- list(1e-13, NULL)
+  point <- list(x = x, constant = TRUE)
+  run <- new_newton_run(point, model$loss, response, list(), NULL, control)
+  if (!has_intercept) run$max_steps <- 0
+  run
+}
+
+# What solve_problem() would say of the run's last point.
+run_solution <- function(run) {
+  is_free <- length(run$sets) == 0L
+  solution <- run$solution %||%
+    if (is_free) run$proposal$solution else project_point(run$x, run$hessian, run)
+  x <- replace(run$x, is.na(solution$coefficients) & run$x == 0, NA)
+  solution$coefficients <- stats::setNames(x, run$names)
+  solution
+}
+
+# The reduced problem of the weighted least squares that the run's last point solves, with Fisher's
+# information. It takes a further pass unless that came with the point.
+last_problem <- function(run, scan) {
+  information <- if (is.null(run$hessian$sample)) run$at$expected
+  if (is.null(information)) {
+    point <- replace(run$point, c("x", "step", "information", "sample"), list(run$x, NULL, "expected", NULL))
+    information <- evaluate_points(scan, run$loss, list(point))[[1L]]$expected
+  }
+  hessian <- new_hessian(with_rank_of(information, run$first, run$control))
+  outside <- run$at$totals[["pearson"]] - sum(whiten_score(hessian, run$at$score)^2)
+  newton_problem(hessian, run$x, run$at$score, max(outside, 0))
+}
+
+is_certified <- function(run) {
+  solutions <- list(run$proposal$solution, run$solution)
+  run$outcome %in% c("converged", "separated") && all(unlist(lapply(solutions, `[[`, "status")) == 0L)
+}
+
+run_gap <- function(run) {
+  size <- objective_size(run)
+  run$proposal$solution$gap + if (size > rounding_decrement(run)) run$decrement / size else 0
+}

@@ -1,0 +1,237 @@
+# Newton's method on the penalized deviance, as a loop around solve_problem(). docs/glm.md gives the
+# method. Several runs advance together, so that one visit of the rows serves them all.
+
+# Shares of the deviance. A run has `converged` when its Newton decrement is that small. If rounding
+# keeps the steps from shrinking further, `accepted` will do. A smaller change in the deviance than
+# its `resolution` cannot be measured.
+newton_tolerances <- list(converged = 1e-18, accepted = 1e-10, resolution = 1e-11)
+
+# A run minimizes deviance / (2 weight) plus the resolved `penalty` within the resolved `sets`, from
+# the feasible `point` (see newton-points.R). `response` is response_sums() of its rows.
+# `first` is a reduced problem that has their rank. With `reuse`, a Hessian is kept while it serves.
+# As it goes, a run gains
+#
+#   x, at, objective   the last point that was accepted, its evaluation, and its penalized deviance
+#   solution           what solve_problem() gave for that point, if a full step led there
+#   hessian, secants   see newton-hessian.R
+#   proposal           the next step: see solve_step()
+#   escape             see newton-separation.R
+#   outcome            at the end: "converged", "separated", "stalled", "out of steps", or
+#                      "invalid" if some row has no valid mean at the first point
+new_newton_run <- function(point, loss, response, sets, penalty, control, first = NULL,
+                           names = NULL, reuse = !is.null(point$sample)) {
+  if (!is.null(penalty)) penalty$weight <- response$weight
+  mean <- central_mean(response, loss)
+  point$information <- loss$hessian
+  list(
+    point = point, loss = loss, sets = sets, penalty = penalty, first = first, names = names,
+    reuse = reuse, tol = control$tol %||% newton_tolerances$converged,
+    max_steps = control$max_iter %||% 100, control = step_control(control, sets), steps = 0L,
+    # What it adds to the deviance if every mean is off by as much as itself.
+    unit = response$weight * mean * (mean / loss$family$variance(mean))
+  )
+}
+
+# The user's tolerance and limit are for the outer loop.
+step_control <- function(control, sets) {
+  control[c("tol", "max_iter", "start", "sketch_size", "trace")] <- list(NULL, NULL, NULL, NULL, FALSE)
+  control_for_problem(control, "direct", sets, 0L)
+}
+
+# The `runs` at their end. All have the loss of the first.
+run_newton <- function(scan, runs) {
+  repeat {
+    open <- which(vapply(runs, function(run) is.null(run$outcome), NA))
+    if (length(open) == 0L) {
+      return(runs)
+    }
+    found <- evaluate_points(scan, runs[[1L]]$loss, lapply(runs[open], `[[`, "point"))
+    runs[open] <- Map(advance_run, runs[open], found)
+  }
+}
+
+advance_run <- function(run, found) {
+  if (is.null(run[["x"]]) && !is_valid(found)) {
+    return(end_newton_run(run, "invalid"))
+  }
+  if (is.null(run$proposal) || is_descent(run, found)) {
+    plan_step(accept_point(run, found))
+  } else {
+    shorten_step(run, found)
+  }
+}
+
+end_newton_run <- function(run, outcome) {
+  replace(run, "outcome", outcome)
+}
+
+# In units of the deviance.
+penalty_value <- function(penalty, x) {
+  if (is.null(penalty)) {
+    return(0)
+  }
+  squares <- sum((penalty$root * x)^2, if (!is.null(penalty[["rows"]])) (penalty$rows %*% x)^2)
+  penalty$weight * (2 * sum(penalty$price * abs(x)) + squares)
+}
+
+point_objective <- function(run, found) {
+  found$totals[["deviance"]] + penalty_value(run$penalty, run$point$x)
+}
+
+# What the tolerances are shares of.
+objective_size <- function(run) {
+  run$at$totals[["size"]] + penalty_value(run$penalty, run$x)
+}
+
+# The Newton decrement that the rounding of the linear predictor and of the means would explain.
+rounding_decrement <- function(run) {
+  (8 * .Machine$double.eps * (sum(abs(run$x) * run$hessian$norms) + sqrt(run$unit)))^2
+}
+
+# Armijo's condition. Where the deviance cannot resolve the fall, the scores at both ends of the
+# step give it by the trapezoidal rule.
+is_descent <- function(run, found) {
+  if (!is_valid(found)) {
+    return(FALSE)
+  }
+  expected <- run$proposal$share * run$proposal$decrement
+  change <- point_objective(run, found) - run$objective
+  size <- objective_size(run)
+  rounding <- rounding_decrement(run)
+  resolution <- newton_tolerances$resolution * size + sqrt(size) * sqrt(rounding) + rounding
+  if (expected > resolution) {
+    return(change <= -1e-4 * expected)
+  }
+  change <= resolution && sum((run$at$score - found$score) * run$point$step) <= 1.9 * expected
+}
+
+accept_point <- function(run, found) {
+  point <- run$point
+  proposal <- run$proposal
+  if (!is.null(proposal)) {
+    run$steps <- run$steps + 1L
+    run$secant <- list(step = point$step, change = run$at$score - found$score)
+    run["solution"] <- list(if (proposal$share == 1 && proposal$stretch == 1) proposal$solution)
+    run["escape"] <- list(escape_of(point$step, found$totals, proposal$stretch))
+    run$at_edge <- isTRUE(proposal$left_range)
+  }
+  # A rise here is rounding, since is_descent() has shown a fall.
+  run$objective <- min(point_objective(run, found), run$objective)
+  run$trace <- rbind(run$trace, c(run$steps, proc.time()[["elapsed"]], run$objective))
+  run[c("x", "at")] <- list(point$x, found)
+  update_hessian(run)
+}
+
+# Takes the Hessian that came with the point, or else updates the last. Fisher's information is not
+# the second derivative of every loss, and near the optimum the last steps show the difference.
+update_hessian <- function(run) {
+  fresh <- run$at[[run$loss$hessian]]
+  is_near <- isTRUE(run$proposal$decrement < 1e-3 * objective_size(run))
+  secants <- if (!run$loss$is_newton && is_near) utils::tail(c(run$secants, list(run$secant)), 5L)
+  run["secants"] <- list(secants)
+  if (is.null(fresh)) {
+    run$hessian <- with_secants(run$hessian, without_nulls(list(run$secant)))
+  } else {
+    fresh <- with_rank_of(fresh, run$first, run$control)
+    run$first <- run$first %||% fresh
+    run$hessian <- with_secants(new_hessian(fresh, run$x, run$point$sample), secants)
+  }
+  run
+}
+
+# The proximal Newton step from `x`, with the Hessian divided by `stretch`. Its `decrement` is the
+# least fall in the objective that the model predicts, and `share` is how much of it is tried.
+solve_step <- function(run, stretch = 1) {
+  problem <- newton_problem(run$hessian, run$x, stretch * run$at$score, objective_size(run))
+  penalty <- run$penalty
+  if (!is.null(penalty)) penalty$weight <- stretch * penalty$weight
+  solution <- solve_problem(problem, run$sets, penalty, run$control, names = run$names)
+  x <- c(zero_aliased(solution$coefficients))
+  step <- x - run$x
+  list(
+    solution = solution, x = x, step = step, stretch = stretch, share = 1,
+    decrement = sum((run$hessian$r %*% step)^2) / stretch
+  )
+}
+
+# Ends the run, or gives it its next point.
+plan_step <- function(run) {
+  last <- run$proposal
+  run$proposal <- solve_step(run)
+  run$decrement <- run$proposal$decrement
+  contraction <- run$decrement / (if (identical(last$share, 1)) last$decrement else NA)
+  outcome <- step_outcome(run, contraction)
+  if (!is.null(outcome)) {
+    return(end_newton_run(run, outcome))
+  }
+  stretch <- escape_stretch(run, contraction)
+  if (stretch > 1) run$proposal <- solve_step(run, stretch)
+  run <- plan_hessian(run, contraction)
+  run$point[c("x", "step")] <- run$proposal[c("x", "step")]
+  run
+}
+
+step_outcome <- function(run, contraction) {
+  if (is_separated(run)) {
+    return("separated")
+  }
+  is_small <- run$decrement <= run$tol * objective_size(run) + rounding_decrement(run)
+  is_stuck <- isTRUE(contraction > 0.9) && has_exact_hessian(run) && is_acceptable(run)
+  # Only the end of a full step has exact zeros and an active set.
+  is_complete <- !is.null(run$solution) || length(run$sets) == 0L && is.null(run$penalty)
+  if (is_small && is_complete || is_stuck) {
+    "converged"
+  } else if (run$steps >= run$max_steps) {
+    "out of steps"
+  }
+}
+
+has_exact_hessian <- function(run) {
+  is.null(run$hessian$sample) && identical(run$hessian$x, run$x)
+}
+
+# A user's set is projected onto only to the inner tolerance.
+is_acceptable <- function(run) {
+  tolerance <- max(newton_tolerances$accepted, run$tol, 10 * run$control$tol)
+  run$decrement <= tolerance * objective_size(run) + 64 * rounding_decrement(run)
+}
+
+# Decides which Hessians come with the next point. One is reused until the point has moved far from
+# it, or the steps shrink slowly. If they do so near the optimum, a sample has missed something.
+plan_hessian <- function(run, contraction) {
+  size <- objective_size(run)
+  # The covariance needs Fisher's information at the last point, which may be the next.
+  is_last <- isTRUE(run$wants_covariance) && run$decrement < 1e-7 * size
+  information <- unique(c(run$loss$hessian, if (is_last) "expected"))
+  if (run$reuse) {
+    drift <- sum((run$hessian$r %*% (run$proposal$x - run$hessian$x))^2)
+    is_slow <- isTRUE(contraction > 0.2)
+    if (is_slow && drift < 0.02 * size) run$point$sample <- NULL
+    if (!is_slow && drift < 0.02 * size) information <- NULL
+  }
+  run$point["information"] <- list(information)
+  run
+}
+
+# Backtracks to the minimum of a parabola through what is known, within limits. If that keeps
+# failing, the deviance grows exponentially, and the step is cut to move no row by more than 4.
+shorten_step <- function(run, found) {
+  proposal <- run$proposal
+  if (proposal$share < 1e-30 || is_acceptable(run) && has_exact_hessian(run) && is_valid(found) ||
+    all(run$point$x == run$x)) {
+    return(end_newton_run(run, if (is_acceptable(run)) "converged" else "stalled"))
+  }
+  expected <- proposal$share * proposal$decrement
+  best <- expected / (point_objective(run, found) - run$objective + 2 * expected)
+  factor <- if (is.nan(best) || is.na(best)) 0.5 else min(max(best, 0.1), 0.5)
+  reach <- found$totals[["reach"]]^(1 / 8)
+  if (proposal$share < 1 && factor == 0.1 || !is_valid(found) && isTRUE(reach > 700)) {
+    factor <- min(factor, max(4 / reach, 1e-6), na.rm = TRUE)
+  }
+  run$proposal$left_range <- isTRUE(proposal$left_range) || !is_valid(found)
+  run$proposal$share <- factor * proposal$share
+  step <- run$proposal$share * proposal$step
+  run$point[c("x", "step", "information")] <- list(run$x + step, step, run$loss$hessian)
+  run$point$sample <- NULL
+  run
+}

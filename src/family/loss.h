@@ -1,0 +1,47 @@
+/* The loss of a generalized linear model: a row's deviance as a function of its linear predictor
+ * eta, with its first two derivatives. It knows no matrix. */
+#ifndef SKETCHLM_LOSS_H
+#define SKETCHLM_LOSS_H
+
+#include <stdbool.h>
+#include <stddef.h>
+
+/* R/family.R has both lists in the same order. The first four links go only with the binomial. */
+typedef enum {
+  LINK_LOGIT,
+  LINK_PROBIT,
+  LINK_CLOGLOG,
+  LINK_CAUCHIT,
+  LINK_LOG,
+  LINK_POWER
+} link_kind;
+typedef enum { VARIANCE_BINOMIAL, VARIANCE_POWER, VARIANCE_NEGATIVE_BINOMIAL } variance_kind;
+
+typedef struct {
+  link_kind link;
+  double link_power; /* eta = mu^link_power */
+  variance_kind variance;
+  double parameter; /* the variance is mu^parameter, or mu + mu^2 / parameter */
+} loss;
+
+/* For rows of weight 1. */
+typedef struct {
+  double *mean;
+  double *deviance; /* NaN where the mean is outside the family's range */
+  double *score;    /* minus half the deviance's derivative */
+  double *expected; /* Fisher's information, which is the working weight; never zero */
+  double *observed; /* half the deviance's second derivative */
+} loss_values;
+
+void loss_at(const loss *f, size_t n, const double *y, const double *eta, loss_values out);
+
+/* The eta from which a fit starts in a row. A mean that must be positive is at least `least`. */
+double loss_start(const loss *f, double y, double weight, double least);
+
+/* 1 or -1 if the row's deviance falls for ever as eta goes that way, and otherwise 0. */
+static inline double loss_escape(const loss *f, double y) {
+  if (f->link == LINK_POWER) return f->link_power < 0 && y == 0;
+  return (double)((f->link != LINK_LOG) & (y == 1)) - (double)(y <= 0);
+}
+
+#endif
