@@ -2,12 +2,15 @@
 # some rows towards a mean that equals their response at an edge of the family's range, and moves no
 # other row. Newton's steps end up along such a direction, and each pass measures its step.
 
-# NULL unless the `step` is nearly such a direction. `contrary` is its largest move of any other
-# kind, as a share of its largest move.
+# A step's largest move of any other kind, as a share of its largest move.
+contrary_share <- function(totals) {
+  (totals[["contrary"]] / totals[["reach"]])^(1 / 8)
+}
+
+# NULL unless the `step` is nearly such a direction.
 escape_of <- function(step, totals, stretch) {
-  reach <- totals[["reach"]]^(1 / 8)
-  contrary <- totals[["contrary"]]^(1 / 8) / reach
-  if (isTRUE(reach > 0.01 && contrary <= 1e-3)) {
+  contrary <- contrary_share(totals)
+  if (isTRUE(totals[["reach"]] > 0.01^8 && contrary <= 1e-3)) {
     list(step = step, contrary = contrary, is_stretched = stretch > 1)
   }
 }
@@ -19,11 +22,19 @@ separation_tolerance <- function(run) {
   max(newton_tolerances$accepted, run$tol) * (objective_size(run) + 1e-2 * unit)
 }
 
-is_separated <- function(run) {
-  escape <- run$escape
-  !is.null(escape) && !escape$is_stretched && escape$contrary <= 1e-6 &&
-    run$decrement <= separation_tolerance(run) && has_exact_hessian(run) && is_endless(run)
+is_spent <- function(run) {
+  run$decrement <= separation_tolerance(run) && has_exact_hessian(run)
 }
+
+seems_separated <- function(run) {
+  escape <- run$escape
+  !is.null(escape) && !escape$is_stretched && escape$contrary <= 1e-6 && is_spent(run) &&
+    is_endless(run)
+}
+
+# A row with a huge value looks the same while it dominates the Hessian. So one pass looks this many
+# steps ahead, where it no longer would. If nothing is to be gained there, the run ends where it was.
+probe_stretch <- 100
 
 # Each step along the direction divides the decrement by e, so several are taken as one. That
 # overshoots in the other coefficients, which a plain step then mends.
@@ -42,9 +53,13 @@ escape_direction <- function(run) {
   replace(step, effect <= max(1e-7, 10 * run$escape$contrary) * max(effect), 0)
 }
 
-# Whether no penalty grows along the direction, and no constraint ends it.
+# Whether the next step goes on along the direction, no penalty grows along it, and no constraint
+# ends it.
 is_endless <- function(run) {
   direction <- escape_direction(run)
+  if (!any((run$proposal$step / direction)[direction != 0] > 0.01)) {
+    return(FALSE)
+  }
   penalty <- run$penalty
   if (any(direction != 0 & (penalty$price > 0 | penalty$root > 0))) {
     return(FALSE)

@@ -1,43 +1,6 @@
 # Newton's method on the penalized deviance, as a loop around solve_problem(). docs/glm.md gives the
 # method. Several runs advance together, so that one visit of the rows serves them all.
 
-# Shares of the deviance. A run has `converged` when its Newton decrement is that small. If rounding
-# keeps the steps from shrinking further, `accepted` will do. A smaller change in the deviance than
-# its `resolution` cannot be measured.
-newton_tolerances <- list(converged = 1e-18, accepted = 1e-10, resolution = 1e-11)
-
-# A run minimizes deviance / (2 weight) plus the resolved `penalty` within the resolved `sets`, from
-# the feasible `point` (see newton-points.R). `response` is response_sums() of its rows.
-# `first` is a reduced problem that has their rank. With `reuse`, a Hessian is kept while it serves.
-# As it goes, a run gains
-#
-#   x, at, objective   the last point that was accepted, its evaluation, and its penalized deviance
-#   solution           what solve_problem() gave for that point, if a full step led there
-#   hessian, secants   see newton-hessian.R
-#   proposal           the next step: see solve_step()
-#   escape             see newton-separation.R
-#   outcome            at the end: "converged", "separated", "stalled", "out of steps", or
-#                      "invalid" if some row has no valid mean at the first point
-new_newton_run <- function(point, loss, response, sets, penalty, control, first = NULL,
-                           names = NULL, reuse = !is.null(point$sample)) {
-  if (!is.null(penalty)) penalty$weight <- response$weight
-  mean <- central_mean(response, loss)
-  point$information <- loss$hessian
-  list(
-    point = point, loss = loss, sets = sets, penalty = penalty, first = first, names = names,
-    reuse = reuse, tol = control$tol %||% newton_tolerances$converged,
-    max_steps = control$max_iter %||% 100, control = step_control(control, sets), steps = 0L,
-    # What it adds to the deviance if every mean is off by as much as itself.
-    unit = response$weight * mean * (mean / loss$family$variance(mean))
-  )
-}
-
-# The user's tolerance and limit are for the outer loop.
-step_control <- function(control, sets) {
-  control[c("tol", "max_iter", "start", "sketch_size", "trace")] <- list(NULL, NULL, NULL, NULL, FALSE)
-  control_for_problem(control, "direct", sets, 0L)
-}
-
 # The `runs` at their end. All have the loss of the first.
 run_newton <- function(scan, runs) {
   repeat {
@@ -61,31 +24,8 @@ advance_run <- function(run, found) {
   }
 }
 
-end_newton_run <- function(run, outcome) {
-  replace(run, "outcome", outcome)
-}
-
-# In units of the deviance.
-penalty_value <- function(penalty, x) {
-  if (is.null(penalty)) {
-    return(0)
-  }
-  squares <- sum((penalty$root * x)^2, if (!is.null(penalty[["rows"]])) (penalty$rows %*% x)^2)
-  penalty$weight * (2 * sum(penalty$price * abs(x)) + squares)
-}
-
 point_objective <- function(run, found) {
   found$totals[["deviance"]] + penalty_value(run$penalty, run$point$x)
-}
-
-# What the tolerances are shares of.
-objective_size <- function(run) {
-  run$at$totals[["size"]] + penalty_value(run$penalty, run$x)
-}
-
-# The Newton decrement that the rounding of the linear predictor and of the means would explain.
-rounding_decrement <- function(run) {
-  (8 * .Machine$double.eps * (sum(abs(run$x) * run$hessian$norms) + sqrt(run$unit)))^2
 }
 
 # Armijo's condition. Where the deviance cannot resolve the fall, the scores at both ends of the
@@ -126,7 +66,8 @@ accept_point <- function(run, found) {
 # the second derivative of every loss, and near the optimum the last steps show the difference.
 update_hessian <- function(run) {
   fresh <- run$at[[run$loss$hessian]]
-  is_near <- isTRUE(run$proposal$decrement < 1e-3 * objective_size(run))
+  is_near <- isTRUE(run$proposal$decrement < 1e-3 * objective_size(run)) &&
+    !isTRUE(contrary_share(run$at$totals) < 0.1)
   secants <- if (!run$loss$is_newton && is_near) utils::tail(c(run$secants, list(run$secant)), 5L)
   run["secants"] <- list(secants)
   if (is.null(fresh)) {
@@ -160,21 +101,22 @@ plan_step <- function(run) {
   run$proposal <- solve_step(run)
   run$decrement <- run$proposal$decrement
   contraction <- run$decrement / (if (identical(last$share, 1)) last$decrement else NA)
-  outcome <- step_outcome(run, contraction)
+  if (identical(last$share, 1) && !is.null(last$suspect) && is_spent(run)) {
+    return(end_newton_run(last$suspect, "separated"))
+  }
+  suspect <- if (seems_separated(run)) run
+  outcome <- if (is.null(suspect) || run$steps >= run$max_steps) step_outcome(run, contraction)
   if (!is.null(outcome)) {
     return(end_newton_run(run, outcome))
   }
-  stretch <- escape_stretch(run, contraction)
-  if (stretch > 1) run$proposal <- solve_step(run, stretch)
+  stretch <- if (is.null(suspect)) escape_stretch(run, contraction) else probe_stretch
+  if (stretch > 1) run$proposal <- c(solve_step(run, stretch), list(suspect = suspect))
   run <- plan_hessian(run, contraction)
   run$point[c("x", "step")] <- run$proposal[c("x", "step")]
   run
 }
 
 step_outcome <- function(run, contraction) {
-  if (is_separated(run)) {
-    return("separated")
-  }
   is_small <- run$decrement <= run$tol * objective_size(run) + rounding_decrement(run)
   is_stuck <- isTRUE(contraction > 0.9) && has_exact_hessian(run) && is_acceptable(run)
   # Only the end of a full step has exact zeros and an active set.
@@ -186,16 +128,6 @@ step_outcome <- function(run, contraction) {
   }
 }
 
-has_exact_hessian <- function(run) {
-  is.null(run$hessian$sample) && identical(run$hessian$x, run$x)
-}
-
-# A user's set is projected onto only to the inner tolerance.
-is_acceptable <- function(run) {
-  tolerance <- max(newton_tolerances$accepted, run$tol, 10 * run$control$tol)
-  run$decrement <= tolerance * objective_size(run) + 64 * rounding_decrement(run)
-}
-
 # Decides which Hessians come with the next point. One is reused until the point has moved far from
 # it, or the steps shrink slowly. If they do so near the optimum, a sample has missed something.
 plan_hessian <- function(run, contraction) {
@@ -203,12 +135,13 @@ plan_hessian <- function(run, contraction) {
   # The covariance needs Fisher's information at the last point, which may be the next.
   is_last <- isTRUE(run$wants_covariance) && run$decrement < 1e-7 * size
   information <- unique(c(run$loss$hessian, if (is_last) "expected"))
-  if (run$reuse) {
+  if (run$reuse && run$proposal$stretch == 1) {
     drift <- sum((run$hessian$r %*% (run$proposal$x - run$hessian$x))^2)
     is_slow <- isTRUE(contraction > 0.2)
     if (is_slow && drift < 0.02 * size) run$point$sample <- NULL
     if (!is_slow && drift < 0.02 * size) information <- NULL
   }
+  if (run$proposal$stretch > 1) run$point$sample <- NULL
   run$point["information"] <- list(information)
   run
 }

@@ -1,8 +1,8 @@
 # Checks the layout of R/. Each file is family.R or family-job.R, a family uses only those before it
 # here, no files use each other in a circle, and no name is defined twice.
 families <- c(
-  "utils", "design", "family", "constraint", "solve", "rowwise", "file", "source", "rows", "model", 
-  "newton", "fit", "glm", "path", "inference", "generic", "plot", "compat", "paper"
+  "utils", "design", "family", "constraint", "solve", "rowwise", "file", "source", "rows",
+  "model", "newton", "fit", "glm", "path", "inference", "generic", "plot", "compat", "paper"
 )
 
 files <- list.files("R")

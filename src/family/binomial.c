@@ -2,7 +2,6 @@
  * and score, where mu itself would round to 0 or 1. */
 #include "family/binomial.h"
 
-#include <float.h>
 #include <math.h>
 
 #include "kernel/kernel.h"
@@ -67,12 +66,6 @@ static double saturated(double y) {
   return y * (1 - y) > 0 ? y * log(y) + (1 - y) * log1p(-y) : 0;
 }
 
-/* As in R's own links, the information stops at the unit roundoff. That keeps the Hessian's rank
- * where some rows' probabilities vanish. */
-static double floored(double information) {
-  return information < DBL_EPSILON ? DBL_EPSILON : information;
-}
-
 /* With e = exp(-|eta|), the less likely outcome has probability e / (1 + e). No branch depends on
  * the sign of eta, which could not be predicted. */
 static void logistic_at(size_t n, const double *y, const double *eta, loss_values out) {
@@ -87,7 +80,7 @@ static void logistic_at(size_t n, const double *y, const double *eta, loss_value
     out.mean[i] = outcome - sign * unlikely;
     out.deviance[i] = 2 * (log_sum[i] - surprise * eta[i] + saturated(y[i]));
     out.score[i] = surprise + sign * unlikely;
-    out.expected[i] = out.observed[i] = floored(likely * unlikely);
+    out.expected[i] = out.observed[i] = least_information(likely * unlikely, out.score[i]);
   }
 }
 
@@ -102,9 +95,9 @@ void binomial_at(const loss *f, size_t n, const double *y, const double *eta, lo
     out.mean[i] = exp(t.log_mean);
     out.deviance[i] = 2 * (saturated(yes) - yes * t.log_mean - no * t.log_rest);
     out.score[i] = yes * t.rise - no * t.fall;
-    /* The Cauchy's tails are still far from 0 when their information is that small. */
-    out.expected[i] = f->link == LINK_CAUCHIT ? fmax(t.rise * t.fall, DBL_MIN) : floored(t.rise * t.fall);
-    out.observed[i] = floored(yes * t.rise * (t.rise - t.bend) + no * t.fall * (t.fall + t.bend));
+    out.expected[i] = least_information(t.rise * t.fall, out.score[i]);
+    out.observed[i] = least_information(
+        yes * t.rise * (t.rise - t.bend) + no * t.fall * (t.fall + t.bend), out.score[i]);
   }
 }
 

@@ -6,13 +6,6 @@
 #include "family/binomial.h"
 #include "kernel/kernel.h"
 
-/* The information of a mean that has underflowed. */
-static const double LEAST_INFORMATION = 1e-300;
-
-static double floored(double information) {
-  return information < LEAST_INFORMATION ? LEAST_INFORMATION : information;
-}
-
 /* log(a / b), also where they nearly agree. */
 static double log_ratio(double a, double b) {
   return a > b / 2 && a < 2 * b ? log1p((a - b) / b) : log(a) - log(b);
@@ -58,7 +51,7 @@ static void poisson_at(size_t n, const double *y, loss_values out) {
     const double mu = out.mean[i];
     out.score[i] = y[i] - mu;
     out.deviance[i] = 2 * ((y[i] > 0 ? y[i] * log_ratio(y[i], mu) : 0) - out.score[i]);
-    out.expected[i] = out.observed[i] = floored(mu);
+    out.expected[i] = out.observed[i] = least_information(mu, out.score[i]);
   }
 }
 
@@ -76,7 +69,7 @@ static void any_at(const loss *f, size_t n, const double *y, const double *eta, 
   const bool is_power = f->variance == VARIANCE_POWER, is_log = f->link == LINK_LOG;
   const double p = f->parameter, link_power = is_log ? 0 : f->link_power;
   for (size_t i = 0; i < n; i++) {
-    const double mu = is_log && out.mean[i] < LEAST_INFORMATION ? LEAST_INFORMATION : out.mean[i];
+    const double mu = is_log && out.mean[i] < NEARLY_ZERO ? NEARLY_ZERO : out.mean[i];
     const double information = is_power ? pow(mu, 2 - p) : mu / (1 + mu / p);
     const double growth = is_power ? p : 1 + mu / (mu + p);
     const double rate = is_log ? 1 : 1 / (link_power * eta[i]), excess = (y[i] - mu) / mu;
@@ -85,8 +78,9 @@ static void any_at(const loss *f, size_t n, const double *y, const double *eta, 
     const double expected = information * rate * rate;
     out.deviance[i] = mu > 0 || (is_power && p == 0) ? deviance : (double)NAN;
     out.score[i] = excess * information * rate;
-    out.expected[i] = floored(expected);
-    out.observed[i] = floored(expected * (1 + excess * (growth - 1 + link_power)));
+    const double pull = is_log ? out.score[i] : 0;
+    out.expected[i] = least_information(expected, pull);
+    out.observed[i] = least_information(expected * (1 + excess * (growth - 1 + link_power)), pull);
   }
 }
 

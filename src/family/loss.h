@@ -3,6 +3,8 @@
 #ifndef SKETCHLM_LOSS_H
 #define SKETCHLM_LOSS_H
 
+#include <float.h>
+#include <math.h>
 #include <stdbool.h>
 #include <stddef.h>
 
@@ -32,6 +34,16 @@ typedef struct {
   double *expected; /* Fisher's information, which is the working weight; never zero */
   double *observed; /* half the deviance's second derivative */
 } loss_values;
+
+/* What stands for a mean or an information that has underflowed. */
+static const double NEARLY_ZERO = 1e-300;
+
+/* A row far on the wrong side has a score but hardly any information. This keeps their ratio, its
+ * working residual, below 1 / DBL_EPSILON, as R's own links do. */
+static inline double least_information(double information, double score) {
+  const double least = DBL_EPSILON * fabs(score) + NEARLY_ZERO;
+  return information < least ? least : information;
+}
 
 void loss_at(const loss *f, size_t n, const double *y, const double *eta, loss_values out);
 

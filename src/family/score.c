@@ -183,10 +183,8 @@ static const double *negated_by_slot(const design *a, const double *x, size_t co
 void design_score(const design *a, const score_pass *pass) {
   const void *const mark = scratch_mark();
   const size_t d = a->d, dense = a->dense_count, count = pass->count;
-  const score_plan plan = {pass,
-                           negated_by_slot(a, pass->x, count),
-                           negated_by_slot(a, pass->step, count),
-                           design_columns_in_place(a),
+  const score_plan plan = {pass, negated_by_slot(a, pass->x, count),
+                           negated_by_slot(a, pass->step, count), design_columns_in_place(a),
                            TOTAL_COUNT + dense + d};
   size_t buffers = WORK_ROWS;
   for (size_t slot = 0; slot < dense; slot++)

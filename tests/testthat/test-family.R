@@ -16,7 +16,7 @@ common_families <- function() {
 
 response_for <- function(family, d) {
   if (takes_outcomes(family)) {
-    return(withr::with_seed(1, rbinom(nrow(d), 1, 0.2 + 0.2 * d$x)))
+    return(withr::with_seed(7, rbinom(nrow(d), 1, 0.2 + 0.2 * d$x)))
   }
   has_zeros <- grepl("oisson|Negative", family$family) || isTRUE(all.equal(family$variance(4), 8))
   if (has_zeros) d$count else d$cost
@@ -60,7 +60,7 @@ test_that("the compiled loss has the derivatives of its deviance", {
 })
 
 test_that("a family that has been edited, or is unknown, runs through its own functions", {
-  d <- policies(70000)
+  d <- policies(600)
   guessing <- binomial()
   guessing$linkfun <- function(mu) qlogis((mu - 0.05) / 0.95)
   guessing$linkinv <- function(eta) 0.05 + 0.95 * plogis(eta)
@@ -74,6 +74,13 @@ test_that("a family that has been edited, or is unknown, runs through its own fu
     expect_equal(fit$fitted.values, reference$fitted.values, tolerance = 1e-7)
     expect_equal(fit$null.deviance, reference$null.deviance)
   }
+
+  # The rows go through R in blocks.
+  many <- matrix_design(cbind(1, rep(d$x, 120)), rep(d$count, 120), rep(d$w, 120))
+  task <- list(x = cbind(c(0, 1), c(0.2, 0.5)), step = diag(2))
+  in_r <- replace(new_loss(poisson()), "compiled", list(NULL))
+  found <- lapply(list(in_r, new_loss(poisson())), score_rows, design = many, task = task)
+  expect_equal(found[[1L]][c("totals", "score")], found[[2L]][c("totals", "score")])
 })
 
 test_that("the kernels' exponential and logarithm are R's, out to the ends of their range", {
