@@ -1,8 +1,8 @@
 # The kinds of constraint. To add one, write a function that calls new_constraint() with its name,
 # and give it an entry here.
 
-constraint_kind <- function(name) {
-  switch(name,
+list_constraint_kinds <- function() {
+  list(
     box = new_constraint_kind(resolve_box, follow_box),
     simplex = new_constraint_kind(resolve_simplex),
     linear = new_constraint_kind(resolve_linear, follow_linear, separable = TRUE),
@@ -24,6 +24,13 @@ constraint_kind <- function(name) {
       normals = function(set, x, responses) set$normal[, responses, drop = FALSE]
     )
   )
+}
+
+# The table is built once, when the functions that it names have all been defined.
+delayedAssign("constraint_kinds", list_constraint_kinds())
+
+constraint_kind <- function(name) {
+  constraint_kinds[[name]]
 }
 
 # A kind that resolves to bounds and linear rows needs only `resolve`.
