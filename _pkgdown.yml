@@ -5,7 +5,7 @@ reference:
   - title: Fitting
     contents: [sketchlm, sketchlm_path, sketchlm_control, sketchlm-methods, sources, from_table, sketchlm-package]
   - title: Constraints
-    contents: [constraints, linear, shape, convex_set, penalties]
+    contents: [constraints, linear, shape, convex_set, penalties, smooth_penalty]
   - title: Using a fit
     contents:
       - summary.sketchlm

@@ -3,24 +3,18 @@
 # The model of a curve has the survey (see design-survey.R), the curve_roles() of its calls, and
 #
 #   variable   its name
+#   asker      see model_curve()
 #   members    for each term, its variables: their `position` among the calls, and their `coding`,
 #              which is a factor's contrasts, or else a row of ones as wide as the variable
 #   levels     curve_levels(), or NULL if the variable is continuous
 #   ends       its least and greatest value
 #
 # The calls that the curve does not use are NULL.
-curve_model <- function(variable, survey, fields) {
-  model <- c(survey, curve_roles(survey$calls, fields$terms, variable), list(variable = variable))
+curve_model <- function(variable, survey, fields, asker) {
+  model <- c(survey, curve_roles(survey$calls, fields$terms, variable))
+  model[c("variable", "asker")] <- list(variable, asker)
   factors <- factor_names(fields)
-  pattern <- coding_pattern(fields$terms, !is.na(factors))
-  classes <- attr(fields$terms, "dataClasses")
-  model$members <- lapply(model$terms, function(term) {
-    lapply(which(pattern[, term] > 0L), function(i) {
-      width <- if (startsWith(classes[i], "nmatrix.")) as.integer(substring(classes[i], 9L)) else 1L
-      coding <- if (!is.na(factors[i])) level_effects(factors[i], fields, pattern[i, term] == 2L)
-      list(position = i, coding = coding %||% matrix(1, 1L, width))
-    })
-  })
+  model$members <- term_members(fields, model$terms)
   # A factor takes each of its levels, unless it is tied to the variable or to a partner.
   for (i in intersect(which(!is.na(factors)), model$used)) {
     name <- without_backticks(factors[i])
@@ -37,6 +31,20 @@ curve_model <- function(variable, survey, fields) {
   model$ends <- value_ends(model$levels$at %||% model$values[[variable]])
   if (length(model$ends) < 2L) stop_curve(model, "which has one value in the rows used.")
   model
+}
+
+# The `members` of a curve's model, for these `terms`.
+term_members <- function(fields, terms) {
+  factors <- factor_names(fields)
+  pattern <- coding_pattern(fields$terms, !is.na(factors))
+  classes <- attr(fields$terms, "dataClasses")
+  lapply(terms, function(term) {
+    lapply(which(pattern[, term] > 0L), function(i) {
+      width <- if (startsWith(classes[i], "nmatrix.")) as.integer(substring(classes[i], 9L)) else 1L
+      coding <- if (!is.na(factors[i])) level_effects(factors[i], fields, pattern[i, term] == 2L)
+      list(position = i, coding = coding %||% matrix(1, 1L, width))
+    })
+  })
 }
 
 # For each variable of the formula, its name in `fields$contrasts`, or NA if it is numeric.
@@ -63,7 +71,8 @@ stop_curve <- function(model, problem, ...) {
   dollar <- "$" %in% all.names(as.expression(model$calls))
   advice <- if (dollar) " Pass `data`, and write the formula without `$`."
   stop_input(
-    "constraint", paste0("has a shape() in `%s`, ", problem, advice), abridge(model$variable), ...
+    model$asker[1L], paste0("has a %s in `%s`, ", problem, advice), model$asker[2L],
+    abridge(model$variable), ...
   )
 }
 
@@ -146,7 +155,7 @@ variable_at <- function(model, x) {
 }
 
 evaluate_call <- function(call, values, model) {
-  as_input_error("constraint", suppressWarnings(eval(call, values, model$env)))
+  as_input_error(model$asker[1L], suppressWarnings(eval(call, values, model$env)))
 }
 
 # The product of each column of `a` with each column of `b`, as in an interaction.

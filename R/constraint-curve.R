@@ -26,8 +26,9 @@ new_curve <- function(model, columns, basis, partners, settings, scale) {
 }
 
 # `survey` is as in design-survey.R. `fields` is a model's fields, or a fit.
-model_curve <- function(variable, survey, fields) {
-  model <- curve_model(variable, survey, fields)
+# An error blames the `asker`: an argument, and the function in it that needs the curve.
+model_curve <- function(variable, survey, fields, asker = c("constraint", "shape()")) {
+  model <- curve_model(variable, survey, fields, asker)
   columns <- which(fields$assign %in% model$terms)
   names <- setdiff(intersect(names_in_calls(model$calls), names(model$values)), variable)
   names <- stats::setNames(nm = names[order(!vapply(model$values[names], is_categorical, NA))])

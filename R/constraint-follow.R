@@ -42,7 +42,9 @@ follow_model <- function(items, argument, call, model) {
   move <- column_moves(old, new, argument)
   move$left <- setdiff(old$variables, term_variables(model$fields$terms))
   without_nulls(lapply(items, function(item) {
-    follow <- if (argument == "penalty") follow_on else constraint_kind(item$kind)$follow
-    follow(item, move, model)
+    if (argument != "penalty") {
+      return(constraint_kind(item$kind)$follow(item, move, model))
+    }
+    if (is_smooth_penalty(item)) follow_smooth(item, move) else follow_on(item, move)
   }))
 }

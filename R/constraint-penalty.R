@@ -40,7 +40,8 @@
 #' # An elastic net under a sign constraint
 #' net <- list(l1_penalty(0.5), l2_penalty(0.1))
 #' summary(sketchlm(rating ~ ., attitude, nonneg(), penalty = net))
-#' @seealso [sketchlm_path()] to choose `lambda` by cross-validation.
+#' @seealso [sketchlm_path()] to choose `lambda` by cross-validation, and [smooth_penalty()] for
+#'   a penalty on a curve's bending.
 #' @name penalties
 NULL
 
@@ -88,24 +89,25 @@ check_penalties <- function(penalty) {
   penalties <- without_nulls(unname(penalties))
   if (!all(vapply(penalties, inherits, NA, "sketchlm_penalty"))) {
     stop_input(
-      "penalty", "must be l1_penalty(), l2_penalty() or a list of them; it is %s.",
+      "penalty", "must be l1_penalty(), l2_penalty(), smooth_penalty() or a list of them; it is %s.",
       describe(penalty)
     )
   }
   penalties
 }
 
-# Their sum on a design's columns: list(label, price, root, on), which stands for
-# sum(price |x|) + sum((root x)^2) / 2. `on` marks the columns that a penalty names, though a constant
-# one that is standardized costs nothing. The result is NULL if nothing is penalized. `sd` is
-# evaluated only if a penalty is standardized.
-resolve_penalties <- function(penalties, design, sd) {
+# Their sum on a design's columns: list(label, price, root, on, curves), which stands for
+# sum(price |x|) + sum((root x)^2) / 2 and the roughness of the curves (see resolve_smooth()). `on`
+# marks the columns that a lasso or a ridge names, though a constant one that is standardized costs
+# nothing. The result is NULL if nothing is penalized. `sd` is evaluated only if a penalty is
+# standardized.
+resolve_penalties <- function(penalties, design, sd, fields) {
   if (length(penalties) == 0L) {
     return(NULL)
   }
   price <- root <- numeric(length(design$names))
   on <- logical(length(design$names))
-  for (penalty in penalties) {
+  for (penalty in Filter(Negate(is_smooth_penalty), penalties)) {
     ball <- resolve_ball(penalty, design, sd)
     weight <- ball$weight
     if (penalty$lambda > 0) on[ball$on] <- TRUE
@@ -116,7 +118,14 @@ resolve_penalties <- function(penalties, design, sd) {
     }
   }
   penalty <- list(label = set_labels(penalties), price = price, root = root, on = on)
-  if (any(is_penalized_by(penalty))) penalty
+  penalty$curves <- resolve_smooth(Filter(is_smooth_penalty, penalties), design, fields)
+  if (any(price > 0) && anyNA(vapply(penalty$curves, `[[`, 0, "given"))) {
+    stop_input("penalty", paste(
+      "has a lasso, beside which REML cannot choose a curve's smoothness. Give smooth_penalty() a",
+      "`lambda`, such as the one that it chooses without the lasso."
+    ))
+  }
+  if (any(is_penalized_by(penalty)) || has_curves(penalty)) penalty
 }
 
 is_penalized_by <- function(penalty) {

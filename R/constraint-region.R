@@ -21,6 +21,18 @@ join_sets <- function(sets, d) {
   region
 }
 
+# The bounds and rows of the sets whose two limits are equal, as `lhs` x = `rhs`.
+set_equalities <- function(sets, d) {
+  region <- join_sets(sets, d)
+  fixed <- which(region$lower == region$upper)
+  rows <- region$rows
+  equal <- which(rows$lower == rows$upper)
+  list(
+    lhs = t(cbind(axes(d, fixed), if (length(equal) > 0L) rows$normals[, equal, drop = FALSE])),
+    rhs = c(region$lower[fixed], rows$lower[equal])
+  )
+}
+
 stack_rows <- function(rows) {
   gather <- function(name) lapply(rows, `[[`, name)
   list(

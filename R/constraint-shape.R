@@ -63,15 +63,19 @@
 shape <- function(variable, is) {
   if (missing(variable)) stop_input("variable", "is missing.")
   if (missing(is)) stop_input("is", "is missing.")
+  variable <- check_variable_names(variable)
+  is <- check_shapes(is, length(variable))
+  label <- constraint_label("shape", variable, is)
+  new_constraint("shape", label, NULL, variable = variable, is = is)
+}
+
+check_variable_names <- function(variable) {
   variable <- as_input_error("variable", variable)
   if (!is.character(variable) || length(variable) == 0L || anyNA(variable) ||
     !all(validEnc(variable))) {
     stop_input("variable", "must be one or more names in quotes; it is %s.", describe(variable))
   }
-  variable <- unique(unname(variable))
-  is <- check_shapes(is, length(variable))
-  label <- constraint_label("shape", variable, is)
-  new_constraint("shape", label, NULL, variable = variable, is = is)
+  unique(unname(variable))
 }
 
 check_shapes <- function(is, variables) {
@@ -99,7 +103,7 @@ split_shapes <- function(constraints) {
   constraints
 }
 
-# A request's `shaped`.
+# A request's `shaped`, from constraints and penalties.
 shaped_variables <- function(constraints) {
   unique(without_backticks(as.character(unlist(lapply(constraints, `[[`, "variable")))))
 }

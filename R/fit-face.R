@@ -1,12 +1,19 @@
 # All inference is on the free model: the linear model that remains when the active constraints are
-# taken as equalities, and substituted in. Without any it is the model itself. A penalized fit has
-# none, so whatever rests on it is refused here.
+# taken as equalities, and substituted in. Without any it is the model itself. A lasso or a ridge
+# has none, so whatever rests on it is refused here. That of a fit with smooth curves has their
+# penalty among its rows, and keeps only the equality constraints: its covariance is the Bayesian one.
 
 # solve_normals() of a response's active constraints.
 eliminate <- function(fit, response, scale = NULL) {
   check_fit(fit, "standard errors, tests, intervals and measures of influence", "covariance")
   movable <- !is.na(as.matrix(fit$coefficients)[, response])
-  normals <- if (has_active(fit)) active_normals(fit, response) else matrix(0, 0L, length(movable))
+  normals <- if (!has_active(fit)) {
+    matrix(0, 0L, length(movable))
+  } else if (ignores_inequalities(fit)) {
+    set_equalities(fit$constraint, length(movable))$lhs
+  } else {
+    active_normals(fit, response)
+  }
   solve_normals(normals, movable, scale)
 }
 
@@ -42,7 +49,7 @@ solve_normals <- function(normals, movable, scale = NULL) {
   list(free = free, bound = bound, rate = rate)
 }
 
-# With R the fit's factor, the result has
+# With R the fit's smoothed_factor(), the result has
 #
 #   count     the number of free parameters, p
 #   root      d x p, such that R root is orthonormal and the covariance is sigma^2 root root'
@@ -52,6 +59,7 @@ solve_normals <- function(normals, movable, scale = NULL) {
 #   open      d x q: directions that the constraints allow, but on which the data is silent
 free_model <- function(fit, response = 1L) {
   fit <- with_factor(fit)
+  fit$factor <- smoothed_factor(fit, response)
   x <- as.matrix(fit$coefficients)[, response]
   scale <- column_scale(fit$factor$r)
   tolerance <- if (all(is.na(x[fit$aliased]))) 0 else aliasing_tolerance(fit)
@@ -66,20 +74,19 @@ free_model <- function(fit, response = 1L) {
   )
 }
 
-column_scale <- function(r) {
-  scale <- column_norms(r)
-  replace(scale, scale == 0, 1)
+# The rows that smooth curves add to the fit's factor for this response, or NULL.
+smoothing_rows <- function(fit, response) {
+  if (has_curves(fit$penalty)) sqrt(fit$penalty$weight) * penalty_rows(fit$penalty, response)
+}
+
+smoothed_factor <- function(fit, response) {
+  rows <- smoothing_rows(fit, response)
+  problem <- c(fit$factor, list(count = fit$nobs, weight = 1))
+  if (is.null(rows)) fit$factor else append_rows(problem, rows, fit$control)
 }
 
 aliasing_tolerance <- function(fit) {
   max(fit$control$rank_tol, 1e-14)
-}
-
-# These columns of the d x d identity.
-axes <- function(d, columns) {
-  x <- matrix(0, d, length(columns))
-  x[cbind(columns, seq_along(columns))] <- 1
-  x
 }
 
 # The model |rx - z| on a `face` from solve_normals(), in units where r's columns have unit norm. It

@@ -34,6 +34,37 @@ format_penalty <- function(fit, response = 1L) {
   }
 }
 
+# The coefficients that smooth curves stand for.
+curve_columns <- function(fit) {
+  sort(unique(unlist(lapply(fit$penalty$curves, `[[`, "columns"))))
+}
+
+# The rows of the fit's `smooth` for some responses, with the number of each curve's `columns`, and
+# whether its lambda was `chosen`.
+curve_lines <- function(fit, responses) {
+  curves <- fit$penalty$curves
+  if (length(curves) == 0L) {
+    return(NULL)
+  }
+  lines <- fit$smooth[c(matrix(seq_len(nrow(fit$smooth)), length(curves))[, responses]), ]
+  lines$columns <- lengths(lapply(curves, `[[`, "columns"))
+  lines$chosen <- is.na(vapply(curves, `[[`, 0, "given"))
+  lines
+}
+
+print_curves <- function(lines, digits, apart) {
+  if (is.null(lines)) {
+    return()
+  }
+  cat(if (apart) "\n", "Smooth curves:\n", sep = "")
+  table <- cbind(
+    columns = lines$columns, edf = sprintf("%.3f", pmax(lines$edf, 0)),
+    lambda = vapply(lines$lambda, format, "", digits = digits), ifelse(lines$chosen, "REML", "given")
+  )
+  rownames(table) <- paste0(lines$response, if (!is.null(lines$response)) ": ", lines$variable)
+  print(table, print.gap = 2L, quote = FALSE, right = TRUE)
+}
+
 format_method <- function(fit) {
   steps <- sprintf("%s iterations, gap %.2g", with_commas(fit$iterations), fit$gap)
   how <- if (fit$iterations > 0) {
@@ -51,6 +82,11 @@ inference_notes <- function(fit) {
   c(
     if (!has_covariance(fit)) {
       "There are no standard errors or tests: those of least squares would ignore the penalty."
+    } else if (has_curves(fit$penalty)) {
+      paste0(
+        "Standard errors are Bayesian, for these lambdas",
+        if (has_active(fit)) ", and ignore any inequalities", "."
+      )
     } else if (has_active(fit)) {
       "Inference is conditional on the active constraints."
     },

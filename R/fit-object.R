@@ -44,7 +44,9 @@ check_fit <- function(fit, method, needs = character(), argument = "object") {
       "least squares" = if (is_generalized(fit)) {
         "is a generalized model from sketchglm(), and %s is only for least squares."
       },
-      "no penalty" = if (is_penalized(fit)) penalty_refusal,
+      "no penalty" = if (is_penalized(fit)) {
+        if (has_covariance(fit)) smooth_refusal else penalty_refusal
+      },
       "no active constraints" = if (has_active(fit)) {
         "has active constraints, and %s is defined only without them."
       }
@@ -58,9 +60,20 @@ penalty_refusal <- paste(
   "Fit it without `penalty`, or judge it by sketchlm_path() with `folds`."
 )
 
+smooth_refusal <- paste(
+  "has a smooth_penalty(), and %s holds only for least squares.",
+  "Fit it without `penalty`, or compare models by AIC()."
+)
+
 # Whether it has standard errors, and so all that rests on them.
 has_covariance <- function(fit) {
-  !is_penalized(fit)
+  !is_penalized(fit) || !any(is_penalized_by(fit$penalty))
+}
+
+# Whether its covariance leaves the active inequalities out, rather than holding them as equalities.
+# A method that wants that of any fit sets `unconditional` on its copy.
+ignores_inequalities <- function(fit) {
+  has_curves(fit$penalty) || isTRUE(fit[["unconditional"]])
 }
 
 is_penalized <- function(fit) {

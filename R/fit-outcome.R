@@ -6,6 +6,9 @@ trace_frame <- function(trace, responses) {
 
 # `status` follows fit_status in src/driver/problem.h.
 warn_unless_converged <- function(result, control) {
+  if (!all(result$penalty$converged)) {
+    warn_convergence("The search for the curves' smoothness did not converge. Give each a `lambda`.")
+  }
   if (all(result$status == 0L)) {
     return()
   }

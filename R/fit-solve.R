@@ -3,7 +3,7 @@ solve_model <- function(model, constraints, method, control, penalties = list())
   design <- model$design
   delayedAssign("sd", model$sd())
   sets <- resolve_constraints(constraints, design, sd, model$fields)
-  penalty <- resolve_penalties(penalties, design, sd)
+  penalty <- resolve_penalties(penalties, design, sd, model$fields)
   if (!is.null(penalty)) penalty$weight <- total_weight(model)
   method <- method_for_problem(method, design, sets, penalty)
   control <- control_for_problem(control, method, sets, length(design$names))
@@ -11,6 +11,7 @@ solve_model <- function(model, constraints, method, control, penalties = list())
   settings <- c(unclass(control), seed = draw_seed())
   solution <- solve_problem(problem, sets, penalty, settings, method, design$names)
   warn_unless_converged(solution, control)
+  penalty <- solution$penalty %||% penalty
 
   k <- dim(solution$coefficients)[2L]
   responses <- if (k > 1L) colnames(design$response)
@@ -24,7 +25,7 @@ solve_model <- function(model, constraints, method, control, penalties = list())
   factor <- solution$factor
   nobs <- as_count(model$reduced$count %||% factor$count)
   rank <- sum(!factor$aliased)
-  list(
+  solved <- list(
     coefficients = by_response(solution$coefficients, design$names),
     residuals = if (!is.null(model$row_data)) by_response(solution$residuals, model$row_names),
     fitted.values = if (!is.null(model$row_data)) by_response(solution$fitted, model$row_names),
@@ -35,10 +36,12 @@ solve_model <- function(model, constraints, method, control, penalties = list())
     nearly_aliased = sketched_near_aliases(factor),
     constraint = solution$sets, active = solution$active, penalty = penalty,
     method = solution$method, sketch_size = factor$sketch_size,
-    converged = all(solution$status == 0L), iterations = max(solution$iterations),
+    converged = all(solution$status == 0L, penalty$converged), iterations = max(solution$iterations),
     unique = is_unique(solution, penalty, control),
     gap = max(solution$gap), trace = trace_frame(solution$trace, k), control = control
   )
+  solved$smooth <- smooth_table(c(solved, format_version = format_version))
+  solved
 }
 
 # The sum of the weights of the rows in use.

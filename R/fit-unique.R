@@ -16,8 +16,9 @@ is_unique <- function(solution, penalty, control) {
   }
   d <- nrow(x)
   if (!is.null(penalty[["rows"]])) {
-    solution$factor$r <- rbind(solution$factor$r, sqrt(penalty$weight) * penalty$rows)
-    solution$factor$count <- solution$factor$count + nrow(penalty$rows)
+    rows <- penalty_rows(penalty, 1L)
+    solution$factor$r <- rbind(solution$factor$r, sqrt(penalty$weight) * rows)
+    solution$factor$count <- solution$factor$count + nrow(rows)
   }
   region <- join_sets(solution$sets, d)
   price <- (penalty$weight %||% 1) * (penalty$price %||% numeric(d))

@@ -143,7 +143,7 @@ check_by_row <- function(x, argument, design) {
 # The `directions` on which the data is silent, of unit length when the columns are in their `unit`.
 open_directions <- function(fit, tol) {
   fit <- with_factor(fit)
-  open <- free_model(without_penalty(fit))$open
+  open <- free_model(if (has_covariance(fit)) fit else without_penalty(fit))$open
   unit <- column_scale(fit$factor$r)
   directions <- t(t(open) / column_norms(unit * open))
   list(directions = directions, unit = unit, count = fit$nobs, tol = tol)

@@ -68,7 +68,7 @@ requested_covariance <- function(fit, request) {
 # free_model() of each response.
 free_models <- function(fit) {
   responses <- seq_len(NCOL(fit$coefficients))
-  if (has_active(fit)) {
+  if (has_active(fit) || has_curves(fit$penalty)) {
     return(lapply(responses, free_model, fit = fit))
   }
   rep(list(free_model(fit)), length(responses))

@@ -80,7 +80,7 @@ with_dispersion <- function(fit, dispersion, asked) {
 summarize_response <- function(fit, response, covariance, exact) {
   x <- stats::setNames(as.matrix(fit$coefficients)[, response], names(fit$aliased))
   kept <- !is.na(x)
-  count <- covariance$free$count %||% fit$edf[[response]]
+  count <- if (is_penalized(fit)) fit$edf[[response]] else covariance$free$count
   table <- coefficient_table(x, covariance)
   if (exact) table[, 4L] <- exact_p_values(fit, response)
   residuals <- scaled_residuals(fit)
@@ -90,7 +90,8 @@ summarize_response <- function(fit, response, covariance, exact) {
       residuals = if (is.matrix(residuals)) residuals[, response] else residuals,
       coefficients = table[kept, , drop = FALSE], aliased = !kept,
       sigma = stats::sigma(fit)[[response]], df = c(count, residual_df(fit, count), length(x)),
-      edf = if (is_penalized(fit)) count
+      edf = if (is_penalized(fit)) count, smooth = curve_lines(fit, response),
+      in_curves = if (has_curves(fit$penalty)) curve_columns(fit)
     ),
     explained_variation(fit, response, count, covariance),
     if (!is.null(covariance)) {
@@ -171,7 +172,7 @@ explained_variation <- function(fit, response, count, covariance) {
     r.squared = explained / (explained + unexplained),
     adj.r.squared = 1 - unexplained * residual_df(fit, intercept) / df
   )
-  if (!is.null(covariance) && count > intercept && contains_null_model(fit, response, x)) {
+  if (!is_penalized(fit) && count > intercept && contains_null_model(fit, response, x)) {
     f <- (explained / (count - intercept)) / (unexplained / df)
     value$fstatistic <- overall_test(fit, x, f, count - intercept, covariance)
   }
@@ -214,18 +215,19 @@ print.summary.sketchlm <- function(x, digits = max(3L, getOption("digits") - 3L)
     print(stats::setNames(spread, c("Min", "1Q", "Median", "3Q", "Max")), digits = digits)
     cat("\n")
   }
-  if (length(x$aliased) == 0L) {
-    cat("No Coefficients\n")
-  } else {
-    singular <- sprintf(" (%d not defined because of singularities)", sum(x$aliased))
-    cat("Coefficients:", if (any(x$aliased)) singular, "\n", sep = "")
-    if (is.null(x$edf)) {
-      stats::printCoefmat(complete_table(x), digits, signif.stars, na.print = "NA", ...)
+  shown <- setdiff(seq_along(x$aliased), x$in_curves)
+  if (length(x$aliased) == 0L) cat("No Coefficients\n")
+  if (length(shown) > 0L) {
+    singular <- sprintf(" (%d not defined because of singularities)", sum(x$aliased[shown]))
+    cat("Coefficients:", if (any(x$aliased[shown])) singular, "\n", sep = "")
+    table <- complete_table(x)[shown, , drop = FALSE]
+    if (is.null(x$edf) || !is.null(x$cov.unscaled)) {
+      stats::printCoefmat(table, digits, signif.stars, na.print = "NA", ...)
     } else {
-      estimates <- complete_table(x)[, 1L, drop = FALSE]
-      print(format_coefficients(estimates, digits), quote = FALSE, right = TRUE)
+      print(format_coefficients(table[, 1L, drop = FALSE], digits), quote = FALSE, right = TRUE)
     }
   }
+  print_curves(x$smooth, digits, apart = length(shown) > 0L)
   writeLines(c("", format_goodness(x, digits)))
   if (NROW(x$correlation) > 1L) print_correlation(x$correlation, isTRUE(symbolic.cor))
   writeLines(c(strwrap(x$notes, exdent = 2L), ""))

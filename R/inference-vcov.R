@@ -94,10 +94,13 @@ vcov.sketchlm <- function(object, complete = TRUE, ..., type = NULL, cluster = N
   structure(covariance[kept, kept, drop = FALSE], clusters = attr(covariance, "clusters"))
 }
 
-# Block (i, j) is sigma_ij root_i Q_i'Q_j root_j', where Q = R root.
+# Block (i, j) is sigma_ij root_i Q_i'Q_j root_j', where Q = R root, and R has any smoothing_rows().
 joint_covariance <- function(fit) {
-  maps <- lapply(resolve_covariance(fit), function(own) {
-    if (has_active(fit)) tcrossprod(own$root, fit$factor$r %*% own$free$root) else own$root
+  maps <- Map(resolve_covariance(fit), seq_len(ncol(fit$coefficients)), f = function(own, response) {
+    if (!has_active(fit) && !has_curves(fit$penalty)) {
+      return(own$root)
+    }
+    tcrossprod(own$root, rbind(fit$factor$r, smoothing_rows(fit, response)) %*% own$free$root)
   })
   d <- length(fit$aliased)
   tcrossprod(do.call(rbind, maps)) * kronecker(residual_cosines(fit), matrix(1, d, d))

@@ -15,9 +15,12 @@ is_low_precision <- function(fit) {
 # Refuses a method that cannot take the problem. "auto" is left to the C code, which chooses only
 # among the methods that can.
 method_for_problem <- function(method, design, sets, penalty) {
+  if (has_curves(penalty) && !method %in% c("auto", "direct")) {
+    stop_input("method", "is \"%s\", which takes no smooth_penalty(): use \"direct\".", method)
+  }
   if (method == "auto") {
     # A ridge's degrees of freedom need the exact factor, so a sketch would save nothing.
-    return(if (any(penalty$root > 0)) "direct" else method)
+    return(if (any(penalty$root > 0) || has_curves(penalty)) "direct" else method)
   }
   if (!is.null(penalty) && !has_trait(method, "takes_penalty")) {
     able <- sort(Filter(function(other) has_trait(other, "takes_penalty"), tables()$methods))

@@ -6,7 +6,9 @@
 #
 #   weight   the total weight that divides the sum of squares. A design needs it, and for a reduced
 #            problem it is that problem's by default
-#   rows     a matrix, which adds |rows x|^2 / 2 to the objective; the method is then "direct"
+#   rows     a matrix, which adds |rows x|^2 / 2 to the objective; the method is then "direct". It
+#            may be a list with one for each response. If it is missing, any `curves` make it
+#   absorbed the degrees of freedom that the problem's columns have already lost to other effects
 #
 # A solve does not warn, draws no number from R's generator, and leaves `sets` fit for another
 # solve, so it can serve as each step of Newton's method. The solution has a column or an entry for
@@ -26,6 +28,7 @@
 #   factor          `r`, `z`, `rho`, `aliased` and `count`, of a sketch if `sketch_size` is not 0
 #   residuals, fitted   for each row of a design
 #   method, trace
+#   penalty         if it has `rows` or `curves`, the penalty: see with_smoothness()
 #
 # With `values`, a reduced problem of one response is solved along a path. The values are lambdas,
 # which multiply the penalty, or if there is no penalty the radii of the first set, which is a ball.
@@ -33,7 +36,7 @@
 # with a column or an entry for each value.
 solve_problem <- function(problem, sets, penalty, control, method = "direct", names = NULL,
                           values = NULL) {
-  if (!is.null(penalty[["rows"]])) {
+  if (!is.null(penalty[["rows"]]) || has_curves(penalty)) {
     return(solve_with_penalty_rows(problem, sets, penalty, control, names, values))
   }
   if (!is.null(values)) {
@@ -56,13 +59,23 @@ solve_problem <- function(problem, sets, penalty, control, method = "direct", na
 # returned are the data's own, but `aliased` marks only what the penalty too leaves undetermined.
 solve_with_penalty_rows <- function(problem, sets, penalty, control, names, values) {
   reduced <- as_reduced(problem, control)
-  rows <- sqrt(penalty$weight %||% reduced$weight) * penalty$rows
-  diagonal <- if (any(is_penalized_by(penalty))) replace(penalty, "rows", list(NULL))
-  stacked <- append_rows(reduced, rows, control)
+  if (is.null(penalty[["rows"]])) penalty <- with_smoothness(penalty, reduced, sets, control)
+  stack <- function(problem, response) {
+    rows <- penalty_rows(penalty, response)
+    append_rows(problem, sqrt(penalty$weight %||% reduced$weight) * rows, control)
+  }
+  stacked <- stack(reduced, 1L)
+  if (is.list(penalty$rows)) {
+    stacked$by_response <- lapply(seq_along(penalty$rows), function(response) {
+      stack(response_problem(reduced, response), response)
+    })
+  }
+  diagonal <- if (any(is_penalized_by(penalty))) penalty[setdiff(names(penalty), c("rows", "curves"))]
   solution <- solve_problem(stacked, sets, diagonal, control, names = names, values = values)
   if (!is.null(values)) {
     return(solution)
   }
+  solution$penalty <- penalty
   x <- zero_aliased(solution$coefficients)
   solution$residual_norm <- column_norms(rbind(reduced$z - reduced$r %*% x, reduced$rho))
   solution$factor[c("r", "z", "rho", "count")] <- reduced[c("r", "z", "rho", "count")]
@@ -75,10 +88,23 @@ solve_with_penalty_rows <- function(problem, sets, penalty, control, names, valu
 }
 
 solve_region <- function(problem, region, penalty, control, method = "direct", values = NULL) {
+  if (!is.null(problem[["by_response"]])) {
+    return(bind_solutions(lapply(problem$by_response, solve_region, region, penalty, control)))
+  }
   region <- with_penalty(region, penalty, penalty$weight %||% problem[["weight"]])
   solution <- .Call(C_solve, problem, region, method, control, values)
   if (!all(is.finite(solution$coefficients))) {
     stop_input("data", "has coefficients too large to represent; rescale its columns.")
+  }
+  solution
+}
+
+# The solutions of single responses as one. They have the factor of the first.
+bind_solutions <- function(solutions) {
+  solution <- solutions[[1L]]
+  for (name in setdiff(names(without_nulls(solution)), c("factor", "method", "trace"))) {
+    bind <- if (is.matrix(solution[[name]])) cbind else c
+    solution[[name]] <- do.call(bind, lapply(solutions, `[[`, name))
   }
   solution
 }

@@ -1,4 +1,4 @@
-# Norms of small matrices.
+# Small matrices and their norms.
 
 # Of numbers that are not negative.
 row_maxima <- function(x) {
@@ -17,4 +17,17 @@ row_norms <- function(x) {
 
 zero_aliased <- function(x) {
   replace(x, is.na(x), 0)
+}
+
+# The columns' norms, with 1 for a column of zeros.
+column_scale <- function(r) {
+  scale <- column_norms(r)
+  replace(scale, scale == 0, 1)
+}
+
+# These columns of the d x d identity.
+axes <- function(d, columns) {
+  x <- matrix(0, d, length(columns))
+  x[cbind(columns, seq_along(columns))] <- 1
+  x
 }

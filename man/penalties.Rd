@@ -62,5 +62,6 @@ net <- list(l1_penalty(0.5), l2_penalty(0.1))
 summary(sketchlm(rating ~ ., attitude, nonneg(), penalty = net))
 }
 \seealso{
-\code{\link[=sketchlm_path]{sketchlm_path()}} to choose \code{lambda} by cross-validation.
+\code{\link[=sketchlm_path]{sketchlm_path()}} to choose \code{lambda} by cross-validation, and \code{\link[=smooth_penalty]{smooth_penalty()}} for
+a penalty on a curve's bending.
 }
