@@ -15,21 +15,27 @@ curve_model <- function(variable, survey, fields, asker) {
   model[c("variable", "asker")] <- list(variable, asker)
   factors <- factor_names(fields)
   model$members <- term_members(fields, model$terms)
-  # A factor takes each of its levels, unless it is tied to the variable or to a partner.
   for (i in intersect(which(!is.na(factors)), model$used)) {
-    name <- without_backticks(factors[i])
-    if (!is.name(model$calls[[i]]) && is_tied(model$calls, i, model$used, variable)) next
-    if (name %in% names(model$values) && name %in% names_in_calls(model$calls[-i])) next
-    if (name == variable && name %in% names(model$values)) next
-    model$calls[[i]] <- as.name(name)
-    levels <- factor_levels(factors[i], fields)
-    model$values[[name]] <- factor(levels, levels, exclude = NULL)
+    model <- with_levels(model, i, without_backticks(factors[i]), factor_levels(factors[i], fields))
   }
   check_curve(model, fields$terms)
   model$calls[-model$used] <- list(NULL)
   model$levels <- curve_levels(model, factors, fields)
   model$ends <- value_ends(model$levels$at %||% model$values[[variable]])
   if (length(model$ends) < 2L) stop_curve(model, "which has one value in the rows used.")
+  model
+}
+
+# Makes the factor of call i a variable of its own, which takes each of its `levels`. A factor that
+# is tied to the curve's variable or to a partner is left to be computed from that.
+with_levels <- function(model, i, name, levels) {
+  computed <- !is.name(model$calls[[i]]) && is_tied(model$calls, i, model$used, model$variable)
+  surveyed <- name %in% names(model$values) &&
+    name %in% c(model$variable, names_in_calls(model$calls[-i]))
+  if (!computed && !surveyed) {
+    model$calls[[i]] <- as.name(name)
+    model$values[[name]] <- factor(levels, levels, exclude = NULL)
+  }
   model
 }
 
@@ -236,17 +242,16 @@ likely_breaks <- function(call, range, variables, evaluate) {
     transform <- function(x) plain_numbers(evaluate(arguments[[1L]], x))
     return(c(breaks_in(1L), crossings(transform, knots, range)))
   }
-  corners <- if (is.call(call) && has_corner(call)) {
-    sides <- function(x) lapply(arguments, function(side) plain_numbers(evaluate(side, x)))
-    crossings(function(x) Reduce(`-`, sides(x)), 0, range)
-  }
-  c(breaks_in(!tags %in% c("degree", "df", "intercept", "raw")), corners)
+  c(breaks_in(!tags %in% c("degree", "df", "intercept", "raw")), corners(call, range, evaluate))
 }
 
-# Whether a call turns where its argument is zero, or where its two arguments are equal.
-has_corner <- function(call) {
-  name <- if (is.name(call[[1L]])) as.character(call[[1L]]) else ""
-  name == "abs" || name %in% c("pmax", "pmin") && length(call) == 3L && is.null(names(call))
+# abs() turns where its argument is zero, and pmax() and pmin() where their two arguments are equal.
+corners <- function(call, range, evaluate) {
+  name <- if (is.call(call)) deparse1(call[[1L]]) else ""
+  if (name == "abs" || name %in% c("pmax", "pmin") && length(call) == 3L && is.null(names(call))) {
+    sides <- function(x) lapply(as.list(call)[-1L], function(side) plain_numbers(evaluate(side, x)))
+    crossings(function(x) Reduce(`-`, sides(x)), 0, range)
+  }
 }
 
 # Where `transform` passes through each of `levels`.
@@ -255,7 +260,10 @@ crossings <- function(transform, levels, range) {
   values <- transform(grid)
   unlist(lapply(levels, function(level) {
     vapply(which(diff(values > level) != 0), function(i) {
-      stats::uniroot(function(x) transform(x) - level, grid[i + 0:1], tol = 1e-300)$root
+      root <- stats::uniroot(function(x) transform(x) - level, grid[i + 0:1], tol = 1e-300)$root
+      # Another term may have a spike at a round number, which a root beside it would hide.
+      round <- signif(root, 12L)
+      if (abs(round - root) <= 8 * .Machine$double.eps * abs(root)) round else root
     }, 0)
   }))
 }

@@ -3,7 +3,7 @@
 resolve_monotone <- function(monotone, design, sd, fields) {
   on <- monotone$on %||% design$labels
   terms <- if (is.character(on)) match_spelling(on, design$labels)
-  for (name in if (!is.null(fields$terms)) on[is.na(terms)]) refuse_variable(name, design, fields)
+  refuse_variables(on[is.na(terms)], design, fields)
   chains <- lapply(terms, term_chain, design, fields)
   alone <- lengths(chains) > 0L
   rest <- if (is.character(on)) on[!alone] else on
@@ -11,7 +11,7 @@ resolve_monotone <- function(monotone, design, sd, fields) {
   columns <- if (is.null(rest) || length(rest) > 0L) resolve_on(rest, design)
   chains <- c(chains[alone], list(coefficient_chain(columns, design)))
   set <- chain_rows(Filter(function(chain) NROW(chain) > 1L, chains), monotone$decreasing)
-  names_terms <- length(terms) > 0L && !anyNA(terms) && !is.null(fields$terms)
+  names_terms <- all(length(terms) > 0L, !is.na(terms), !is.null(fields$terms))
   if (names_terms && length(columns) > 1L) {
     set$note <- slopes_note(design$names[columns], monotone$decreasing)
   }
@@ -19,8 +19,9 @@ resolve_monotone <- function(monotone, design, sd, fields) {
 }
 
 # A variable that is only an argument of terms, as x is of bs(x), has no coefficient to order.
-refuse_variable <- function(name, design, fields) {
-  if (name %in% all.vars(stats::delete.response(fields$terms)) && !name %in% design$names) {
+refuse_variables <- function(names, design, fields) {
+  variables <- if (!is.null(fields$terms)) all.vars(stats::delete.response(fields$terms))
+  for (name in setdiff(intersect(names, variables), design$names)) {
     stop_input("on", paste(
       "names `%s`, which is a variable and not a term. For a fit that rises or falls along it, use",
       "shape(\"%s\", \"increasing\") or \"decreasing\"."

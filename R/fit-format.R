@@ -21,6 +21,7 @@ format_constraints <- function(fit, responses = 1L) {
   active <- lapply(responses, function(response) fit$active[fit$active$response == response, ])
   c(
     paste("Constraint:", enumerate(set_labels(fit$constraint))),
+    unlist(lapply(fit$constraint, `[[`, "note")),
     unlist(Map(format_active, active, headings))
   )
 }

@@ -79,3 +79,13 @@ test_that("monotone() in an interaction keeps its fit, but warns and points to s
   expect_equal(coef(fit), coef(sketchlm(formula, warpbreaks, by_hand)))
   expect_silent(sketchlm(y ~ dose * x, dose_frame(), monotone("dose:x")))
 })
+
+test_that("print() says that an order on numeric terms compares their slopes", {
+  printed <- function(...) paste(trimws(capture.output(print(sketchlm(...)))), collapse = " ")
+  expect_match(
+    printed(mpg ~ wt + hp, mtcars, monotone(c("hp", "wt"))),
+    "one slope against the other: hp <= wt. For a fit that rises in each, use shape()",
+    fixed = TRUE
+  )
+  expect_false(grepl("slope", printed(weight ~ group, PlantGrowth, monotone())))
+})
