@@ -18,7 +18,7 @@ find_contacts <- function(set, weights, fitted) {
   sorted <- order(points[, "segment"], points[, "setting"], at[, 2L], points[, "t"])
   at <- at[sorted, , drop = FALSE]
   points <- points[sorted, , drop = FALSE]
-  where <- cbind(curve_of(set, points, at[, 2L]), points[, "segment"])
+  where <- fitted_position(set, fitted, points, at[, 2L])
   starts <- !duplicated(where) | fitted$vanishes[where] | diff(c(-Inf, points[, "t"])) > 0.02
   contact <- cumsum(starts)
   share <- weights[at] / rowsum(weights[at], contact)[contact]

@@ -2,27 +2,98 @@
 # few points, adds the points at which the solution violates a shape most, and solves again. A
 # solution that violates no shape is the optimum. No round reads the data.
 
-# Violations, relative to the size of a derivative's terms. A shape `holds` to rounding. A solution
-# from other arithmetic is `accepted`. A solution is `near` enough to show where the shape binds.
-# A search of a surface that leaves more `doubt` than this has not shown that the shape holds.
+# Violations, relative to the size of a derivative's terms. A fit's shape `holds` to rounding. A
+# path, or a solution from other arithmetic, is `accepted` with more. A solution that is `near`
+# shows where the shape binds. A search of a surface must leave no more `doubt` than this.
 shape_tolerances <- list(holds = 1e-13, accepted = 1e-11, near = 1e-9, doubt = 1e-6)
 
-# solve(sets) returns a solution with a column of `coefficients` for each response, or for each
-# value of a path. `problem` is the reduced problem. Returns list(sets, solution, holds).
+# Slack rows are dropped in this many rounds. Dropping them for ever could make a cycle.
+dropping_rounds <- 12L
+
+# solve(sets) returns a solution with `coefficients` and `multipliers`, and `problem` is the reduced
+# problem. Returns list(sets, solution, holds).
 refine_shapes <- function(sets, problem, solve) {
   for (round in seq_len(limits$shape_rounds)) {
     solved <- list(sets = sets, solution = solve(sets), holds = TRUE)
     checked <- find_violations(solved, problem, shape_tolerances$holds)
     depth <- worst_violation(checked)
-    near <- depth < shape_tolerances$near && !is.null(solved$solution$multipliers)
-    polished <- if (near && !has_surface(sets)) solve_at_contacts(solved, problem, solve)
+    near <- depth < shape_tolerances$near && !has_surface(sets)
+    polished <- if (near) solve_at_contacts(solved, problem, solve)
     if (!is.null(polished) || depth == 0) {
-      if (max(0, unlist(lapply(checked, `[[`, "doubt"))) > shape_tolerances$doubt) break
+      if (in_doubt(checked)) break
       return(polished %||% solved)
     }
-    sets <- lapply(checked, add_cuts, solved$solution$coefficients, round)
+    sets <- lapply(checked, next_round, solved$solution$coefficients, round)
   }
   list(sets = solved$sets, solution = as_uncertified(solved$solution), holds = FALSE)
+}
+
+next_round <- function(set, x, round) {
+  if (NROW(set$violated) == 0L) {
+    return(set)
+  }
+  # Many responses make many rows, and most of them become slack.
+  crowded <- nrow(set$points) > 500L && round <= dropping_rounds
+  add_cuts(set, if (crowded) needed_rows(set$rows, x) else seq_len(nrow(set$points)))
+}
+
+# As refine_shapes() for a path, where solve(sets, values) solves at some of the `values`. A contact
+# moves along the path, so the cuts of one value are of little use to another, and would slow its
+# solver. Each batch of ten neighbouring values therefore has its own. Returns the solution.
+refine_path <- function(sets, problem, values, solve) {
+  path <- solve(sets, values)
+  if (!any(vapply(sets, is_shape, NA))) {
+    return(path)
+  }
+  batches <- ceiling(rank(values, ties.method = "first") / 10)
+  solve_batch <- function(path, sets, at) {
+    found <- solve(lapply(sets, batch_set, batches[at[1L]]), values[at])
+    path$coefficients[, at] <- found$coefficients
+    for (field in c("status", "gap", "miss")) path[[field]][at] <- found[[field]]
+    path
+  }
+  # Each value adds settings to a surface, and all the values in hand are checked at each setting.
+  for (open in split(seq_along(values), batches * has_surface(sets))) {
+    path <- refine_values(path, open, sets, problem, batches, solve_batch)
+  }
+  path
+}
+
+# Refines the `path` at the values numbered `open`. A value is closed once it violates no shape.
+refine_values <- function(path, open, sets, problem, batches, solve_batch) {
+  for (round in seq_len(limits$shape_rounds)) {
+    x <- path$coefficients
+    solved <- list(sets = sets, solution = list(coefficients = x[, open, drop = FALSE]))
+    sets <- find_violations(solved, problem, shape_tolerances$accepted, batches[open])
+    if (in_doubt(sets)) path <- as_uncertified(path)
+    open <- open[sort(unique(unlist(lapply(sets, function(set) set$violated[, "response"]))))]
+    if (length(open) == 0L) {
+      return(path)
+    }
+    groups <- split(open, as.integer(batches[open]))
+    sets <- lapply(sets, function(set) {
+      if (!is_shape(set)) {
+        return(set)
+      }
+      kept <- lapply(groups, function(at) {
+        own <- which(set$points[, "batch"] %in% c(0, batches[at[1L]]))
+        dropping <- round <= dropping_rounds && length(own) > 0L
+        if (dropping) own[needed_rows(select_points(set, own)$rows, x[, at, drop = FALSE])] else own
+      })
+      add_cuts(set, unlist(kept), most = Inf)
+    })
+    for (at in groups) path <- solve_batch(path, sets, at)
+  }
+  as_uncertified(path)
+}
+
+# A set with only the rows that serve a batch.
+batch_set <- function(set, batch) {
+  if (is_shape(set)) select_points(set, which(set$points[, "batch"] %in% c(0, batch))) else set
+}
+
+in_doubt <- function(sets) {
+  any(unlist(lapply(sets, `[[`, "doubt")) > shape_tolerances$doubt)
 }
 
 has_surface <- function(sets) {
@@ -37,9 +108,10 @@ as_uncertified <- function(solution) {
 }
 
 # The sets. Each shape gains the local minima where it is `violated` by more than `tolerance`.
-# They are points, with the relative `depth` of each dip below zero and its half `width` in t. A
-# point that the set already has is left out, since the solver has met it as well as it can.
-find_violations <- function(solved, problem, tolerance) {
+# They are points, with their `response`, the relative `depth` of each dip below zero, and its half
+# `width` in t. A point that the set already has is left out, since the solver has met it as well as
+# it can. `batches` has the batch of each response.
+find_violations <- function(solved, problem, tolerance, batches = 0) {
   lapply(solved$sets, function(set) {
     if (!is_shape(set)) {
       return(set)
@@ -47,12 +119,16 @@ find_violations <- function(solved, problem, tolerance) {
     x <- solved$solution$coefficients
     if (!is.null(set$surface)) set <- add_worst_settings(set, x, problem, 100 * tolerance)
     fitted <- fitted_segments(set, x, problem)
-    allowed <- tolerance * fitted$size + fitted$noise
-    found <- do.call(rbind, lapply(seq_along(set$segments), function(i) {
-      dips <- series_dips(fitted$series[[i]], allowed[, i])
-      points <- new_points(i, fitted$setting[dips$column], dips$t)
-      cbind(points, depth = dips$depth / fitted$size[dips$column, i], width = dips$width)
-    }))
+    dips <- series_dips(fitted$series, tolerance * fitted$size + fitted$noise)
+    at <- arrayInd(dips$column, dim(fitted$size))
+    response <- fitted$response[at[, 1L]]
+    # A constant has one point, at its middle.
+    varies <- vapply(set$segments, function(segment) nrow(segment$series) > 1L, NA)[at[, 2L]]
+    batch <- rep_len(batches, ncol(x))[response]
+    found <- cbind(
+      new_points(at[, 2L], fitted$setting[at[, 1L]], dips$t * varies, batch),
+      response = response, depth = dips$depth / fitted$size[dips$column], width = dips$width
+    )
     set$violated <- found[!point_keys(found) %in% point_keys(set$points), , drop = FALSE]
     set
   })
@@ -62,24 +138,27 @@ worst_violation <- function(sets) {
   max(0, unlist(lapply(sets, function(set) set$violated[, "depth"])))
 }
 
-# Adds the worst points, and some across each dip. The lowest point alone would halve the width of
-# a dip in each round, and these divide it by eight.
-add_cuts <- function(set, x, round, most = 2000L) {
-  violated <- set$violated
-  if (NROW(violated) == 0L) {
-    return(set)
+# The rows that are tight at some column of `x`. A curve that is flat throughout meets every row
+# with equality, and needs few of them.
+needed_rows <- function(rows, x) {
+  tight <- tight_rows(rows, x)
+  rowSums(tight[, colSums(!tight) > 0L, drop = FALSE]) > 0L
+}
+
+# The set with its coarse points, those `kept`, the worst violated ones, and some across each dip.
+# The lowest point alone would halve the width of a dip in each round, and these divide it by eight.
+add_cuts <- function(set, kept, most = 2000L) {
+  worst <- set$violated[order(-set$violated[, "depth"]), , drop = FALSE]
+  worst <- worst[seq_len(min(nrow(worst), most)), , drop = FALSE]
+  t <- pmin.int(pmax.int(worst[, "t"] + outer(worst[, "width"], (-3:3) / 4), -1), 1)
+  cuts <- new_points(worst[, "segment"], worst[, "setting"], t, worst[, "batch"])
+  points <- rbind(set$coarse, set$points[kept, , drop = FALSE], cuts)
+  if (!is.null(set$surface)) {
+    used <- without_idle_settings(set, points[, "setting"])
+    set <- used$set
+    points[, "setting"] <- used$renumbered[points[, "setting"]]
   }
-  points <- set$points
-  # Many responses make many rows, and most become slack. Dropping them for ever could make a cycle.
-  if (nrow(points) > 500L && round <= 12L) {
-    # A curve that is flat throughout meets every row with equality, and needs few of them.
-    tight <- tight_rows(set$rows, x)
-    needed <- rowSums(tight[, colSums(!tight) > 0L, drop = FALSE]) > 0L
-    points <- rbind(set$coarse, points[needed, , drop = FALSE])
-  }
-  worst <- violated[utils::head(order(-violated[, "depth"]), most), , drop = FALSE]
-  t <- pmin(pmax(c(worst[, "t"] + outer(worst[, "width"], (-3:3) / 4)), -1), 1)
-  with_points(set, rbind(points, new_points(worst[, "segment"], worst[, "setting"], t)))
+  with_points(set, points)
 }
 
 # A row that misses a contact by e violates the shape by only e^2, so cuts find half the digits of a
@@ -113,12 +192,12 @@ solve_at_contacts <- function(solved, problem, solve) {
 lowest_points <- function(set, contacts, x, problem) {
   fitted <- fitted_segments(set, x, problem)
   points <- contacts$points
-  curves <- curve_of(set, points, contacts$response)
-  vapply(seq_along(curves), function(i) {
-    if (abs(points[i, "t"]) == 1 || fitted$vanishes[curves[i], points[i, "segment"]]) {
+  at <- fitted_position(set, fitted, points, contacts$response)
+  vapply(seq_along(at), function(i) {
+    if (abs(points[i, "t"]) == 1 || fitted$vanishes[at[i]]) {
       return(NA_real_)
     }
-    t <- turning_points(fitted$series[[points[i, "segment"]]][, curves[i], drop = FALSE])$t
+    t <- turning_points(fitted$series[, at[i], drop = FALSE])$t
     t[abs(t) < 1 & abs(t - points[i, "t"]) < 0.02][1L]
   }, 0)
 }

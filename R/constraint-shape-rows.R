@@ -4,14 +4,23 @@
 #   variable, is      the variable's name, and the shapes that it must have
 #   curve             its curve, which gains the settings that a search of its `surface` finds
 #   segments          new_segment() for each stretch of the range, and for each jump
+#   series, terms     the segments' series, each padded to this many terms, one below the other
+#   size, noise       those of the segments, with a column for each
 #   surface           new_surface(), if the settings alone do not cover the partners; else NULL
 #   points, rows      the inequalities in use: new_points(), and their linear rows or NULL
 #   coarse            the points that it starts with; constraint-shape-refine.R adds others
 #   on, width         the columns of the design that the curve uses, and the number of all columns
 new_shape_set <- function(curve, is, width, most = 1000L) {
+  segments <- do.call(c, lapply(is, shape_segments, curve$basis))
+  terms <- max(vapply(segments, function(segment) nrow(segment$series), 0L))
+  series <- do.call(rbind, lapply(segments, function(segment) {
+    rbind(segment$series, matrix(0, terms - nrow(segment$series), ncol(segment$series)))
+  }))
   set <- list(
     variable = curve$variable, is = is, curve = curve, on = curve$columns, width = width,
-    segments = do.call(c, lapply(is, shape_segments, curve$basis))
+    segments = segments, series = series, terms = terms,
+    size = vapply(segments, `[[`, series[1L, ], "size"),
+    noise = vapply(segments, `[[`, series[1L, ], "noise")
   )
   set <- with_points(set, coarse_points(set, most))
   c(set, list(coarse = set$points))
@@ -25,13 +34,19 @@ new_segment <- function(piece, order, sign) {
   c(piece, list(order = order, size = colSums(abs(piece$series))))
 }
 
-# Each point is one inequality: a `segment`, a `setting`, and a place `t` in [-1, 1].
-new_points <- function(segment = numeric(), setting = numeric(), t = numeric()) {
-  cbind(segment = rep_len(segment, length(t)), setting = rep_len(setting, length(t)), t = t)
+# Each point is one inequality: a `segment`, a `setting`, and a place `t` in [-1, 1]. On a path it
+# may serve only one `batch` of the values (see refine_path()), and 0 stands for all.
+new_points <- function(segment = numeric(), setting = numeric(), t = numeric(), batch = 0) {
+  each <- function(x) rep_len(x, length(t))
+  cbind(segment = each(segment), setting = each(setting), t = t, batch = each(batch))
 }
 
+# Equal for points that differ only by rounding.
 point_keys <- function(points) {
-  paste(points[, "segment"], points[, "setting"], round(points[, "t"] * 2^28))
+  complex(
+    real = points[, "segment"] + 2^24 * points[, "setting"],
+    imaginary = round(points[, "t"] * 2^28) + 2^30 * points[, "batch"]
+  )
 }
 
 segment_field <- function(set, name) {
@@ -120,21 +135,22 @@ continues <- function(before, segment) {
 # The set with these `points` and their `rows`, less those that repeat or that always hold.
 with_points <- function(set, points) {
   points <- points[!duplicated(point_keys(points)), , drop = FALSE]
-  entries <- set$curve$scale[points[, "setting"], , drop = FALSE]
-  for (own in split(seq_len(nrow(points)), as.integer(points[, "segment"]))) {
-    segment <- set$segments[[points[own[1L], "segment"]]]
-    values <- series_values(segment$series, points[own, "t"])
-    values[abs(values) <= rep(segment$noise, each = length(own))] <- 0
-    entries[own, ] <- values * entries[own, ]
+  polynomials <- chebyshev(points[, "t"], set$terms)
+  before <- set$terms * (points[, "segment"] - 1L)
+  values <- 0
+  for (k in seq_len(set$terms)) {
+    values <- values + polynomials[, k] * set$series[before + k, , drop = FALSE]
   }
-  entries <- sum_blocks(set$curve, entries)
+  values[abs(values) <= t(set$noise)[points[, "segment"], , drop = FALSE]] <- 0
+  entries <- values * set$curve$scale[points[, "setting"], , drop = FALSE]
+  if (ncol(entries) > length(set$on) + 1L) entries <- sum_blocks(set$curve, entries)
   offset <- entries[, ncol(entries)]
-  lhs <- matrix(0, nrow(points), set$width)
-  lhs[, set$on] <- entries[, -ncol(entries)]
-  kept <- rowSums(lhs != 0) > 0L | offset < 0
+  kept <- which(rowSums(entries != 0) > (offset > 0))
+  lhs <- matrix(0, length(kept), set$width)
+  lhs[, set$on] <- entries[kept, -ncol(entries)]
   set$points <- points[kept, , drop = FALSE]
-  set$rows <- if (any(kept)) {
-    linear_rows(lhs[kept, , drop = FALSE], 0 - offset[kept], Inf, character(sum(kept)))$rows
+  set$rows <- if (length(kept) > 0L) {
+    list(lhs = lhs, lower = 0 - offset[kept], upper = rep(Inf, length(kept)))
   }
   set
 }
@@ -147,6 +163,15 @@ has_finite_rows <- function(set) {
     all(vapply(set$curve$partners, `[[`, 0L, "terms") == 1L)
 }
 
+# The set with only some of its points and rows.
+select_points <- function(set, kept) {
+  set$points <- set$points[kept, , drop = FALSE]
+  set$rows <- if (length(kept) > 0L) {
+    lapply(set$rows, function(x) if (is.matrix(x)) x[kept, , drop = FALSE] else x[kept])
+  }
+  set
+}
+
 # Whether each row holds with equality at each column of `x`.
 tight_rows <- function(rows, x) {
   rows$lhs %*% x - rows$lower <= 1e-11 * abs(rows$lhs) %*% abs(x)
@@ -155,9 +180,9 @@ tight_rows <- function(rows, x) {
 # The segments at the coefficients `x`, which were solved on the reduced `problem`. There is a
 # fitted curve for each setting and response, and the settings vary fastest. The result has
 #
-#   series              for each segment, a matrix with a column for each fitted curve
 #   size, noise         the sum of the magnitudes of the curve's terms, and their rounding error,
 #                       with a row for each fitted curve and a column for each segment
+#   series              the derivative, with a column for each entry of those
 #   vanishes            likewise, whether the derivative is zero throughout the segment
 #   setting, response   those of each fitted curve
 fitted_segments <- function(set, x, problem) {
@@ -174,20 +199,20 @@ fitted_segments <- function(set, x, problem) {
   entry <- rep_len(seq_len(nrow(b)), ncol(curve$scale))
   weights <- interaction_columns(t(curve$scale), b[entry, , drop = FALSE])
   uncertainty <- interaction_columns(t(abs(curve$scale)), uncertainty[entry, , drop = FALSE])
-  each_segment <- function(name) vapply(set$segments, `[[`, numeric(length(entry)), name)
-  series <- lapply(set$segments, function(segment) segment$series %*% weights)
-  size <- crossprod(abs(weights), each_segment("size"))
-  noise <- crossprod(abs(weights), each_segment("noise")) +
-    crossprod(uncertainty, each_segment("size"))
-  bound <- vapply(series, function(series) colSums(abs(series)), numeric(ncol(weights)))
+  series <- array(set$series %*% weights, c(set$terms, length(set$segments), ncol(weights)))
+  series <- matrix(aperm(series, c(1L, 3L, 2L)), set$terms)
+  size <- crossprod(abs(weights), set$size)
+  noise <- crossprod(abs(weights), set$noise) + crossprod(uncertainty, set$size)
   list(
-    series = series, size = size, noise = noise, vanishes = bound <= 1e-10 * size + 16 * noise,
+    series = series, size = size, noise = noise,
+    vanishes = colSums(abs(series)) <= 1e-10 * size + 16 * noise,
     setting = rep(seq_len(nrow(curve$scale)), ncol(b)),
     response = rep(seq_len(ncol(b)), each = nrow(curve$scale))
   )
 }
 
-# The position among fitted_segments()'s curves of each point's setting, for a response.
-curve_of <- function(set, points, response) {
-  points[, "setting"] + nrow(set$curve$scale) * (response - 1L)
+# The position in fitted_segments()'s `size` of each point's segment and setting, for a response.
+fitted_position <- function(set, fitted, points, response) {
+  curve <- points[, "setting"] + nrow(set$curve$scale) * (response - 1L)
+  curve + nrow(fitted$size) * (points[, "segment"] - 1L)
 }

@@ -39,15 +39,12 @@ add_worst_settings <- function(set, x, problem, tolerance) {
   bounds <- set
   bounds$curve$scale <- surface$size
   bounds <- fitted_segments(bounds, x, problem)
-  terms <- c(max(vapply(set$segments, function(segment) nrow(segment$series), 0L)), surface$terms)
-  along <- do.call(rbind, lapply(set$segments, function(segment) {
-    rbind(segment$series, matrix(0, terms[1L] - nrow(segment$series), ncol(segment$series)))
-  }))
-  across <- t(matrix(surface$series, ncol = ncol(along)))
+  terms <- c(set$terms, surface$terms)
+  across <- t(matrix(surface$series, ncol = ncol(set$series)))
   b <- rbind(zero_aliased(x)[set$on, , drop = FALSE], 1)
   series <- vapply(seq_len(ncol(b)), function(response) {
-    c(along %*% (across * b[, response]))
-  }, numeric(nrow(along) * ncol(across)))
+    c(set$series %*% (across * b[, response]))
+  }, numeric(nrow(set$series) * ncol(across)))
   # A polynomial for each patch, response and segment, in the order of `bounds`.
   dim(series) <- c(terms[1L], length(set$segments), prod(surface$terms), patches * ncol(b))
   series <- matrix(aperm(series, c(1L, 3L, 4L, 2L)), prod(terms))

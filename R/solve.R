@@ -40,8 +40,8 @@ solve_problem <- function(problem, sets, penalty, control, method = "direct", na
     return(solve_with_penalty_rows(problem, sets, penalty, control, names, values))
   }
   if (!is.null(values)) {
-    solve_along <- function(sets) solve_values(problem, sets, penalty, control, values)
-    return(refine_shapes(sets, problem, solve_along)$solution)
+    solve_along <- function(sets, values) solve_values(problem, sets, penalty, control, values)
+    return(refine_path(sets, problem, values, solve_along))
   }
   d <- length(problem$aliased %||% problem$names)
   solve <- function(sets, problem, method) {

@@ -13,7 +13,12 @@ series_tail <- 6L
 
 # The polynomials T_0 to T_(terms - 1), with a row for each t.
 chebyshev <- function(t, terms) {
-  cos(outer(acos(pmin(pmax(t, -1), 1)), seq_len(terms) - 1L))
+  t <- pmin.int(pmax.int(t, -1), 1)
+  values <- matrix(1, length(t), terms)
+  for (k in seq_len(terms)[-1L]) {
+    values[, k] <- if (k == 2L) t else 2 * t * values[, k - 1L] - values[, k - 2L]
+  }
+  values
 }
 
 series_values <- function(series, t) {
@@ -91,11 +96,9 @@ series_dips <- function(series, allowed) {
   low <- values < -allowed[suspects[at$column]] &
     (at$t == -1 | values <= c(Inf, values)[seq_along(values)]) &
     (at$t == 1 | values <= c(values[-1L], Inf))
-  width <- pmin(sqrt(abs(2 * values / values_of(differentiate(differentiate(series))))), 1)
-  # A constant has one dip, at its middle.
-  t <- if (nrow(series) > 1L) at$t else 0 * at$t
+  width <- pmin.int(sqrt(abs(2 * values / values_of(differentiate(differentiate(series))))), 1)
   list(
-    column = suspects[at$column[low]], t = t[low], depth = -values[low],
+    column = suspects[at$column[low]], t = at$t[low], depth = -values[low],
     width = (width * (abs(at$t) < 1))[low]
   )
 }

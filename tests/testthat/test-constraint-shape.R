@@ -223,24 +223,32 @@ test_that("a source gives the fit of its rows, with no pass for the shape", {
   expect_input_error(sketchlm(y ~ x, parts, shape("z", "convex")), "constraint", "not a variable")
 })
 
-test_that("the refinement serves a solver of many fits that gives no multipliers", {
-  data <- wavy_data(8L)
-  control <- sketchlm_control()
-  model <- read_model(new_request(y ~ poly(x, 5), data, quote(f()), NULL, NULL, control))
-  falling <- shape("x", "decreasing")
-  radii <- c(1, 5, 50)
-  solve <- function(sets) {
-    rows <- linear(lhs = sets[[1L]]$rows$lhs, lower = 0)
-    fits <- lapply(radii, function(r) sketchlm(y ~ poly(x, 5), data, list(rows, l2_ball(r))))
-    list(coefficients = sapply(fits, coef))
+test_that("each value of a path, in any order and in each fold, has the fit of that value alone", {
+  set.seed(1)
+  data <- data.frame(x = runif(300L, 0, 10), z = rnorm(300L), fold = rep(1:2, 150L))
+  data$y <- log1p(data$x) + data$z + rnorm(300L)
+  formula <- y ~ bs(x, knots = 1:9, Boundary.knots = c(0, 10)) + z
+  rising <- shape("x", "increasing")
+  lambda <- sample(c(0, 0.1 * 0.8^(1:30)))
+  path <- sketchlm_path(formula, data, standardize = FALSE, constraint = rising, lambda = lambda)
+  expect_true(path$converged)
+  expect_shape(path, "x", "increasing", range(data$x), data.frame(z = 0))
+  for (i in c(order(lambda)[c(1L, 10L, 11L, 20L)])) {
+    alone <- sketchlm(formula, data, rising, penalty = l1_penalty(lambda[i]))
+    expect_equal(coef(path)[, i], coef(alone), tolerance = 1e-5)
   }
-  sets <- resolve_constraints(list(falling), model$design, NULL, model$fields)
-  held <- refine_shapes(sets, reduce_design(model$design, control), solve)
-  expected <- sapply(radii, function(r) {
-    coef(sketchlm(y ~ poly(x, 5), data, list(falling, l2_ball(r))))
-  })
-  expect_true(held$holds)
-  expect_equal(held$solution$coefficients, expected, tolerance = 1e-5)
+
+  # Both folds get the ends of the range, which hold for every fold of a path.
+  data$x[1:4] <- c(0, 0, 10, 10)
+  path <- sketchlm_path(
+    formula, data, "l2", c(2, 4),
+    standardize = FALSE, constraint = rising, folds = data$fold
+  )
+  errors <- vapply(1:2, function(k) {
+    fit <- sketchlm(formula, data[data$fold != k, ], list(rising, l2_ball(4)))
+    with(data[data$fold == k, ], mean((y - predict(fit, data.frame(x, z)))^2))
+  }, 0)
+  expect_equal(path$cv$error[2L], mean(errors), tolerance = 1e-6)
 })
 
 test_that("a shape that makes no sense is refused with the cause", {
