@@ -24,7 +24,7 @@
 #' @param start Coefficients to start from, one for each column; `NA` counts as 0. They are
 #'   projected onto the constraints. `NULL` means the solution of the sketched problem.
 #' @param rank_tol A column is aliased if what remains of it, after the earlier columns, is below
-#'   `rank_tol` times its own norm.
+#'   `rank_tol` times its own norm, or is only rounding: see [sketchlm()].
 #' @param trace Whether to record, in `fit$trace`, the objective of the point that the method would
 #'   return as it goes. Past the first 20 iterations, records are at most 10% apart. Their seconds
 #'   include the preconditioning, and leave out the passes made for the trace alone.

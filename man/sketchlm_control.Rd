@@ -50,7 +50,7 @@ of the paper.}
 projected onto the constraints. \code{NULL} means the solution of the sketched problem.}
 
 \item{rank_tol}{A column is aliased if what remains of it, after the earlier columns, is below
-\code{rank_tol} times its own norm.}
+\code{rank_tol} times its own norm, or is only rounding: see \code{\link[=sketchlm]{sketchlm()}}.}
 
 \item{trace}{Whether to record, in \code{fit$trace}, the objective of the point that the method would
 return as it goes. Past the first 20 iterations, records are at most 10\% apart. Their seconds

@@ -5,6 +5,7 @@
 
 #include "design/sweep.h"
 #include "kernel/runtime.h"
+#include "kernel/wide_algebra.h"
 
 /* The sums of one column of X: r'Wr, then the gradient by dense slot, then by column of A for the
  * sparse entries. */
@@ -21,6 +22,21 @@ static void subtract_sparse(const panel *p, const double *x, double *r) {
     for (size_t e = p->start[i]; e < p->start[i + 1]; e++)
       rest -= p->value[e] * x[p->column[e]];
     r[i] = rest;
+  }
+}
+
+/* r -= Ax for the panel's rows, summed in twice the precision. `r.lo` is room to work in. */
+static void subtract_accurately(const panel *p, bool sparse, const double *x, wide_vector r) {
+  const design *const a = p->source;
+  const size_t count = p->rows.count;
+  memset(r.lo, 0, count * sizeof(double));
+  for (size_t slot = 0; slot < a->dense_count; slot++)
+    wide_axpy(count, wide_of(-x[a->dense[slot]]), plain_view(p->pointers[slot]), r);
+  for (size_t i = 0; i < count; i++) {
+    wide rest = wide_at(r, i);
+    for (size_t e = sparse ? p->start[i] : 0; sparse && e < p->start[i + 1]; e++)
+      rest = wide_subtract(rest, exact_product(p->value[e], x[p->column[e]]));
+    r.hi[i] = rest.hi + rest.lo;
   }
 }
 
@@ -63,8 +79,12 @@ static void visit(const void *context, panel *p, double *work, double *sums) {
     const double *const y = a->k > 0 ? panel_read_dense(p, dense + c, y_buffer)
                                      : memset(y_buffer, 0, count * sizeof(double));
     memcpy(r, y, count * sizeof(double));
-    kernel->subtract_columns(columns, plan->dense_x + c * dense, r);
-    if (sparse) subtract_sparse(p, pass->x + c * a->d, r);
+    if (pass->accurate) {
+      subtract_accurately(p, sparse, pass->x + c * a->d, (wide_vector){r, wr_buffer});
+    } else {
+      kernel->subtract_columns(columns, plan->dense_x + c * dense, r);
+      if (sparse) subtract_sparse(p, pass->x + c * a->d, r);
+    }
     write_rows(pass, p, c, y, r);
 
     if (weights) kernel->multiply(count, weights, r, wr_buffer);

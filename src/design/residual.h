@@ -14,6 +14,7 @@ typedef struct {
   /* n x count, unweighted and in the user's units. `fitted` includes the offset, and the effects
    * in the response if there is one. */
   double *residuals, *fitted;
+  bool accurate; /* sum each residual in twice the precision, for an X whose terms cancel */
 } residual_pass;
 
 void design_residuals(const design *a, const residual_pass *pass);

@@ -83,7 +83,7 @@ void run_start(run *s) {
 void run_evaluate(run *s, const double *x) {
   const size_t first = s->response * s->a.n;
   design_residuals(&s->a, &(residual_pass){x, 1, s->squares, s->gradient, s->p->residuals + first,
-                                           s->p->fitted + first});
+                                           s->p->fitted + first, false});
   memcpy(s->evaluated, x, s->a.d * sizeof(double));
 }
 

@@ -53,8 +53,8 @@ const metric *faithful_metric(const problem *p) {
 }
 
 static void find_residuals(const problem *p) {
-  design_residuals(
-      p->a, &(residual_pass){p->x, p->a->k, p->squares, p->gradient, p->residuals, p->fitted});
+  design_residuals(p->a, &(residual_pass){p->x, p->a->k, p->squares, p->gradient, p->residuals,
+                                          p->fitted, p->pre.r.singular});
 }
 
 static void solve_and_refine(run *s) {

@@ -59,7 +59,8 @@ static void advance(bidiagonal *b) {
   double squares = 0;
   metric_solve(r, b->v, b->x);
   kernel->scale(r->d, 1 / b->alpha, b->x, b->x);
-  design_residuals(&b->with_u, &(residual_pass){b->x, 1, &squares, b->gradient, b->next, NULL});
+  design_residuals(&b->with_u,
+                   &(residual_pass){b->x, 1, &squares, b->gradient, b->next, NULL, false});
   const double multiple = squares > 0 ? -1 / sqrt(squares) : 0;
   b->beta = b->alpha * sqrt(squares);
   store_u(b, multiple);

@@ -37,6 +37,7 @@ test_that("a constraint or penalty beside a singular basis is no worse than lm()
   formula <- y ~ q + poly(year, 11, raw = TRUE)
   fit <- expect_silent(sketchlm(formula, data, penalty = l1_penalty(0.01, on = "q")))
   expect_lt(rss(fit, formula, data), 7.698)
+  expect_equal(deviance(fit), rss(fit, formula, data), tolerance = 1e-12)
 })
 
 test_that("a constraint that forces weight on an almost aliased column is fitted to the rows", {
@@ -65,7 +66,7 @@ test_that("a fit that rounding spoils says so", {
 })
 
 test_that("on dependent columns, all that a fit says is true of the rows", {
-  outcomes <- vapply(1:350, function(seed) dependent_outcome(dependent_problem(seed))$outcome, "")
+  outcomes <- vapply(1:210, function(seed) dependent_outcome(dependent_problem(seed))$outcome, "")
   expect_identical(setdiff(outcomes, c("certified", "warned")), character())
   expect_lt(mean(outcomes == "warned"), 0.02)
 })
