@@ -3,6 +3,7 @@
 #include <string.h>
 
 #include "driver/finish.h"
+#include "kernel/kernel.h"
 #include "kernel/runtime.h"
 #include "region/membership.h"
 
@@ -18,12 +19,23 @@ descent descent_start(run *s, double rate) {
   return it;
 }
 
+/* Once the gradient is down to rounding, a further step changes the residuals by no more than that,
+ * so it needs no pass. It still cuts the error of the coefficients along the weakest directions. */
+static void take_last_step(descent *it) {
+  run *const s = it->s;
+  if (vector_norm(s->r->rank, it->h) > run_rounding(s, s->x)) return;
+  const curvature_range c = expected_curvature(&s->p->pre);
+  kernel->scale(s->r->rank, 2 / (c.least + c.most), it->h, it->step);
+  project_step(&s->onto, it->step, s->x, NULL);
+}
+
 bool descent_continues(descent *it) {
   run *const s = it->s;
   const bool done = stopping_is_due(&it->c, s, it->h, it->normal, it->objective);
   run_observe(s, s->x, it->objective);
   if (!done && !run_out_of_iterations(s, USUAL_MAX_ITER)) return true;
   run_finish(s, it->normal);
+  if (done && !s->onto.kind) take_last_step(it);
   return false;
 }
 
