@@ -91,3 +91,28 @@ test_that("repeating the rows changes neither the coefficients nor the rank", {
     }
   }
 })
+
+test_that("cross-validation chooses the same fit at any scale of the response", {
+  for (alpha in list(NULL, 1)) {
+    best <- lapply(c(1, 1e-170, 1e150), function(scale) {
+      path <- sketchlm_path(I(mpg * scale) ~ wt + hp, mtcars, folds = rep(1:4, 8), alpha = alpha)
+      cbind(coef(path, "best"), coef(path, "1se")) / scale
+    })
+    expect_true(all(best[[1]] != 0))
+    expect_equal(best[[2]], best[[1]])
+    expect_equal(best[[3]], best[[1]])
+  }
+})
+
+test_that("a constant column under a standardized penalty has the coefficient zero", {
+  data <- transform(mtcars, constant = 0.1)
+  for (penalty in c(l1_penalty, l2_penalty)) {
+    fit <- sketchlm(mpg ~ wt + constant + hp, data, penalty = penalty(0.1, standardize = TRUE))
+    without <- update(fit, . ~ . - constant)
+    expect_equal(coef(fit), append(coef(without), c(constant = 0), 2L))
+    expect_equal(fit$edf, without$edf)
+    expect_true(fit$unique)
+  }
+  path <- sketchlm_path(mpg ~ wt + constant + hp, data, lambda = c(1, 0.1))
+  expect_identical(unname(coef(path)["constant", ]), c(0, 0))
+})

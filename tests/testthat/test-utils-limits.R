@@ -49,3 +49,9 @@ test_that("a failed allocation is an R error, and the next fit works", {
   expect_match(found[1], "cannot allocate")
   expect_identical(found[2], "no error")
 })
+
+test_that("a path of too many values is refused", {
+  refused <- function(...) expect_error(sketchlm_path(...), "limit", class = "sketchlm_error_input")
+  refused(mpg ~ wt, mtcars, lambda = seq(0, 1, length.out = 2e6))
+  refused(mpg ~ ., mtcars, radius = seq(0, 1, length.out = 9e5), folds = 32)
+})
