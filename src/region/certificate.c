@@ -8,6 +8,7 @@
 
 /* On the gap. A user's set is solved by iteration, and is met less closely too. */
 static const double TOLERANCE = 1e-10, USER_SET_TOLERANCE = 1e-6, USER_SET_MISS = 1e-8;
+static const double USER_SET_EXACT = 1e-10;
 /* The rounding of this code's own sums. */
 static const double OWN_ROUNDING = 0x1p-92;
 /* Coefficients whose terms cancel beyond this earn no more allowance for their rounding. */
@@ -219,15 +220,17 @@ verdict certify(const region *w, const metric *r, claim c, const evidence *e, do
       8 * DBL_EPSILON * (c.response + fmin(metric_magnitude(r, c.x), MOST_CANCELLATION * scale));
   const double slope = c.curvature * vector_norm(r->rank, c.residual.hi);
   const double tol = fmax(c.tolerance, w->user_set_count > 0 ? USER_SET_TOLERANCE : TOLERANCE);
+  /* A residual below this is that of an exact fit. */
+  const double exact = fmax(rounding, w->user_set_count > 0 ? USER_SET_EXACT * c.response : 0);
   const double allowed =
-      c.objective * tol / (1 + tol) + rounding * (2 * slope + 16 * rounding / c.curvature);
+      c.objective * tol / (1 + tol) + 2 * rounding * slope + 16 * exact * exact / c.curvature;
 
   const double excess = c.curvature * bound_excess(w, r, c, e, allowed / c.curvature, box);
   verdict v = {.miss = certify_inside(w, r, c.x, c.response),
                .gap = excess < c.objective ? excess / (c.objective - excess) : (double)INFINITY};
   v.holds = v.miss == 0 && excess <= allowed && isfinite(allowed);
   if (v.miss > 0 || !isfinite(c.objective)) v.gap = (double)INFINITY;
-  if (v.holds) v.gap = sqrt(c.objective) <= rounding ? 0 : fmin(v.gap, 1);
+  if (v.holds) v.gap = sqrt(c.objective) <= exact ? 0 : fmin(v.gap, 1);
   scratch_release(mark);
   return v;
 }
