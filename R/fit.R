@@ -28,13 +28,15 @@
 #'
 #' @section Aliased columns:
 #' A column is aliased if what remains of it, after the earlier columns, is below `rank_tol` times
-#' its own norm. Its coefficient is `NA`, as in `lm()`. The default `rank_tol` is smaller than
-#' `lm()`'s `1e-7`, so some columns that `lm()` drops are kept.
+#' its own norm, or is only the rounding of those columns, as for a duration after its start and its
+#' end. Its coefficient is `NA`, as in `lm()`. The default `rank_tol` is smaller than `lm()`'s
+#' `1e-7`, so some columns that `lm()` drops are kept. Among very many similar columns, such as a
+#' bank of decay curves, a well-spread subset is kept in place of the first few if it fits better.
 #'
 #' Under a constraint an aliased column can lower the residual sum of squares: with columns `x` and
 #' `-x` under `nonneg()`, each allows a sign that the other does not. Then it is kept, and the
-#' constrained aliased columns have numbers for coefficients. Other coefficients may give the same
-#' fitted values.
+#' constrained aliased columns have numbers for coefficients. Those in an equality, as on a
+#' [simplex()], always do. `unique` tells whether other numbers would be equally good.
 #'
 #' @section Random numbers:
 #' A fit draws one number from R's generator, or two for one of the [sources]. After the same
@@ -50,7 +52,11 @@
 #'     certificate. If not, it also warns.}
 #'   \item{iterations}{How many it took; 0 with the exact factor.}
 #'   \item{gap}{The relative error in the residual sum of squares: under constraints a bound, and
-#'     otherwise an estimate. It is 0 if the residuals are only rounding.}
+#'     otherwise an estimate. It is 0 if the residuals are only rounding. Where columns are
+#'     dependent to rounding, it also counts what rounding leaves unknown, and can be far above the
+#'     tolerance in a fit that has converged.}
+#'   \item{unique}{`FALSE` if other coefficients are equally good, for any response, with those that
+#'     are `NA` left out. It is `NA` if that depends on the corners of a [convex_set()].}
 #'   \item{active}{A data frame with one row for each constraint that holds with equality: see
 #'     [constraints].}
 #'   \item{edf}{With a `penalty`, the effective degrees of freedom: see [penalties].}

@@ -100,6 +100,7 @@ matrix_covariances <- function(fit, models, given) {
   Map(models, seq_along(models), clustered_df(fit, clusters), f = function(free, response, df) {
     own <- (response - 1L) * d + seq_len(d)
     block <- given[own, own, drop = FALSE]
+    check_variance_range(fit, dispersion_root(fit)[[response]] * row_norms(free$root))
     size <- sqrt(abs(diag(block)))
     unit <- replace(size, which(size == 0), 1)
     new_covariance(
@@ -107,6 +108,18 @@ matrix_covariances <- function(fit, models, given) {
       clusters, covariance_origin(NULL, clusters)
     )
   })
+}
+
+# A matrix holds the squares of the errors. They are lost if the `plain` errors are extreme.
+check_variance_range <- function(fit, plain) {
+  lost <- which(plain > 0 & is.finite(plain) & abs(log10(plain)) > 153)
+  if (length(lost) > 0L) {
+    stop_input(
+      "vcov", "is a matrix, which cannot hold the variance of %s. %s",
+      enumerate(names(fit$aliased)[lost], "`"),
+      "Rescale the data, or ask for the covariance by name, as in vcov = \"HC1\"."
+    )
+  }
 }
 
 # `vcov` is a matrix, or a function of the fit that returns one. It may have every coefficient,

@@ -13,7 +13,8 @@ from_fits(...)
 \item{fit}{A fit from \code{\link[=sketchlm]{sketchlm()}}.}
 
 \item{data}{The new rows: a data frame, the paths of files, one of the \link{sources}, or
-\code{from_fits()}. The \code{weights}, \code{offset}, \code{subset} and \code{na.action} of the fit's call apply to them.}
+\code{from_fits()}. The \code{weights}, \code{offset}, \code{subset} and \code{na.action} of the fit's call apply to
+them.}
 
 \item{...}{Fits from \code{\link[=sketchlm]{sketchlm()}}, or one list of them.}
 }
@@ -21,8 +22,8 @@ from_fits(...)
 \code{add_rows()} returns a fit. \code{from_fits()} returns an object of class \code{"sketchlm_fits"}.
 }
 \description{
-A fit holds a summary of its rows that is enough for least squares, and whose size depends only on
-the number of columns. \code{add_rows()} reads new rows alone, and gives the fit on all the rows.
+A fit holds a summary of its rows that is enough for least squares, and whose size depends only
+on the number of columns. \code{add_rows()} reads new rows alone, and gives the fit on all the rows.
 \code{from_fits()} stands for the rows of some fits, as \code{data} in \code{\link[=sketchlm]{sketchlm()}} and \code{\link[=sketchlm_path]{sketchlm_path()}}.
 Neither changes the fits that it is given, and the result keeps no rows.
 }
@@ -41,19 +42,18 @@ first. The constraint, the penalty and the contrasts are free, and the levels of
 pooled. A row that a fit left out for a missing value stays out, even if its variable is dropped.
 In a path, \code{folds} has one id for each fit.
 
-The fits must have the same response and offsets, and the same basis for each term. \code{bs(x, 5)} and
-\code{poly(x, 2)} take their basis from the rows, so for separate fits write
-\code{bs(x, knots = , Boundary.knots = )} and \code{poly(x, 2, raw = TRUE)}.
+The fits must have the same response and offsets, and the same basis for each term. \code{bs(x, 5)}
+and \code{poly(x, 2)} take their basis from the rows, so for separate fits write \code{bs(x, knots = , Boundary.knots = )} and \code{poly(x, 2, raw = TRUE)}.
 }
 
 \section{Limits}{
 
 Terms must be such as the \link{sources} allow: \code{I(x - mean(x))} would mean something else on the new
-rows, and is refused. So are fits from \code{\link[=sketchglm]{sketchglm()}} and fits with absorbed effects. Residuals and
-robust errors need the rows, which \link[=vcov.sketchlm]{vcov()} takes as \code{data}.
+rows, and is refused. So are fits from \code{\link[=sketchglm]{sketchglm()}} and fits with absorbed effects. Residuals
+and robust errors need the rows, which \link[=vcov.sketchlm]{vcov()} takes as \code{data}.
 
-If a fit keeps its rows, and has weights, no intercept or a sketched method, they are read once to
-complete its summary.
+If a fit keeps its rows, and has weights, no intercept or a sketched method, they are read once
+to complete its summary.
 }
 
 \examples{

@@ -16,13 +16,14 @@ cross-validation chose. The default is \code{"best"}.}
 A fit, as from \code{\link[=sketchlm]{sketchlm()}}.
 }
 \description{
-Gives the fit that a path has at a lambda or a radius, on its grid or between, with all the methods
-of a fit. It has the path's constraints and its standardizing. A call of \code{\link[=sketchlm]{sketchlm()}} with that
-lambda is another model, unless its penalty has the same \code{standardize}, whose default differs.
+Gives the fit that a path has at a lambda or a radius, on its grid or between, with all the
+methods of a fit. It has the path's constraints and its standardizing. A call of \code{\link[=sketchlm]{sketchlm()}}
+with that lambda is another model, unless its penalty has the same \code{standardize}, whose default
+differs.
 }
 \details{
-The path's summary of its rows is enough, so the data is not read again, and the fit keeps no rows.
-Its call fits the same model, so \code{update(fit)} gives one that has residuals.
+The path's summary of its rows is enough, so the data is not read again, and the fit keeps no
+rows. Its call fits the same model, so \code{update(fit)} gives one that has residuals.
 }
 \examples{
 path <- sketchlm_path(mpg ~ ., mtcars, alpha = 1, folds = rep(1:4, 8))

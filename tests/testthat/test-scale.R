@@ -116,3 +116,15 @@ test_that("a constant column under a standardized penalty has the coefficient ze
   path <- sketchlm_path(mpg ~ wt + constant + hp, data, lambda = c(1, 0.1))
   expect_identical(unname(coef(path)["constant", ]), c(0, 0))
 })
+
+test_that("robust intervals follow a column's scale, or refuse a matrix that cannot hold them", {
+  unscaled <- unname(confint(sketchlm(mpg ~ wt + hp, mtcars), vcov = "HC1"))
+  for (scale in c(1e-200, 1e200)) {
+    fit <- sketchlm(mpg ~ I(wt * scale) + hp, mtcars)
+    expect_equal(unname(confint(fit, vcov = "HC1")) * c(1, scale, 1), unscaled)
+    expect_error(
+      confint(fit, vcov = vcov(fit, type = "HC1")), "cannot hold",
+      class = "sketchlm_error_input"
+    )
+  }
+})
