@@ -38,12 +38,13 @@ glance.sketchlm <- function(x, ..., vcov = NULL, cluster = NULL, df = NULL, data
   need_package("tibble", "glance()")
   summary <- summary(x, vcov = vcov, cluster = cluster, df = df, data = data)
   f <- unname(summary$fstatistic) %||% rep(NA_real_, 3L)
-  tibble::as_tibble(list(
-    r.squared = summary$r.squared, adj.r.squared = summary$adj.r.squared, sigma = summary$sigma,
+  tibble::as_tibble(without_nulls(list(
+    r.squared = summary$r.squared, adj.r.squared = summary$adj.r.squared,
+    within.r.squared = summary$within.r.squared, sigma = summary$sigma,
     statistic = f[1L], p.value = f_p_value(f[1L], f[2L], f[3L]), df = f[2L],
     logLik = c(stats::logLik(x)), AIC = stats::AIC(x), BIC = stats::BIC(x),
     deviance = stats::deviance(x), df.residual = x$df.residual, nobs = x$nobs
-  ))
+  )))
 }
 
 #' @exportS3Method generics::augment
@@ -91,7 +92,7 @@ padding_for <- function(fit, rows) {
 }
 
 row_diagnostics <- function(fit) {
-  if (!has_covariance(fit)) {
+  if (!has_covariance(fit) || !has_leverages(fit)) {
     return(list(.resid = stats::naresid(fit$na.action, fit$residuals)))
   }
   influence <- row_influence(fit)

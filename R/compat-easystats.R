@@ -44,6 +44,9 @@ get_varcov.sketchlm <- function(x, verbose = TRUE, vcov = NULL, vcov_args = NULL
   }
   # vcovCL() has this default only for the class "lm".
   if (clustered) vcov_args$type <- vcov_args$type %||% "HC1"
+  if (clustered && has_effects(x) && all(names(vcov_args) %in% c("type", "cluster"))) {
+    return(stats::vcov(x, complete = FALSE, type = vcov_args$type, cluster = vcov_args$cluster))
+  }
   method <- package_method("insight", "get_varcov", "default")
   covariance <- method(x, verbose = verbose, vcov = vcov, vcov_args = vcov_args, ...)
   if (nrow(covariance) < sum(!is.na(x$coefficients))) estimated_block(x, covariance) else covariance
@@ -77,13 +80,13 @@ model_performance.sketchlm <- function(model, ...) {
 
 #' @exportS3Method performance::check_collinearity
 check_collinearity.sketchlm <- function(x, ...) {
-  check_fit(x, "check_collinearity()", c("rows", "one response"), "x")
+  check_fit(x, "check_collinearity()", c("no effects", "rows", "one response"), "x")
   performance::check_collinearity(as_lm(x), ...)
 }
 
 #' @exportS3Method performance::check_heteroscedasticity
 check_heteroscedasticity.sketchlm <- function(x, ...) { # nolint: object_length_linter.
-  check_fit(x, "check_heteroscedasticity()", c("rows", "one response"), "x")
+  check_fit(x, "check_heteroscedasticity()", c("no effects", "rows", "one response"), "x")
   performance::check_heteroscedasticity(as_lm(x), ...)
 }
 
@@ -115,9 +118,17 @@ standardize.sketchlm <- function(x, ...) {
   datawizard::standardize(model, ...)
 }
 
-# modelsummary adds this row by itself only for the classes that it knows.
+# modelsummary adds these rows by itself only for the classes that it knows.
 #' @exportS3Method modelsummary::glance_custom
 glance_custom.sketchlm <- function(x, ...) {
   check_format_version(x, "x")
-  if (!has_many_responses(x)) data.frame(logLik = c(stats::logLik(x)))
+  if (has_many_responses(x)) {
+    return(NULL)
+  }
+  rows <- data.frame(logLik = c(stats::logLik(x)))
+  if (has_effects(x)) {
+    rows[c("r2.within", "r2.within.adjusted")] <- summary(x)[c("within.r.squared", "adj.within.r.squared")]
+    rows[paste("FE:", names(x$absorbed$effects))] <- "X"
+  }
+  rows
 }

@@ -2,6 +2,7 @@
 
 #' @exportS3Method emmeans::recover_data
 recover_data.sketchlm <- function(object, data = NULL, ...) {
+  check_fit(object, "emmeans", "no effects")
   needs <- c("formula", "one response", if (is.null(data)) "rows")
   check_fit(object, "emmeans without `data`", needs)
   frame <- if (!is.null(object$row_data)) without_integer64(stats::model.frame(object))
@@ -26,7 +27,7 @@ prior_weights <- function(fit, data) {
 #' @exportS3Method emmeans::emm_basis
 emm_basis.sketchlm <- function(object, trms, xlev, grid, ..., misc = NULL, options = NULL,
                                vcov. = NULL, vcov = vcov., cluster = NULL) {
-  check_fit(object, "emmeans", c("formula", "one response"))
+  check_fit(object, "emmeans", c("no effects", "formula", "one response"))
   object <- with_factor(object)
   frame <- stats::model.frame(trms, grid, na.action = stats::na.pass, xlev = xlev)
   columns <- stats::model.matrix(trms, frame, object$contrasts)

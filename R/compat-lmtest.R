@@ -50,7 +50,7 @@ waldtest.sketchlm <- function(object, ..., vcov = NULL, test = c("F", "Chisq")) 
 lmtest_needs_free <- function(fit, caller) {
   is_in_package(caller, "lmtest") &&
     (is.null(fit$terms) || is_penalized(fit) || has_many_responses(fit) || has_active(fit) ||
-      any(fit$aliased))
+      any(fit$aliased) || has_effects(fit))
 }
 
 #' @rdname sketchlm-parts
@@ -68,7 +68,7 @@ terms.sketchlm <- function(x, ...) {
 #' @export
 model.matrix.sketchlm_terms <- function(object, ...) {
   fit <- attr(object, "fit")
-  check_fit(fit, "a test of residuals", c("rows", "one response", "no penalty"))
+  check_fit(fit, "a test of residuals", c("no effects", "rows", "one response", "no penalty"))
   free_matrix(fit)
 }
 

@@ -60,6 +60,9 @@ coef.sketchlm <- function(object, complete = TRUE, ...) {
 #' @importFrom stats model.matrix
 model.matrix.sketchlm <- function(object, ...) {
   check_dots(..., .passed = frame_arguments)
+  if (is_in_package(parent.frame(), "sandwich")) {
+    check_fit(object, "a covariance that sandwich takes from the model matrix", "no effects")
+  }
   if (sandwich_needs_free(object, parent.frame())) free_matrix(object) else fit_matrix(object, ...)
 }
 
@@ -70,12 +73,19 @@ vcovHC.sketchlm <- function(x, type = "HC3", omega = NULL, sandwich = TRUE, ...)
   type <- check_option(
     type, "type", c("HC3", "const", "HC", "HC0", "HC1", "HC2", "HC4", "HC4m", "HC5")
   )
+  if (has_effects(x)) {
+    # sandwich would count only the slopes among the parameters.
+    own <- c(const = "iid", HC = "HC0", stats::setNames(nm = robust_types))[type]
+    if (!is.null(omega) || !isTRUE(sandwich)) check_fit(x, "`omega` or a meat alone", "no effects", "x")
+    if (is.na(own)) check_fit(x, type, "no effects", "x")
+    return(stats::vcov(x, complete = FALSE, vcov = unname(own)))
+  }
   sandwich::vcovHC.default(with_factor(x), type, omega, sandwich)
 }
 
 #' @exportS3Method sandwich::vcovBS
 vcovBS.sketchlm <- function(x, cluster = NULL, ...) {
-  check_fit(x, "a bootstrap covariance", c("rows", "one response"), "x")
+  check_fit(x, "a bootstrap covariance", c("no effects", "rows", "one response"), "x")
   x <- with_factor(x)
   free <- as_lm(x)
   # Some versions of expand.model.frame() cannot see the variables that as_lm() makes.

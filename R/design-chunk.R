@@ -5,7 +5,7 @@
 #
 #   formula     a formula, or the terms of a fit
 #   data        a data frame, list or environment, a source, or NULL
-#   subset      unevaluated, as are the `extras`: `weights` and `offset`
+#   subset      unevaluated, as are the `extras`: `weights`, `offset` and the effects' variables
 #   na_action   NULL if the user gave none, and `na_name`, what the call has for it
 #   coding      the fit's, if the rows are for an existing fit. For a new fit it is NULL, and is
 #               learnt from the rows with the user's `contrasts`
@@ -19,7 +19,9 @@ new_request <- function(formula, data, call, na_action, contrasts, control, codi
                         beside = list(), argument = "data", new_levels = "error") {
   list(
     formula = formula, data = data, subset = call[["subset"]],
-    extras = as.list(call)[intersect(c("weights", "offset"), names(call))],
+    extras = c(
+      as.list(call)[intersect(c("weights", "offset"), names(call))], effects_of(formula)$variables
+    ),
     na_name = call[["na.action"]], na_action = na_action, contrasts = contrasts, control = control, coding = coding,
     beside = beside, argument = argument, new_levels = new_levels
   )
@@ -37,6 +39,7 @@ beside_variable <- function(expr, env, argument, labels = FALSE) {
 #   xlevels      the levels of each factor, and `contrasts`, as in an lm fit
 #   declared     see declared_levels()
 #   time_units   the units of each variable that is a time
+#   effects      the absorbed effects as they were fitted (see design-absorb.R), or NULL
 #   outcomes     for a binomial model: see design-outcomes.R. A new fit's request has list() for it
 #
 # `fit` is a fit or a path.
@@ -44,7 +47,7 @@ coding_of <- function(fit) {
   list(
     terms = fit[["terms"]], classes = attr(fit[["terms"]], "dataClasses"), xlevels = fit[["xlevels"]],
     declared = fit[["declared_levels"]], contrasts = fit[["contrasts"]],
-    time_units = fit[["time_units"]], outcomes = fit[["outcomes"]]
+    time_units = fit[["time_units"]], effects = fit[["absorbed"]]$effects, outcomes = fit[["outcomes"]]
   )
 }
 
@@ -97,6 +100,7 @@ memory_chunk <- function(request) {
   data <- check_data(request$data, request$argument)
   formula <- request$formula
   if (is.null(request$coding)) {
+    if (!is.null(effects_of(formula)) && is.list(data)) formula <- terms_on_columns(formula, names(data))
     whole <- whole_frame(formula, data, request$extras)
   } else {
     check_supplied(request, names(data))
@@ -141,6 +145,7 @@ code_frame <- function(selection, request) {
   design <- frame_design(frame, selection$rows, categories, layout, request$control)
   design$layout <- c(layout, list(declared = known$declared))
   design$unseen <- known$unseen
+  design$effects <- known$effects
   design$outcomes <- attr(frame, "outcomes")
   design
 }

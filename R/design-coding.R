@@ -119,9 +119,11 @@ model_layout <- function(frame, xlevels, contrasts) {
   columns <- as_input_error(
     if (is.null(contrasts)) "formula" else "contrasts", empty_model_matrix(empty, contrasts)
   )
+  # Absorbed effects take the place of the intercept.
+  kept <- attr(columns, "assign") > 0L | is.null(effects_of(attr(frame, "terms")))
   list(
-    names = as.character(colnames(columns)),
-    assign = if (ncol(columns) > 0L) attr(columns, "assign"),
+    names = as.character(colnames(columns)[kept]),
+    assign = if (any(kept)) attr(columns, "assign")[kept],
     contrasts = attr(columns, "contrasts"), xlevels = xlevels, empty = empty
   )
 }

@@ -48,11 +48,15 @@ check_fold_count <- function(count, d) {
 # The reduced problem of each of the `count` folds, or NULL for one with no rows of positive weight.
 reduce_folds <- function(design, ids, count = max(ids)) {
   check_fold_count(count, length(design$names))
+  reduce <- function(rows) {
+    design$rows <- rows
+    problem <- if (length(used_rows(design)) > 0L) reduce_design(design, design$control)
+    if (isTRUE(problem$count > 0)) problem
+  }
+  if (count == 1L) {
+    return(list(reduce(design$rows)))
+  }
   # factor() would turn every id into text.
   attributes(ids) <- list(levels = as.character(seq_len(count)), class = "factor")
-  lapply(unname(split(used_rows(design), ids)), function(rows) {
-    design$rows <- rows
-    problem <- if (length(rows) > 0L) reduce_design(design, design$control)
-    if (isTRUE(problem$count > 0)) problem
-  })
+  lapply(unname(split(used_rows(design), ids)), reduce)
 }

@@ -1,7 +1,7 @@
 # The model frame, without lm()'s copy. Its columns keep all their rows, so they share memory with
 # the user's. design-selection.R finds the rows in use.
 
-# `extras` holds the unevaluated `weights` and `offset`.
+# `extras` holds the unevaluated `weights` and `offset`, and the variables of any effects.
 whole_frame <- function(formula, data, extras, argument = "formula") {
   values <- widened_variables(formula, data, extras) %||% quicker_functions(formula, data)
   if (length(values) > 0L) {
@@ -15,6 +15,7 @@ whole_frame <- function(formula, data, extras, argument = "formula") {
     matrix_frame(formula, data, argument, plain) %||% stop(e)
   })
   for (i in seq_along(frame)) check_variable(.subset2(frame, i), names(frame)[i], argument)
+  attr(frame, "terms") <- with_effects_of(formula, attr(frame, "terms"))
   frame
 }
 
@@ -24,7 +25,7 @@ plain_frame <- function(formula, data, extras, argument) {
   ))
   withCallingHandlers(eval(request), error = function(e) {
     blamed <- vapply(paste0("(", names(extras), ")"), grepl, NA, conditionMessage(e), fixed = TRUE)
-    blamed <- c(names(extras)[blamed], argument)[1L]
+    blamed <- c(intersect(names(extras)[blamed], c("weights", "offset")), argument)[1L]
     with <- if (blamed == "formula" && !is.null(data)) " with `data`" else ""
     stop_input(blamed, "cannot be used%s: %s", with, conditionMessage(e))
   })

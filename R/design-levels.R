@@ -1,7 +1,7 @@
 # Levels that a coding (see design-chunk.R) has not seen, and the pooling of several sets of levels.
 
-# The levels with which to code a frame whose variables have these `categories`, and the categories
-# to code. A request's `new_levels` is "error", "NA" to take such a value as missing, or "join".
+# The levels with which to code a frame whose variables have these `categories`, the categories
+# to code, and any `effects`. A request's `new_levels` is "error", "NA" to take such a value as missing, or "join".
 # With "NA", `unseen` has the `levels` that were met, by variable, and the `count` of their rows.
 known_levels <- function(frame, rows, categories, request) {
   coding <- request$coding
@@ -22,6 +22,15 @@ known_levels <- function(frame, rows, categories, request) {
       known$unseen$levels[[name]] <- unknown
       lost <- lost | is_new
     }
+  }
+  if (!is.null(coding$effects)) {
+    known$effects <- recode_effects(list(frame = frame, rows = rows), coding$effects, request$argument)
+  }
+  for (name in names(Filter(function(effect) length(effect$unseen) > 0L, known$effects))) {
+    effect <- known$effects[[name]]
+    if (request$new_levels == "error") stop_new_levels(name, effect$unseen, request$argument)
+    known$unseen$levels[[name]] <- union(known$unseen$levels[[name]], effect$unseen)
+    lost <- lost | effect$is_unseen %in% TRUE
   }
   if (!is.null(known$unseen)) known$unseen$count <- sum(lost[rows %||% TRUE], na.rm = TRUE)
   known

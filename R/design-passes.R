@@ -44,10 +44,10 @@ row_values <- function(x, design) {
 }
 
 # The design's rows, unweighted and each times its `multiplier`, added up by `group`: a matrix with
-# a row for each of the numbers from 1 to the greatest.
-group_sums <- function(design, multiplier, group) {
+# a row for each of the numbers from 1 to `count`.
+group_sums <- function(design, multiplier, group, count = max(group)) {
   design[c("response", "weights")] <- NULL
-  groups <- list(multiplier = multiplier, group = group, count = max(group))
+  groups <- list(multiplier = multiplier, group = group, count = count)
   .Call(C_group_sums, design, groups, design$control)
 }
 

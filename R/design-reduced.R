@@ -61,6 +61,16 @@ merge_reduced <- function(problems, control) {
   reduce_matrix(x, y, control, total("count"), total("weight"))
 }
 
+# The problem with its columns at these `places` among `width`, and the others zero. It is no longer
+# triangular, so it is fit only for merging. NULL stays NULL.
+widen_reduced <- function(problem, places, width) {
+  if (!is.null(problem)) {
+    r <- matrix(0, nrow(problem$r), width)
+    r[, places] <- problem$r
+    replace(problem, "r", list(r))
+  }
+}
+
 # Adds the quadratic penalty |rows x|^2 to the sum of squares. The rows are not observations, so
 # `count` and `weight` stay as they are, but they can raise the rank.
 append_rows <- function(problem, rows, control) {

@@ -8,6 +8,7 @@
 #              value, columns). A term has at most one of those
 #   response, offset, weights   numeric, with `length` rows, or NULL
 #   names, assign, labels       the columns' names, their terms, and the terms' labels
+#   effects    optional: those that are subtracted as the rows are read. See design-effects.R
 #   observations                optional: the rows that the design stands for, if they are fewer
 #   reject     function(column, row), which reports a value that is not finite
 #   control    the settings of the passes over its rows, of which they read `threads`

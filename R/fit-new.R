@@ -8,7 +8,7 @@ fit_model <- function(model, constraints, penalties, method, control, call, keep
     follow_model(penalties, "penalty", call, model)
   )
   solved$recipe <- list(constraints = constraints, penalties = penalties)
-  if (is.null(model$row_data)) solved$residual_cosines <- synopsis_cosines(model$design, solved)
+  if (is.null(model$row_data)) solved$residual_cosines <- synopsis_cosines(model$remainders %||% model$design, solved)
   for (name in names(model$arguments)) call[name] <- model$arguments[name]
   if (inherits(call$data, "sketchlm_fits")) call$data <- pooled_rows
   new_fit(solved, model, call, keep_rows)
@@ -28,7 +28,7 @@ new_fit <- function(solved, model, call, keep_rows = TRUE) {
   parameters <- count_parameters(fit, model)
   fit$df.residual <- residual_df(fit, parameters)
   # A penalty of zero leaves least squares, with all its inference.
-  if (!is.null(call[["penalty"]])) fit$edf <- parameters + 0
+  if (!is.null(call[["penalty"]])) fit$edf <- parameters + absorbed_rank(fit) + 0
   if (is.null(fit$factor) && keep_rows) fit$memo <- .Call(C_new_memo)
   if (!keep_rows) fit <- without_rows(fit, model)
   class(fit) <- "sketchlm"

@@ -26,7 +26,8 @@ has_many_responses <- function(fit) {
 }
 
 # What a method asks of a fit. `method` names it in the error, and `needs` has any of "rows",
-# "formula", "one response", "covariance", "least squares", "no penalty" and "no active
+# "formula", "one response", "covariance", "no effects", "leverages",
+# "least squares", "no penalty" and "no active
 # constraints", which implies no penalty.
 check_fit <- function(fit, method, needs = character(), argument = "object") {
   check_format_version(fit, argument)
@@ -43,6 +44,15 @@ check_fit <- function(fit, method, needs = character(), argument = "object") {
       "covariance" = if (!has_covariance(fit)) penalty_refusal,
       "least squares" = if (is_generalized(fit)) {
         "is a generalized model from sketchglm(), and %s is only for least squares."
+      },
+      "no effects" = if (has_effects(fit)) {
+        "has absorbed effects, which %s does not support. Write them before the bar, as factors."
+      },
+      "leverages" = if (!has_leverages(fit)) {
+        paste(
+          "absorbs several effects, so it lacks the leverages that %s needs. Keep only the largest",
+          "after the bar, and write the others before it, as factors."
+        )
       },
       "no penalty" = if (is_penalized(fit)) {
         if (has_covariance(fit)) smooth_refusal else penalty_refusal
@@ -91,7 +101,7 @@ has_active <- function(fit) {
 }
 
 has_intercept <- function(fit) {
-  identical(attr(fit$terms, "intercept"), 1L)
+  identical(attr(fit$terms, "intercept"), 1L) && !has_effects(fit)
 }
 
 # Rows of weight zero included.

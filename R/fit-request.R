@@ -7,7 +7,7 @@ formula_request <- function(call, env, constraints, formula, data, ..., na.actio
                             control) {
   control <- if (missing(control)) sketchlm_control() else check_control(control)
   request <- new_request(
-    check_formula(if (!missing(formula)) formula, env), if (!missing(data)) data, call,
+    split_formula(check_formula(if (!missing(formula)) formula, env)), if (!missing(data)) data, call,
     if (!missing(na.action)) na.action %||% stats::na.pass, contrasts, control
   )
   request$shaped <- shaped_variables(constraints)
@@ -19,13 +19,24 @@ read_model <- function(request, folds = NULL) {
   if (is.language(folds)) {
     request$beside$folds <- beside_variable(folds[[2L]], environment(folds), "folds", labels = TRUE)
   }
+  effects <- effects_of(request$formula)
   model <- if (inherits(request$data, "sketchlm_fits")) {
+    if (!is.null(effects)) {
+      stop_input("formula", "has absorbed effects, which need the rows, and from_fits() has none.")
+    }
     fits_model(request$data$synopses, request, folds)
   } else if (is_source(request$data)) {
     source_model(new_scan(request), folds)
   } else {
     memory_model(new_scan(request), folds)
   }
+  if (is_logical_or(model, effects)) {
+    warn_of_or(effects$as_or[[3L]])
+    request$formula <- effects$as_or
+    request$extras[names(effects$variables)] <- NULL
+    return(read_model(request, folds))
+  }
+  if (!is.null(effects$refusal)) stop_input("formula", "%s", effects$refusal)
   model$fields$written_for <- attr(request$formula, "written_for")
   model
 }

@@ -59,7 +59,10 @@ newdata_scan <- function(fit, newdata, na_action = stats::na.pass, beside = list
 
 fit_reference <- function(fit, kept) {
   loss <- if (is_generalized(fit)) new_loss(fit$family)
-  new_reference(fit$coefficients, fit$nobs, fit$residual_norm, fit$factor, fit$aliased, kept, loss)
+  new_reference(
+    fit$coefficients, fit$nobs, fit$residual_norm, fit$factor, fit$aliased, kept, column_sizes(fit),
+    loss
+  )
 }
 
 # The fit with the data's own factor. A sketched method has not computed that, so the first call

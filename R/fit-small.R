@@ -13,6 +13,7 @@ without_rows <- function(fit, model) {
   fit$call <- small_call(fit$call, rows)
   if (!is.null(fit$terms)) {
     used <- as.expression(c(attr(fit$terms, "variables"), attr(fit$terms, "predvars")))
+    used <- c(used, as.expression(effects_of(fit$terms)$variables))
     used <- c(used, as.expression(as.list(fit$call)[names(fit$call) == "offset"]))
     environment(fit$terms) <- small_environment(used, environment(fit$terms), rows)
   }

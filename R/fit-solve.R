@@ -5,12 +5,16 @@ solve_model <- function(model, constraints, method, control, penalties = list())
   sets <- resolve_constraints(constraints, design, sd, model$fields)
   penalty <- resolve_penalties(penalties, design, sd, model$fields)
   if (!is.null(penalty)) penalty$weight <- total_weight(model)
+  absorbed <- model$fields[["absorbed"]]
+  if (!is.null(penalty)) penalty$absorbed <- absorbed$rank
   method <- method_for_problem(method, design, sets, penalty)
   control <- control_for_problem(control, method, sets, length(design$names))
-  problem <- model$reduced %||% design
+  problem <- if (is.null(absorbed)) model$reduced %||% design else effects_problem(model, method)
+  if (is_reduced(problem)) method <- "direct"
   settings <- c(unclass(control), seed = draw_seed())
   solution <- solve_problem(problem, sets, penalty, settings, method, design$names)
   warn_unless_converged(solution, control)
+  if (!is.null(absorbed)) solution <- with_effects_solution(solution, model, control)
   penalty <- solution$penalty %||% penalty
 
   k <- dim(solution$coefficients)[2L]
@@ -32,13 +36,14 @@ solve_model <- function(model, constraints, method, control, penalties = list())
     rank = rank, nobs = nobs,
     residual_norm = `names<-`(solution$residual_norm, responses),
     aliased = `names<-`(factor$aliased, design$names),
-    factor = if (factor$sketch_size == 0) factor[c("r", "z", "rho")],
+    factor = if (factor$sketch_size == 0 || !is.null(absorbed)) factor[c("r", "z", "rho")],
     nearly_aliased = sketched_near_aliases(factor),
     constraint = solution$sets, active = solution$active, penalty = penalty,
     method = solution$method, sketch_size = factor$sketch_size,
-    converged = all(solution$status == 0L, penalty$converged), iterations = max(solution$iterations),
+    converged = all(solution$status == 0L, penalty$converged, absorbed$shortfall == 0),
+    iterations = max(solution$iterations),
     unique = is_unique(solution, penalty, control),
-    gap = max(solution$gap), trace = trace_frame(solution$trace, k), control = control
+    gap = max(solution$gap, absorbed$shortfall^2), trace = trace_frame(solution$trace, k), control = control
   )
   solved$smooth <- smooth_table(c(solved, format_version = format_version))
   solved

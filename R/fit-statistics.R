@@ -53,11 +53,13 @@ count_parameters <- function(fit, model) {
   vapply(seq_len(NCOL(fit$coefficients)), function(response) free_model(fit, response)$count, 0L)
 }
 
-# What a model of so many `parameters` leaves on the fit's rows: one number, or one for each
+# What a model of so many `parameters` leaves on the fit's rows, beside any absorbed effects: one number,
+# or one for each
 # response if their counts differ.
 residual_df <- function(fit, parameters) {
   same <- all(parameters == parameters[1L])
-  fit$nobs - if (same) parameters[[1L]] else stats::setNames(parameters, colnames(fit$coefficients))
+  fit$nobs - absorbed_rank(fit) -
+    if (same) parameters[[1L]] else stats::setNames(parameters, colnames(fit$coefficients))
 }
 
 # All that the fit has estimated, as likelihoods and criteria count it.

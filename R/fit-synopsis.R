@@ -30,6 +30,7 @@ check_poolable <- function(fit, argument) {
     stop_input(argument, "must be a fit from sketchlm(); it is %s.", describe(fit))
   }
   check_fit(fit, "pooling it with other rows", "formula", argument)
+  check_fit(fit, "pooling it with other rows", "no effects", argument)
   if (inherits(fit, "sketchglm")) {
     stop_input(argument, paste(
       "is a generalized model from sketchglm(), whose weights depend on its coefficients, so it has",

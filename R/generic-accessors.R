@@ -101,7 +101,7 @@ residuals.sketchlm <- function(object,
 formula.sketchlm <- function(x, ...) {
   check_dots(..., .passed = "env")
   check_fit(x, "formula()", "formula", "x")
-  stats::formula(x$terms)
+  stats::formula(joined_formula(x$terms))
 }
 
 #' @rdname sketchlm-parts

@@ -27,7 +27,7 @@ as_lm <- function(fit) {
   if (!inherits(fit, "sketchlm")) {
     stop_input("fit", "must be a fit from sketchlm() or sketchlm_fit(); it is %s.", describe(fit))
   }
-  check_fit(fit, "as_lm()", c("rows", "one response", "no penalty"), "fit")
+  check_fit(fit, "as_lm()", c("no effects", "rows", "one response", "no penalty"), "fit")
   fit <- with_factor(fit)
   value <- unclass(fit)[intersect(lm_fields, names(fit))]
   value$call <- lm_call(fit$call)

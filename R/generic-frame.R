@@ -17,7 +17,7 @@ fit_frame <- function(fit, ...) {
     used <- fit$xlevels[[name]]
     if (is.factor(x) && nlevels(x) > length(used)) frame[[name]] <- factor(x, used, exclude = NULL)
   }
-  frame
+  with_effect_names(frame)
 }
 
 # The frame of the fit's call, with `others` in place of its own arguments.
@@ -26,10 +26,10 @@ evaluate_frame <- function(fit, others) {
   wanted <- c("data", "subset", "weights", "na.action", "offset")
   arguments <- c(others, arguments[setdiff(intersect(wanted, names(arguments)), names(others))])
   request <- as.call(c(
-    quote(stats::model.frame), fit$terms, arguments,
+    quote(stats::model.frame), fit$terms, arguments, effects_of(fit$terms)$variables,
     list(xlev = fit$xlevels, drop.unused.levels = TRUE)
   ))
-  as_input_error("data", eval(request, environment(fit$terms)))
+  with_effect_names(as_input_error("data", eval(request, environment(fit$terms))))
 }
 
 # The model frame without integer64 columns. That of a matrix fit has the response and the weights.
@@ -52,12 +52,19 @@ fit_matrix <- function(fit, ...) {
     colnames(x) <- names(fit$aliased)
     return(x)
   }
-  frame_matrix(fit$terms, without_integer64(fit_frame(fit, ...)), fit$xlevels, fit$contrasts)
+  x <- frame_matrix(fit$terms, without_integer64(fit_frame(fit, ...)), fit$xlevels, fit$contrasts)
+  if (!has_effects(fit)) {
+    return(x)
+  }
+  structure(x[, -1L, drop = FALSE], assign = attr(x, "assign")[-1L], contrasts = attr(x, "contrasts"))
 }
 
-# The dense model matrix of the free parameters (see fit-face.R).
+# The dense model matrix of the free parameters (see fit-face.R), less any absorbed effects.
 free_matrix <- function(fit) {
   columns <- as.matrix(fit_matrix(fit))
+  if (has_effects(fit)) {
+    columns[] <- multiply_design(replace(fit_design(fit), "offset", list(NULL)), diag(ncol(columns)))
+  }
   if (all_free(fit)) {
     return(columns[, !is.na(fit$coefficients), drop = FALSE])
   }

@@ -33,7 +33,7 @@ lm_field <- function(x, name) {
 #' @export
 qr.sketchlm <- function(x, ...) {
   check_dots(...)
-  check_fit(x, "the QR of the model matrix", c("rows", "no active constraints"), "x")
+  check_fit(x, "the QR of the model matrix", c("no effects", "rows", "no active constraints"), "x")
   ordered_qr(stats::model.matrix(x), x$aliased, x)
 }
 

@@ -15,7 +15,7 @@
 #   fit, se.fit    matrices with the names of the rows. The second is in the unit of `roots`
 #   limits         the exact limits
 #   weights        the variable of that name that the scan has beside the model
-#   undetermined   positions among the rows predicted, and `note`, which names the first of them
+#   undetermined   positions among the rows predicted, with their `cause`, and a `note` that names the first
 #   length, rows   as in a design: how many rows the data has, and which were predicted if not all
 predict_rows <- function(scan, task) {
   pieces <- visit_rows(scan, predict_chunk, append_pieces, task)
@@ -39,13 +39,23 @@ predict_chunk <- function(chunk, task) {
     piece$limits <- exact_prediction_limits(task$exact, design, c(piece$fit), task$level)
   }
   if (length(chunk$beside) > 0L) piece$weights <- chunk_weights(chunk$beside$weights, design)
-  if (!is.null(task$open)) {
-    rows <- piece$undetermined <- undetermined_rows(design, task$open)
+  list(c(piece, if (is.null(chunk$fitted)) find_undetermined(chunk, task$open)))
+}
+
+find_undetermined <- function(chunk, open) {
+  unconnected <- which(!is_determined(chunk$design))
+  rows <- sort(union(unconnected, if (!is.null(open)) undetermined_rows(chunk$design, open)))
+  if (length(rows) > 0L) {
     counted <- sprintf(" Rows count from the start of %s. Later chunks may have more.", chunk$where)
-    listed <- enumerate(piece$names[rows] %||% rows)
-    if (length(rows) > 0L) piece$note <- paste0(listed, ".", counted)
+    list(
+      undetermined = rows, note = paste0(enumerate(chunk$selection$names[rows] %||% rows), ".", counted),
+      cause = if (length(unconnected) > 0L) {
+        "The fit's data does not connect some levels of the absorbed effects, and so"
+      } else {
+        "The fit has aliased columns, and"
+      }
+    )
   }
-  list(piece)
 }
 
 # `unseen` has an entry for each chunk that met any: see known_levels().
@@ -79,6 +89,7 @@ bind_pieces <- function(pieces) {
   lengths <- as.double(field("length"))
   value <- list(
     length = sum(lengths), weights = unlist(field("weights")), note = unlist(field("note"))[1L],
+    cause = unlist(field("cause"))[1L],
     undetermined = as.integer(renumbered("undetermined", vapply(field("fit"), nrow, 0)))
   )
   for (name in c("fit", "se.fit", "limits")) value[[name]] <- do.call(rbind, field(name))
@@ -88,6 +99,7 @@ bind_pieces <- function(pieces) {
 
 predict_response <- function(design, task) {
   piece <- list(fit = multiply_design(design, task$x))
+  if (!is.null(design$effects)) piece$fit <- piece$fit + c(response_effects(design))
   if (!is.null(task$roots)) piece$se.fit <- cbind(row_errors(design, task$roots))
   piece
 }
@@ -98,7 +110,7 @@ row_errors <- function(design, roots, centre = numeric(length(design$names))) {
     if (ncol(root) > nrow(root) && !anyNA(root)) root <- t(qr.R(qr(t(root), tol = 0)))
     squared_row_norms(design, root, centre)
   }
-  root_or_nan(squares(roots$plus) - if (is.null(roots$minus)) 0 else squares(roots$minus))
+  root_or_nan(squares(roots$plus) + effect_leverages(design) - if (is.null(roots$minus)) 0 else squares(roots$minus))
 }
 
 # Each term is taken about its mean in the fit's rows.
@@ -144,7 +156,7 @@ check_by_row <- function(x, argument, design) {
 open_directions <- function(fit, tol) {
   fit <- with_factor(fit)
   open <- free_model(if (has_covariance(fit)) fit else without_penalty(fit))$open
-  unit <- column_scale(fit$factor$r)
+  unit <- column_scale(t(column_sizes(fit)))
   directions <- t(t(open) / column_norms(unit * open))
   list(directions = directions, unit = unit, count = fit$nobs, tol = tol)
 }

@@ -69,6 +69,7 @@ predict.sketchlm <- function(object, newdata = NULL, se.fit = FALSE, scale = NUL
   check_level(level)
   asked <- covariance_arguments(vcov, cluster, if (any(!missing(df), !is.null(scale))) df, data)
   exact <- wants_exact_prediction(inference, interval, by_term, scale, asked)
+  if (exact) check_fit(object, "an exact interval of a prediction", "no effects")
   warn_of_idle_errors(uncertain, c(asked, scale = scale))
   warn_of_idle(by_term, list(terms = terms), "`type = \"terms\"`")
   spread <- list(weights = weights, pred.var = pred.var)
@@ -110,8 +111,8 @@ prediction_task <- function(fit, own_rows, noise, by_term, terms, tol, exact, le
 
 check_prediction <- function(fit, own_rows, by_term, uncertain) {
   check_fit(fit, "predict() without `newdata`", if (own_rows) "rows")
-  if (by_term) check_fit(fit, "predict(type = \"terms\")", c("formula", "one response"))
-  if (uncertain) check_fit(fit, "the standard error of a prediction", "one response")
+  if (by_term) check_fit(fit, "predict(type = \"terms\")", c("formula", "one response", "no effects"))
+  if (uncertain) check_fit(fit, "the standard error of a prediction", c("one response", "leverages"))
 }
 
 weights_variable <- function(interval, spread) {
@@ -164,8 +165,7 @@ mark_undetermined <- function(values, rows, action) {
   }
   if (action != "NA") {
     warning(new_condition(c("sketchlm_warning_estimability", "warning"), paste(
-      "The fit has aliased columns, and does not determine the prediction for `newdata` row",
-      rows$note
+      rows$cause, "does not determine the prediction for `newdata` row", rows$note
     )))
   }
   if (startsWith(action, "NA")) values[seq_len(NROW(values)) %in% open] <- NA
@@ -182,6 +182,7 @@ prediction_noise <- function(fit, scale, asked) {
   if (is.null(covariance$meat)) {
     return(c(noise, list(roots = list(plus = covariance$free$root))))
   }
+  check_fit(fit, "a prediction's error under `vcov` or `cluster`", "no effects")
   if (!is.null(scale)) stop_input("scale", "cannot go with `vcov` or `cluster`.")
   if (!isTRUE(sigma > 0)) noise$unit <- 1
   c(noise, list(roots = signed_roots(covariance, noise$unit, fit$control)))

@@ -41,6 +41,10 @@ update.sketchlm <- function(object, formula., ..., evaluate = TRUE) { # nolint: 
   request$evaluate <- FALSE
   call <- eval(request, caller)
   if (!is.null(object$terms)) {
+    change <- if (!missing(formula.)) as_input_error("formula.", stats::as.formula(formula.))
+    if (!is.null(change) && (has_effects(object) || has_bar(change))) {
+      call$formula <- update_effects_formula(object$terms, change)
+    }
     following <- setdiff(c("constraint", "penalty", "on"), names(request))
     call$formula <- mark_formula(call$formula, written_for(object, following), caller)
   }

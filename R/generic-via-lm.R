@@ -2,7 +2,7 @@
 
 # as_lm(), for a method whose answer is about all the fit's terms.
 unconstrained_lm <- function(fit, method, argument = "object") {
-  check_fit(fit, method, c("rows", "formula", "one response", "no active constraints"), argument)
+  check_fit(fit, method, c("no effects", "rows", "formula", "one response", "no active constraints"), argument)
   as_lm(fit)
 }
 
@@ -42,7 +42,7 @@ kappa.sketchlm <- function(z, ...) {
 #' @export
 dummy.coef.sketchlm <- function(object, ...) {
   check_dots(..., .passed = c("", "use.na"))
-  check_fit(object, "dummy.coef()", c("rows", "formula", "one response"))
+  check_fit(object, "dummy.coef()", c("no effects", "rows", "formula", "one response"))
   stats::dummy.coef.lm(object, ...)
 }
 

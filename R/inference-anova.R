@@ -82,6 +82,7 @@ sequential_table <- function(fit, asked) {
   )
   new_anova(table, c(
     "Analysis of Variance Table\n", paste("Response:", deparse(fit$terms[[2L]])),
+    format_effects(summarize_effects(fit)),
     wald_note(covariance), inference_notes(fit)
   ))
 }

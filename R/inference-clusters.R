@@ -46,16 +46,6 @@ formula_clustering <- function(formula) {
   list(variables = variables, cells = Filter(Negate(covered), cells), by_formula = TRUE)
 }
 
-# fixest writes the cells of a and b as a^b, which is no term of R's.
-hats_as_colons <- function(expr) {
-  operator <- if (is.call(expr) && is.name(expr[[1L]])) as.character(expr[[1L]]) else ""
-  if (operator == "^" && !is.numeric(expr[[3L]])) expr[[1L]] <- quote(`:`)
-  if (operator %in% c("~", "+", "-", "*", ":", "^", "(")) {
-    for (i in seq_along(expr)[-1L]) expr[[i]] <- hats_as_colons(expr[[i]])
-  }
-  expr
-}
-
 vector_clustering <- function(cluster) {
   if (is.matrix(cluster)) cluster <- as.data.frame(cluster)
   if (!is.list(cluster) || inherits(cluster, "POSIXlt")) cluster <- list(cluster)
@@ -113,13 +103,14 @@ align_cluster <- function(x, design, omitted, whole) {
 
 # The distinct values, numbered from 1 in the order in which they come.
 dense_codes <- function(x) {
-  x <- as.vector(unclass(x))
-  match(x, unique(x))
+  if (is.character(x)) {
+    return(string_codes(x)$codes)
+  }
+  if (is.complex(x) || is.raw(x)) x <- as.character(x)
+  number_values(x)$codes
 }
 
 # dense_codes() of the pairs of two such codes.
 pair_codes <- function(a, b) {
-  sorted <- order(a, b, method = "radix")
-  starts <- c(TRUE, diff(a[sorted]) != 0L | diff(b[sorted]) != 0L)
-  dense_codes(replace(a, sorted, cumsum(starts)))
+  number_values(a, partner = b)$codes
 }

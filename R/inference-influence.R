@@ -41,6 +41,7 @@ influence.sketchlm <- function(model, do.coef = TRUE, ...) {
 
 # influence() of the rows of positive weight.
 row_influence <- function(fit, with_coefficients = FALSE) {
+  check_fit(fit, "a measure of influence", "leverages")
   design <- fit_design(fit)
   if (is.null(fit$factor)) fit$factor <- exact_factor(design, fit$control)
   root <- free_model(fit)$root
@@ -51,7 +52,7 @@ row_influence <- function(fit, with_coefficients = FALSE) {
     residuals <- residuals[weights > 0]
     weights <- weights[weights > 0]
   }
-  hat <- weights * squared_row_norms(design, root)
+  hat <- weights * (squared_row_norms(design, root) + effect_leverages(design))
   # A row that is fitted by a parameter of its own, to within the rounding in `hat`.
   alone <- hat > 1 - 1e-10
   hat[alone] <- 1

@@ -3,7 +3,7 @@
 logLik.sketchlm <- function(object, REML = FALSE, ...) { # nolint: object_name_linter.
   check_dots(...)
   restricted <- check_flag(REML, "REML")
-  needs <- c("one response", if (restricted) "no active constraints")
+  needs <- c("one response", if (restricted) c("no active constraints", "no effects"))
   check_fit(object, if (restricted) "logLik(REML = TRUE)" else "logLik()", needs)
   n <- if (restricted) object$df.residual else object$nobs
   value <- log_weights(object) / 2 - n * (log(object$residual_norm) + (1 + log(2 * pi / n)) / 2)

@@ -123,7 +123,7 @@ equality_model <- function(fit, limits, task) {
   face <- solve_normals(limits$lhs[equal, , drop = FALSE], rep(TRUE, length(scale)), scale)
   tolerance <- if (any(fit$aliased)) aliasing_tolerance(fit) else 0
   model <- face_model(fit$factor$r, numeric(length(scale)), scale, face, tolerance)
-  df <- fit$nobs - length(model$columns)
+  df <- residual_df(fit, length(model$columns))
   if (df <= 0) {
     refuse_task(
       task, "has no more rows than coefficients, so %s has no free fit to compare with", task$name

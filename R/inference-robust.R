@@ -7,6 +7,10 @@
 robust_sandwich <- function(fit, root, type, cluster, data) {
   check_fit(fit, "a robust covariance", "one response")
   clustering <- check_cluster(cluster, fit)
+  if (type %in% c("HC2", "HC3")) {
+    clustered <- !is.null(clustering)
+    check_fit(fit, paste0(type, if (clustered) " with clusters"), if (clustered) "no effects" else "leverages")
+  }
   if (fit$df.residual <= 0) {
     return(list(root = matrix(1, nrow(root)), meat = matrix(NaN)))
   }
@@ -22,7 +26,7 @@ robust_sandwich <- function(fit, root, type, cluster, data) {
   ways <- cluster_ways(length(task$cells))
   counts <- unlist(lapply(meats, `[[`, "count"))
   list(
-    root = unit * root, meat = combine_meats(meats, ways, type, fit),
+    root = unit * root, meat = combine_meats(meats, ways, type, fit, names(task$cells)),
     clusters = if (!is.null(counts)) stats::setNames(counts[lengths(ways) == 1L], names(task$cells))
   )
 }
@@ -54,8 +58,9 @@ robust_scan <- function(fit, clustering, data) {
     return(kept_scan(fit, variables, check_data(data, "data")))
   }
   used <- unlist(lapply(variables, function(variable) all.vars(variable$expr)))
-  if (is.null(data) && all(used %in% names(fit$row_data$frame))) {
-    return(kept_scan(fit, variables))
+  frame <- with_effect_names(fit$row_data$frame)
+  if (is.null(data) && all(used %in% names(frame))) {
+    return(kept_scan(fit, variables, frame))
   }
   data <- data %||% tryCatch(eval(fit$call[["data"]], environment(fit$terms)), error = identity)
   if (inherits(data, "error") || is.function(data)) {
@@ -67,9 +72,10 @@ robust_scan <- function(fit, clustering, data) {
 # A summary is NULL for no rows, and else has an entry for each of the cluster_ways(), or one entry
 # if there are no clusters. An entry has the `meat`, and the `count` of its clusters. But a cluster
 # of a source may go on in another chunk, so there it has the `labels` and the `sums` of the
-# clusters' scores, which square_sums() takes at the end.
+# clusters' scores, which square_sums() takes at the end. With absorbed effects it also has
+# level_clusters().
 chunk_meats <- function(chunk, task) {
-  scores <- row_scores(chunk, task$unit)
+  scores <- row_scores(chunk, task$unit, !is.null(task$cells))
   if (length(scores$e) == 0L) {
     return(NULL)
   }
@@ -81,13 +87,14 @@ chunk_meats <- function(chunk, task) {
   lapply(cluster_ways(length(task$cells)), function(way) {
     variables <- unique(unlist(task$cells[way]))
     group <- Reduce(pair_codes, codes[variables])
+    nesting <- if (length(way) == 1L) level_clusters(scores$design, group)
     if (is.null(task$plan)) {
-      return(list(meat = cluster_meat(scores, group, task), count = max(group)))
+      return(list(meat = cluster_meat(scores, group, task), count = max(group), level_clusters = nesting))
     }
     first <- which(!duplicated(group))
     list(
       labels = lapply(labels[variables], function(x) as.vector(x[first])),
-      sums = cluster_sums(scores, group)
+      sums = cluster_sums(scores, group), level_clusters = nesting
     )
   })
 }
@@ -104,22 +111,30 @@ merge_meats <- function(a, b, task) {
     group <- Reduce(pair_codes, lapply(labels, dense_codes))
     list(
       labels = lapply(labels, `[`, !duplicated(group)),
-      sums = unname(rowsum(rbind(a$sums, b$sums), group, reorder = FALSE))
+      sums = unname(rowsum(rbind(a$sums, b$sums), group, reorder = FALSE)),
+      level_clusters = merge_level_clusters(a$level_clusters, b$level_clusters, group, nrow(a$sums))
     )
   }, a, b)
 }
 
 square_sums <- function(way, task) {
-  if (is.null(way$sums)) way else list(meat = sums_meat(way$sums, task), count = nrow(way$sums))
+  if (is.null(way$sums)) way else c(way, list(meat = sums_meat(way$sums, task), count = nrow(way$sums)))
 }
 
 # The meats of the intersections of several ways are taken away and added in turn.
-combine_meats <- function(meats, ways, type, fit) {
+combine_meats <- function(meats, ways, type, fit, names) {
   clustered <- length(ways) > 0L
+  fewest <- if (clustered && has_effects(fit)) min(unlist(lapply(meats, `[[`, "count")))
   total <- if (!clustered) meats[[1L]]$meat else Reduce(`+`, Map(function(part, way) {
     if (part$count < 2) stop_input("cluster", "has only one cluster, and needs at least two.")
-    correction <- if (type %in% c("HC2", "HC3")) 1 else part$count / (part$count - 1)
+    correction <- if (type %in% c("HC2", "HC3")) 1 else 1 / (1 - 1 / (fewest %||% part$count))
     (-1)^(length(way) + 1L) * correction * part$meat
   }, meats, ways))
-  if (type == "HC1") total * (fit$nobs - clustered) / fit$df.residual else total
+  if (type != "HC1") {
+    total
+  } else if (clustered && has_effects(fit)) {
+    total * effects_correction(fit, stats::setNames(meats[lengths(ways) == 1L], names))
+  } else {
+    total * (fit$nobs - clustered) / fit$df.residual
+  }
 }

@@ -3,14 +3,17 @@
 # residuals, and `control`.
 
 # The rows of positive weight: their `design`, their places `counted` among the chunk's rows in use,
-# the roots `w` of their weights, and their weighted residuals `e`, divided by `unit`.
-row_scores <- function(chunk, unit) {
+# the roots `w` of their weights, and their weighted residuals `e`, divided by `unit`. Singletons
+# have no scores, and are left out if they must not count as `clustered`.
+row_scores <- function(chunk, unit, clustered) {
   design <- chunk$design
   rows <- used_rows(design)
   weights <- row_values(design$weights, design) %||% rep(1, length(rows))
   counted <- seq_along(rows)
-  if (!isTRUE(all(weights > 0))) {
-    counted <- which(weights > 0)
+  counts <- weights > 0
+  if (clustered && !is.null(design$effects)) counts <- counts & !is_singleton(design)
+  if (!isTRUE(all(counts))) {
+    counted <- which(counts)
     design$rows <- rows[counted]
   }
   design[c("response", "offset", "weights")] <- NULL
@@ -56,7 +59,7 @@ row_meat <- function(scores, task) {
   }
   multiplier <- scores$w * scores$e
   if (task$power > 0) {
-    hat <- scores$w^2 * squared_row_norms(scores$design, task$root)
+    hat <- scores$w^2 * (squared_row_norms(scores$design, task$root) + effect_leverages(scores$design))
     multiplier <- multiplier * leverage_factor(hat, task$power)
   }
   meat_of(scaled_triangle(scores$design, multiplier), task)

@@ -87,7 +87,7 @@ add1.sketchlm <- function(object, scope, scale = 0, test = c("none", "Chisq", "F
 }
 
 scope_terms <- function(fit, scope) {
-  as_input_error("scope", stats::terms(stats::update.formula(stats::formula(fit), scope)))
+  as_input_error("scope", stats::terms(stats::update.formula(stats::formula(fit$terms), scope)))
 }
 
 # `changes` has a column for each term: its joint_test(), and whether the two models are `nested`,

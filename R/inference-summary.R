@@ -80,7 +80,7 @@ with_dispersion <- function(fit, dispersion, asked) {
 summarize_response <- function(fit, response, covariance, exact) {
   x <- stats::setNames(as.matrix(fit$coefficients)[, response], names(fit$aliased))
   kept <- !is.na(x)
-  count <- if (is_penalized(fit)) fit$edf[[response]] else covariance$free$count
+  count <- if (is_penalized(fit)) fit$edf[[response]] - absorbed_rank(fit) else covariance$free$count
   table <- coefficient_table(x, covariance)
   if (exact) table[, 4L] <- exact_p_values(fit, response)
   residuals <- scaled_residuals(fit)
@@ -90,10 +90,11 @@ summarize_response <- function(fit, response, covariance, exact) {
       residuals = if (is.matrix(residuals)) residuals[, response] else residuals,
       coefficients = table[kept, , drop = FALSE], aliased = !kept,
       sigma = stats::sigma(fit)[[response]], df = c(count, residual_df(fit, count), length(x)),
-      edf = if (is_penalized(fit)) count, smooth = curve_lines(fit, response),
+      edf = if (is_penalized(fit)) count + absorbed_rank(fit), absorbed = summarize_effects(fit),
+      smooth = curve_lines(fit, response),
       in_curves = if (has_curves(fit$penalty)) curve_columns(fit)
     ),
-    explained_variation(fit, response, count, covariance),
+    with_effects_explained(explained_variation(fit, response, count, covariance), fit, response, count),
     if (!is.null(covariance)) {
       list(
         cov.unscaled = unscaled_covariance(fit, covariance, response, kept),
@@ -191,6 +192,20 @@ overall_test <- function(fit, x, f, slopes, covariance) {
   if (!identical(f, NA_real_)) c(value = f, numdf = slopes, dendf = covariance$df)
 }
 
+# With absorbed effects, explained_variation() is of what they leave. The R-squared of the whole model
+# is that of lm() with their dummies.
+with_effects_explained <- function(value, fit, response, count) {
+  if (!has_effects(fit)) {
+    return(value)
+  }
+  names(value)[1:2] <- c("within.r.squared", "adj.within.r.squared")
+  unexplained <- (fit$residual_norm[[response]] / fit$absorbed$spreads[response])^2
+  df <- residual_df(fit, count)
+  c(value, list(
+    r.squared = 1 - unexplained, adj.r.squared = if (df > 0) 1 - unexplained * (fit$nobs - 1) / df else NaN
+  ))
+}
+
 # Whether the active constraints allow all slopes to be zero, and leave the intercept free.
 contains_null_model <- function(fit, response, x) {
   if (!has_active(fit)) {
@@ -228,7 +243,7 @@ print.summary.sketchlm <- function(x, digits = max(3L, getOption("digits") - 3L)
     }
   }
   print_curves(x$smooth, digits, apart = length(shown) > 0L)
-  writeLines(c("", format_goodness(x, digits)))
+  writeLines(c("", strwrap(format_effects(x$absorbed, TRUE), exdent = 2L), format_goodness(x, digits)))
   if (NROW(x$correlation) > 1L) print_correlation(x$correlation, isTRUE(symbolic.cor))
   writeLines(c(strwrap(x$notes, exdent = 2L), ""))
   invisible(x)
@@ -260,9 +275,15 @@ format_goodness <- function(x, digits) {
         number(x$adj.r.squared)
       )
     },
+    if (!is.null(x$absorbed)) {
+      sprintf(
+        "Within R-squared:  %s,\tAdjusted:  %s ", number(x$within.r.squared), number(x$adj.within.r.squared)
+      )
+    },
     if (!is.null(f)) {
       sprintf(
-        "F-statistic: %s on %.0f and %.0f DF,  p-value: %s", number(f[[1L]]), f[[2L]], f[[3L]],
+        "F-statistic%s: %s on %.0f and %.0f DF,  p-value: %s",
+        if (is.null(x$absorbed)) "" else " of the slopes", number(f[[1L]]), f[[2L]], f[[3L]],
         format.pval(f_p_value(f[[1L]], f[[2L]], f[[3L]]), digits)
       )
     }

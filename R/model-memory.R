@@ -23,18 +23,21 @@ memory_model <- function(scan, folds) {
     weights = weights, offset = row_values(design$offset, design), na.action = selection$omitted
   ))
   delayedAssign("moments", design_moments(design))
-  new_model(design, fields, moments,
+  ids <- if (!is.null(folds)) chunk_folds(chunk, design, folds)
+  problems <- if (!is.null(folds)) reduce_folds(design, ids)
+  model <- new_model(design, fields, moments,
     synopsis = function(problem) selection_synopsis(selection, design, coding, problem, moments),
     row_data = selection, row_names = as.character(selection$names),
-    folds = if (!is.null(folds)) memory_folds(design, chunk_folds(chunk, design, folds))
+    folds = if (!is.null(folds)) filled_folds(problems, attr(ids, "ids"))
   )
+  if (is.null(effects_of(fields$terms))) {
+    return(model)
+  }
+  with_effects <- c(design, list(effects = code_effects(frame, selection$rows)))
+  absorb_model(model, new_effect_rows(with_effects, if (!is.null(folds)) filled_places(problems)[ids]))
 }
 
 # fold_ids() of a chunk. If `folds` is a formula, its variable was read beside the model's.
 chunk_folds <- function(chunk, design, folds) {
   if (is.language(folds)) fold_ids(design, chunk$beside$folds, TRUE) else fold_ids(design, folds)
-}
-
-memory_folds <- function(design, ids) {
-  filled_folds(reduce_folds(design, ids), attr(ids, "ids"))
 }

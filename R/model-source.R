@@ -31,7 +31,7 @@ stop_none_left <- function(tally, plan) {
 pooled_model <- function(tally, plan, request, folds) {
   pooled <- pooled_coding(tally, plan, request)
   synopsis_of <- function(problem) {
-    rows <- coded_rows(problem, pooled)
+    rows <- coded_rows(reduced_rows(problem), pooled)
     sums <- synopsis_sums(problem$count, problem$weight, tally$used, tally$omitted, tally$log_weights)
     new_synopsis(pooled$coding, rows, sums, !is.null(tally$unweighted))
   }
@@ -41,12 +41,19 @@ pooled_model <- function(tally, plan, request, folds) {
   if (needs_moments(plan$terms, synopsis$weighted)) {
     # The constant is the tally's first column.
     plain <- tally$unweighted %||% whole
-    columns <- coded_rows(plain, pooled)[, seq_along(pooled$coding$names), drop = FALSE]
+    columns <- coded_rows(reduced_rows(plain), pooled)[, seq_along(pooled$coding$names), drop = FALSE]
     synopsis$moments <- row_moments(columns, whole$count, plain$r[1L, 1L])
     if (length(pooled$coding$contrasts) == 0L) synopsis$moments$root <- NULL
   }
   reduce <- function(fold) synopsis_problem(synopsis_of(fold), request$control)
-  synopsis_model(synopsis, request$control, if (!is.null(folds)) pooled_folds(tally, folds, reduce))
+  model <- synopsis_model(synopsis, request$control, if (!is.null(folds)) pooled_folds(tally, folds, reduce))
+  if (is.null(tally$cells)) {
+    return(model)
+  }
+  sorted <- fold_order(tally$fold_ids, tally$fold_levels)
+  places <- filled_places(tally$folds[sorted])[order(sorted)]
+  recode <- function(rows) coded_rows(rows, pooled)
+  absorb_model(model, cell_rows(tally$cells, plan$terms, recode, pooled$coding$names, places, request$control))
 }
 
 pooled_folds <- function(tally, folds, reduce) {
@@ -121,9 +128,8 @@ fitted_terms <- function(terms, tally, plan, request) {
   )
 }
 
-# The `rows` of a synopsis, from one of the tally's reduced problems.
-coded_rows <- function(problem, pooled) {
-  rows <- reduced_rows(problem)
+# Rows in the model's columns and responses, from the same in the tally's.
+coded_rows <- function(rows, pooled) {
   columns <- lapply(pooled$maps, function(map) rows[, map$columns, drop = FALSE] %*% map$matrix)
   rows <- matrix(c(unlist(columns), rows[, pooled$responses]), nrow(rows))
   if (!is.null(pooled$response_names)) {

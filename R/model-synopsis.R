@@ -10,6 +10,9 @@
 #   moments   see model-moments.R; NULL if `rows` has them, or if they were not kept
 #   survey    see design-survey.R
 #   reduced   the reduced problem of `rows`, if it is at hand
+#
+# That of a path may have `absorbed` effects (see design-absorb.R). `reduced` is then the problem of
+# what they leave, and it cannot be pooled.
 new_synopsis <- function(coding, rows, sums, weighted, moments = NULL, survey = NULL, reduced = NULL) {
   list(
     coding = coding, rows = rows, sums = sums, weighted = weighted, moments = moments,
@@ -22,7 +25,7 @@ synopsis_sums <- function(count, weight, used = count, omitted = 0, log_weights 
 }
 
 needs_moments <- function(terms, weighted) {
-  weighted || attr(terms, "intercept") == 0L
+  weighted || attr(terms, "intercept") == 0L || !is.null(effects_of(terms))
 }
 
 synopsis_moments <- function(synopsis) {
@@ -123,6 +126,7 @@ synopsis_model <- function(synopsis, control, folds = NULL) {
   fields <- c(coding_fields(synopsis$coding), list(
     row_count = as_count(sums[["used"]]), omitted_count = as_count(sums[["omitted"]])
   ))
+  fields$absorbed <- synopsis$absorbed
   if (needs_moments(fields$terms, synopsis$weighted)) fields$moments <- synopsis$moments
   if (synopsis$weighted) {
     fields[c("log_weights", "total_weight")] <- sums[c("log_weights", "weight")]

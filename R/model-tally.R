@@ -8,6 +8,7 @@
 #                constant, each term's dummies, and every response but the last
 #   fold_ids     the id of each fold, and `fold_levels`, their order if they came from a factor
 #   unweighted   with weights, the same for the rows of positive weight without their weights
+#   cells        with absorbed effects: see model-cells.R
 #   survey       see source-survey.R
 #   notes        what a reader said of its `last_row_note`, if that row is in the fit
 #   used, omitted, log_weights   sums over the rows
@@ -25,7 +26,13 @@ tally_chunk <- function(chunk, task) {
   }
   weights <- selected_weights(selection)
   design <- dummy_design(tally, chunk, task)
-  tally <- c(tally, tally_folds(chunk, design, task$folds))
+  ids <- tally_fold_ids(chunk, design, task$folds)
+  tally$fold_ids <- as.vector(attr(ids, "ids"))
+  tally$fold_levels <- levels(chunk$beside$folds)
+  tally$folds <- reduce_folds(design, ids, length(tally$fold_ids))
+  if (!is.null(effects_of(task$plan$terms))) {
+    tally$cells <- chunk_cells(chunk, design, c(ids), length(tally$fold_ids))
+  }
   if (!is.null(weights)) {
     design$weights <- design$weights > 0
     tally$unweighted <- reduce_design(design, task$control)
@@ -34,20 +41,14 @@ tally_chunk <- function(chunk, task) {
   tally
 }
 
-tally_folds <- function(chunk, design, count) {
+# fold_ids() of a chunk.
+tally_fold_ids <- function(chunk, design, count) {
   if (is.null(count)) {
-    ids <- fold_ids(design, chunk$beside$folds, TRUE)
-    return(list(
-      folds = reduce_folds(design, ids), fold_ids = as.vector(attr(ids, "ids")),
-      fold_levels = levels(chunk$beside$folds)
-    ))
-  }
-  if (count == 1L) {
-    return(list(folds = list(reduce_design(design, design$control)), fold_ids = 1L))
+    return(fold_ids(design, chunk$beside$folds, TRUE))
   }
   n <- length(used_rows(design))
-  ids <- with_seed(chunk$seed, rep_len(sample.int(count), n)[sample.int(n)])
-  list(folds = reduce_folds(design, ids, count), fold_ids = seq_len(count))
+  ids <- if (count == 1L) rep(1L, n) else with_seed(chunk$seed, rep_len(sample.int(count), n)[sample.int(n)])
+  structure(ids, ids = seq_len(count))
 }
 
 last_row_note <- function(data, selection) {
@@ -95,20 +96,14 @@ merge_tallies <- function(a, b, task) {
   ))
   width <- sum(term_widths(tally, task$plan)) + NCOL(tally$prototypes[[1L]])
   places <- lapply(list(a, b), function(own) if (own$used > 0) column_places(own, tally, task$plan))
-  widen <- function(problem, place) {
-    if (!is.null(problem)) {
-      r <- matrix(0, nrow(problem$r), width)
-      r[, place] <- problem$r
-      replace(problem, "r", list(r))
-    }
-  }
-  merge <- function(p, q) merge_reduced(Map(widen, list(p, q), places), task$control)
+  merge <- function(p, q) merge_reduced(Map(widen_reduced, list(p, q), places, width), task$control)
   tally$fold_ids <- unique(join_labels(a$fold_ids, b$fold_ids))
   tally$fold_levels <- union(a$fold_levels, b$fold_levels)
   check_fold_count(length(tally$fold_ids), width)
   aligned <- function(own) as.list(own$folds)[match_labels(tally$fold_ids, own$fold_ids)]
   tally$folds <- Map(merge, aligned(a), aligned(b))
   tally$unweighted <- merge(a$unweighted, b$unweighted)
+  tally$cells <- merge_cells(list(a, b), tally, places, width, task)
   tally
 }
 

@@ -10,6 +10,8 @@
 #   row_data   for data in memory, what rebuilds the design, and `row_names`, the names of its rows
 #   folds      on request, the reduced problem of each fold that has rows of positive weight,
 #              in the order of their ids, which are its attribute "ids" unless the folds are random
+#
+# With absorbed effects `reduced` is always there, and the model has more: see model-effects.R.
 new_model <- function(design, fields, moments = design_moments(design), synopsis = NULL, reduced = NULL,
                       row_data = NULL, row_names = NULL, folds = NULL) {
   list(
@@ -22,6 +24,11 @@ new_model <- function(design, fields, moments = design_moments(design), synopsis
 filled_folds <- function(folds, ids) {
   filled <- lengths(folds) > 0L
   structure(folds[filled], ids = ids[filled])
+}
+
+# The place of each fold among the filled_folds(), or 0.
+filled_places <- function(folds) {
+  cumsum(lengths(folds) > 0L) * (lengths(folds) > 0L)
 }
 
 matrix_model <- function(x, y, weights, control) {

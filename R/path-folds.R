@@ -46,7 +46,7 @@ warn_of_fold_order <- function(ids) {
   }
 }
 
-# The reduced problem of the `whole` data, the positions of the folds that are `tested`, and for
+# The reduced problem of the `whole` data, those of the folds that are `tested`, and for
 # each of those the problem of its `training` rows. These are the earlier folds if the validation is
 # "forward", and else all the others. Running merges from both ends take three merges for each fold.
 merge_folds <- function(folds, control, validation) {
@@ -60,13 +60,27 @@ merge_folds <- function(folds, control, validation) {
   }
   if (validation == "forward") {
     warn_of_fold_order(attr(folds, "ids"))
-    return(list(whole = before, tested = seq_len(count)[-1L], training = training[-1L]))
+    return(list(whole = before, tested = folds[-1L], training = training[-1L]))
   }
   for (i in rev(seq_len(count))) {
     training[[i]] <- join(training[[i]], after)
     if (i > 1L) after <- join(folds[[i]], after)
   }
-  list(whole = before, tested = seq_len(count), training = training)
+  list(whole = before, tested = folds, training = training)
+}
+
+# The same for a model with absorbed effects, which are fitted again to each set of training rows.
+effect_folds <- function(model, control, validation) {
+  places <- seq_along(model$folds)
+  forward <- validation == "forward"
+  if (forward) warn_of_fold_order(attr(model$folds, "ids"))
+  splits <- lapply(if (forward) places[-1L] else places, function(place) {
+    model$hold_out(place, if (forward) seq_len(place - 1L) else places[-place])
+  })
+  field <- function(name) lapply(splits, `[[`, name)
+  shortfall <- max(unlist(field("shortfall")))
+  if (model$fields$absorbed$shortfall == 0) warn_unless_absorbed(shortfall, control)
+  list(tested = field("tested"), training = field("training"), shortfall = shortfall)
 }
 
 # `errors` has a row for each of `values`, which are named `by`, and a column for each fold.

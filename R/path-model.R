@@ -5,7 +5,11 @@ solve_model_path <- function(model, sweep, values, validation = "folds") {
   if (!is.null(model$folds) && length(folds) < 2L) {
     stop_input("folds", "gives fewer than two folds with rows to fit.")
   }
-  merged <- merge_folds(folds, sweep$control, validation)
+  merged <- if (is.null(model$hold_out)) {
+    merge_folds(folds, sweep$control, validation)
+  } else {
+    effect_folds(model, sweep$control, validation)
+  }
   whole <- merged$whole %||% model$reduced %||% reduce_design(model$design, sweep$control)
   values <- values %||% default_values(whole, sweep)
   check_path_limit(length(values), sweep$by, ncol(whole$r) * (1 + length(merged$training)))
@@ -25,13 +29,13 @@ solve_model_path <- function(model, sweep, values, validation = "folds") {
   fields <- list(
     coefficients = mark_aliased(x, whole, c(list(sweep$ball), sweep$sets), penalized),
     values = values, deviance = unname(reduced_squares(whole, x)),
-    converged = converged, gap = worst("gap")
+    converged = converged && all(c(merged$shortfall, model$fields[["absorbed"]]$shortfall) == 0), gap = worst("gap")
   )
   names(fields)[2L] <- sweep$by
   if (length(folds) == 0L) {
     return(fields)
   }
-  tested <- folds[merged$tested]
+  tested <- merged$tested
   weights <- vapply(tested, `[[`, 0, "weight")
   # The errors are taken in units of the response's size, so that their squares are in range.
   unit <- max(column_norms(c(whole$z, whole$rho)) / sqrt(whole$weight), .Machine$double.xmin)

@@ -98,7 +98,7 @@ sketchlm_path <- function(formula, data, ball = "l1", radius = NULL, standardize
     list(standardize = shrunk$standardize, weight = sweep$ball$weight),
     if (length(constraints) > 0L) list(constraint = set_labels(sweep$sets)),
     model$fields[intersect(
-      c("terms", "xlevels", "contrasts", "assign", "time_units", "written_for"), names(model$fields)
+      c("terms", "xlevels", "contrasts", "assign", "time_units", "written_for", "absorbed"), names(model$fields)
     )],
     list(
       synopsis = model$synopsis(model$reduced), recipe = list(constraints = constraints, listed = !is.object(constraint), on = balls[[1L]]$on),

@@ -11,7 +11,7 @@
 #                       They come from `factor`, the fit's reduced problem, and are NULL without it
 #   kept                whether these are the rows that the fit keeps
 #   loss                for a generalized fit: see family.R
-new_reference <- function(coefficients, count, residual_norm, factor, aliased, kept, loss = NULL) {
+new_reference <- function(coefficients, count, residual_norm, factor, aliased, kept, scale, loss = NULL) {
   reference <- list(
     coefficients = zero_aliased(as.matrix(coefficients)), count = count,
     residual_norm = unname(residual_norm), kept = kept, loss = loss
@@ -19,7 +19,6 @@ new_reference <- function(coefficients, count, residual_norm, factor, aliased, k
   if (is.null(factor)) {
     return(reference)
   }
-  scale <- column_norms(factor$r)
   probe <- ifelse(aliased | scale == 0, 0, sin(seq_along(scale)^2) / scale)
   c(reference, list(scale = scale, probe = probe, probe_norm = column_norms(factor$r %*% probe)))
 }
@@ -43,8 +42,10 @@ with_checksum <- function(chunk, reference) {
   weights <- row_values(design$weights, design)
   design$offset <- NULL
   products <- multiply_design(design, cbind(reference$coefficients, reference$probe))
-  fitted <- products[, seq_len(k)] + offset
-  changed <- reference$kept && has_changed(chunk, y, fitted, offset, reference$coefficients)
+  effects <- drop(response_effects(design))
+  fitted <- products[, seq_len(k)] + offset + effects
+  changed <- reference$kept && 
+    has_changed(chunk, y, fitted, abs(offset) + max(abs(effects)), reference$coefficients)
   if (!reference$kept) chunk$residuals <- y - fitted
   probe <- if (!is.null(reference$probe)) weighted_norms(products[, k + 1L], weights)
   norms <- c(weighted_norms(chunk$residuals, weights), weighted_norms(y, weights), probe)

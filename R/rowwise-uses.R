@@ -12,7 +12,7 @@
 # The uses of each column, by name.
 column_uses <- function(plan) {
   uses <- unlist(unname(c(
-    lapply(c(plan$variables, plan$beside), function(variable) {
+    lapply(c(plan$variables, plan$effects, plan$beside), function(variable) {
       node_uses(variable$node, if (is.null(variable$levels)) "value" else c("level", "exact"))
     }),
     lapply(plan$extras, node_uses, "value")

@@ -28,10 +28,12 @@ source_chunk <- function(plan, data, kinds, seed) {
     }
   }
   extras <- lapply(plan$extras, function(node) variable_value(list(node = node), data, kinds))
-  beside <- lapply(plan$beside, function(variable) {
+  other_value <- function(variable) {
     x <- variable_value(variable, data, kinds)
     if (is.null(variable$levels)) x else label_values(x, variable$node, data)
-  })
+  }
+  extras <- c(extras, lapply(plan$effects, other_value))
+  beside <- lapply(plan$beside, other_value)
   whole <- plan_frame(plan, values, extras[names(extras) != "subset"], nrow(data))
   chunk <- new_chunk(whole, data, check_chunk_subset(extras$subset), beside, plan)
   c(chunk, list(prototypes = prototypes, pools = pools, where = kinds$where, seed = seed))
@@ -62,7 +64,7 @@ check_chunk_subset <- function(subset) {
 }
 
 # The model frame of `n` rows whose variables are already computed: those of the formula as
-# `values`, and the weights and the offset as `extras`.
+# `values`, and the weights, the offset and the effects' variables as `extras`.
 plan_frame <- function(plan, values, extras, n) {
   names(values) <- sprintf("v%d", seq_along(values))
   terms <- plan$terms

@@ -5,14 +5,14 @@
 #               functions around that, innermost first; or `whole`, a call of a whole function
 #   extras      the nodes of `weights`, `offset` and `subset`
 #   beside      the request's variables of that name, in the form of `variables`
+#   effects     the variables of the absorbed effects, in the same form
 #   members     for each term, the positions of its variables
 #   columns     those that are read; `dot` holds all of the first part's if the formula has a dot
 #   na_action, control, coding, argument   as in the request
 
 source_plan <- function(request, columns, where) {
   formula <- request$formula
-  empty <- structure(rep(list(logical()), length(columns)), names = columns, class = "data.frame")
-  terms <- as_input_error("formula", stats::terms(formula, data = empty))
+  terms <- terms_on_columns(formula, columns)
   scope_of <- function(argument, expr, env = environment(formula)) {
     c(new_scope(columns, env %||% globalenv(), where), argument = argument, term = deparse1(expr))
   }
@@ -20,17 +20,20 @@ source_plan <- function(request, columns, where) {
   calls <- as.list(attr(terms, "predvars") %||% attr(terms, "variables"))[-1L]
   variables <- lapply(calls, function(expr) plan_variable(expr, scope_of("formula", expr)))
   if (!is.null(request$coding)) variables <- with_fitted_factors(variables, terms, request$coding)
-  extras <- c(request$extras, list(subset = request$subset))
+  effects <- lapply(effects_of(terms)$variables, function(expr) {
+    plan_beside(list(expr = expr, labels = TRUE), scope_of("formula", expr))
+  })
+  extras <- c(request$extras[!names(request$extras) %in% names(effects)], list(subset = request$subset))
   extras <- Map(function(expr, name) plan_extra(expr, scope_of(name, expr)), extras, names(extras))
   extras <- extras[lengths(extras) > 0L]
   beside <- lapply(request$beside, function(variable) {
     plan_beside(variable, scope_of(variable$argument, variable$expr, variable$env))
   })
-  nodes <- c(lapply(c(variables, beside), `[[`, "node"), extras)
+  nodes <- c(lapply(c(variables, effects, beside), `[[`, "node"), extras)
   pattern <- attr(terms, "factors")
   environment(terms) <- baseenv()
   c(request[c("control", "coding", "argument")], list(
-    terms = terms, variables = variables, extras = extras, beside = beside,
+    terms = terms, variables = variables, extras = extras, effects = effects, beside = beside,
     members = lapply(seq_along(attr(terms, "term.labels")), function(t) which(pattern[, t] > 0L)),
     # A model of no variables still needs the number of rows.
     columns = unique(unlist(lapply(nodes, node_columns))) %||% columns[1L],
