@@ -2,7 +2,8 @@
 
 # The rows of the fit: list(frame, rows, names, omitted). `rows` is NULL if all are used, `names`
 # are their row names, and `omitted` is lm()'s `na.action` component. `na_action` is NULL if the
-# user gave none.
+# user gave none. The search for missing values also leaves the `extremes` of the frame's numeric
+# columns: their `values` and their `rows`, which are NA unless they are known to be in use.
 select_rows <- function(frame, subset, na_action, control) {
   selection <- subset_rows(frame, subset)
   action <- find_na_action(na_action)
@@ -57,20 +58,24 @@ subset_rows <- function(frame, subset) {
   list(frame = frame, rows = index$row, names = attr(index, "row.names"))
 }
 
-# For each variable that has any, the rows of the data in which it is missing.
-missing_rows <- function(frame, control) {
+# One read of the frame. Returns the `extremes` of its numeric columns, and for each variable that
+# has any, the rows of the data in which it is `missing`.
+search_frame <- function(frame, control) {
   columns <- unclass(frame)
   n <- frame_length(frame)
   in_r <- vapply(columns, needs_is_na, NA)
   found <- in_r
   found[in_r] <- vapply(columns[in_r], has_missing, NA)
-  found[!in_r] <- .Call(C_find_missing, columns[!in_r], n, control)
-  lapply(columns[found], function(x) {
+  extremes <- .Call(C_find_extremes, columns[!in_r], n, NULL, control)
+  found[!in_r] <- extremes$missing
+  dimnames(extremes$rows) <- list(NULL, names(columns)[!in_r])
+  missing <- lapply(columns[found], function(x) {
     if (is_sparse(x)) {
       return(sparse_rows_where(x, is.na))
     }
     if (needs_is_na(x)) which(is.na(x)) else .Call(C_missing_rows, x, n)
   })
+  list(missing = missing, extremes = extremes[c("rows", "values")])
 }
 
 # A class may have an is.na() that its anyNA() does not follow.
@@ -85,7 +90,9 @@ needs_is_na <- function(x) {
 }
 
 omit_missing <- function(selection, kind, refuse_nan, control) {
-  missing <- missing_rows(selection$frame, control)
+  found <- search_frame(selection$frame, control)
+  missing <- found$missing
+  if (is.null(selection$rows)) selection$extremes <- found$extremes
   if (length(missing) == 0L && !anyNA(selection$rows)) {
     return(selection)
   }
@@ -101,9 +108,11 @@ omit_missing <- function(selection, kind, refuse_nan, control) {
   split <- .Call(C_split_rows, positions, length(selection$names))
   omitted <- split$omitted
   kept <- split$kept
+  extremes <- selection$extremes
+  if (!is.null(extremes)) extremes$rows[extremes$rows %in% omitted[omitted %in% extremes$rows]] <- NA
   numbered <- is.null(selection$rows) && .row_names_info(selection$frame) < 0L
   list(
-    frame = selection$frame,
+    frame = selection$frame, extremes = extremes,
     rows = if (is.null(selection$rows)) kept else selection$rows[kept],
     names = if (numbered) kept else selection$names[kept],
     omitted = structure(omitted, names = as.character(selection$names[omitted]), class = kind)

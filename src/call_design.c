@@ -1,5 +1,6 @@
 /* .Call entries that read a design or its variables. */
 #include "calls.h"
+#include "design/histogram.h"
 #include "design/missing.h"
 #include "design/moments.h"
 #include "design/residual.h"
@@ -31,18 +32,45 @@ SEXP call_moments(SEXP design_spec, SEXP control) {
   return value;
 }
 
-/* For each of a list of numeric variables, whether it has an NA or a NaN. */
-SEXP call_find_missing(SEXP columns, SEXP length, SEXP control) {
-  const size_t count = length_of(columns);
+/* For each of a list of numeric variables, on `rows`: whether it is ever `missing`, and its least
+ * and greatest `values` with their `rows`. Those are NA for a matrix, and if it has no number. */
+SEXP call_find_extremes(SEXP columns, SEXP length, SEXP rows, SEXP control) {
+  const size_t count = length_of(columns), n = (size_t)Rf_asInteger(length);
   variable *const variables = scratch(count, sizeof(variable));
   for (size_t v = 0; v < count; v++)
-    variables[v] = read_variable(VECTOR_ELT(columns, (R_xlen_t)v), (size_t)Rf_asInteger(length));
-  bool *const found = scratch(count, sizeof(bool));
-  variables_find_missing(variables, count, threads_allowed(field_size(control, "threads")), found);
-  SEXP value = Rf_allocVector(LGLSXP, (R_xlen_t)count);
-  for (size_t v = 0; v < count; v++)
-    LOGICAL(value)[v] = found[v];
+    variables[v] = read_variable(VECTOR_ELT(columns, (R_xlen_t)v), n);
+  extremes *const found = scratch(count, sizeof(extremes));
+  variables_find_extremes(variables, count, read_rows(rows, n),
+                          threads_allowed(field_size(control, "threads")), found);
+  const char *names[] = {"missing", "values", "rows", ""};
+  SEXP value = PROTECT(Rf_mkNamed(VECSXP, names));
+  int *const missing = new_integers(value, "missing", LGLSXP, count);
+  double *const ends = new_matrix(value, "values", 2, count);
+  double *const places = new_matrix(value, "rows", 2, count);
+  for (size_t v = 0; v < count; v++) {
+    missing[v] = found[v].missing;
+    for (size_t side = 0; side < 2; side++) {
+      ends[2 * v + side] = found[v].known ? found[v].value[side] : NA_REAL;
+      places[2 * v + side] = found[v].known ? (double)found[v].row[side] + 1 : NA_REAL;
+    }
+  }
+  UNPROTECT(1);
   return value;
+}
+
+/* A column of counts on `rows` for each of a list of numeric vectors: see design/histogram.h. */
+SEXP call_histograms(SEXP columns, SEXP rows, SEXP first, SEXP width, SEXP bin_count) {
+  const size_t count = length_of(columns), size = (size_t)Rf_asInteger(bin_count);
+  const double *const firsts = doubles_of(first, count), *const widths = doubles_of(width, count);
+  SEXP counts = PROTECT(Rf_allocMatrix(REALSXP, (int)size, (int)count));
+  const size_t n = count > 0 ? length_of(VECTOR_ELT(columns, 0)) : 0;
+  const row_range sample = read_rows(count > 0 ? rows : R_NilValue, n);
+  for (size_t v = 0; v < count; v++) {
+    const variable x = read_variable(VECTOR_ELT(columns, (R_xlen_t)v), n);
+    variable_histogram(&x, sample, (bins){firsts[v], widths[v], size}, REAL(counts) + v * size);
+  }
+  UNPROTECT(1);
+  return counts;
 }
 
 /* The positions, from 1, at which `marks` (n) is `wanted`. */

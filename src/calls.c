@@ -19,12 +19,20 @@ static SEXP enter_moments(SEXP x0, SEXP x1) {
   return run_entry(unpack_moments, (SEXP[]){x0, x1});
 }
 
-static SEXP unpack_find_missing(void *arguments) {
+static SEXP unpack_find_extremes(void *arguments) {
   const SEXP *const x = arguments;
-  return call_find_missing(x[0], x[1], x[2]);
+  return call_find_extremes(x[0], x[1], x[2], x[3]);
 }
-static SEXP enter_find_missing(SEXP x0, SEXP x1, SEXP x2) {
-  return run_entry(unpack_find_missing, (SEXP[]){x0, x1, x2});
+static SEXP enter_find_extremes(SEXP x0, SEXP x1, SEXP x2, SEXP x3) {
+  return run_entry(unpack_find_extremes, (SEXP[]){x0, x1, x2, x3});
+}
+
+static SEXP unpack_histograms(void *arguments) {
+  const SEXP *const x = arguments;
+  return call_histograms(x[0], x[1], x[2], x[3], x[4]);
+}
+static SEXP enter_histograms(SEXP x0, SEXP x1, SEXP x2, SEXP x3, SEXP x4) {
+  return run_entry(unpack_histograms, (SEXP[]){x0, x1, x2, x3, x4});
 }
 
 static SEXP unpack_missing_rows(void *arguments) {
@@ -367,7 +375,8 @@ static SEXP enter_use_kernel(SEXP x0) {
 const R_CallMethodDef ENTRIES[] = {
   {"multiply", (DL_FUNC)(void (*)(void))enter_multiply, 3},
   {"moments", (DL_FUNC)(void (*)(void))enter_moments, 2},
-  {"find_missing", (DL_FUNC)(void (*)(void))enter_find_missing, 3},
+  {"find_extremes", (DL_FUNC)(void (*)(void))enter_find_extremes, 4},
+  {"histograms", (DL_FUNC)(void (*)(void))enter_histograms, 5},
   {"missing_rows", (DL_FUNC)(void (*)(void))enter_missing_rows, 2},
   {"split_rows", (DL_FUNC)(void (*)(void))enter_split_rows, 2},
   {"find_levels", (DL_FUNC)(void (*)(void))enter_find_levels, 3},

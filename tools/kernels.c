@@ -96,6 +96,10 @@ static void rotate_wide(operands o) {
   o.k->rotate_wide(o.n, wide_at(o.z, 0), wide_at(o.z, 1), o.x, o.y);
 }
 
+static void widen_range(operands o) {
+  o.z.hi[2] = o.k->widen_range(o.n, o.x.hi, o.z.hi);
+}
+
 static void add_runs(operands o) {
   uint32_t start[LARGEST], signs[LARGEST];
   for (size_t r = 0; r < o.n; r++) {
@@ -159,11 +163,25 @@ typedef struct {
 } kernel_case;
 
 static const kernel_case CASES[] = {
-    PLAIN(dot),          PLAIN(axpy),         PLAIN(scale),    PLAIN(multiply),
-    PLAIN(multiply_add), PLAIN(rotate),       WIDE(dot_wide),  WIDE(axpy_wide),
-    WIDE(rotate_wide),   PLAIN(add_runs),     PLAIN(hadamard), PLAIN(subtract_columns),
-    PLAIN(dot_columns),  PLAIN(cross),        PLAIN(update),   PLAIN(substitute),
-    PLAIN(exponential),  PLAIN(log_one_plus),
+    PLAIN(dot),
+    PLAIN(axpy),
+    PLAIN(scale),
+    PLAIN(multiply),
+    PLAIN(multiply_add),
+    PLAIN(rotate),
+    WIDE(dot_wide),
+    WIDE(axpy_wide),
+    WIDE(rotate_wide),
+    PLAIN(widen_range),
+    PLAIN(add_runs),
+    PLAIN(hadamard),
+    PLAIN(subtract_columns),
+    PLAIN(dot_columns),
+    PLAIN(cross),
+    PLAIN(update),
+    PLAIN(substitute),
+    PLAIN(exponential),
+    PLAIN(log_one_plus),
 };
 #define COUNT(array) (sizeof(array) / sizeof *(array))
 _Static_assert(sizeof(kernel_table) == offsetof(kernel_table, dot) + COUNT(CASES) * sizeof(&dot),

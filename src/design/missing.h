@@ -1,11 +1,20 @@
-/* Finding missing values and unused levels without copying a column. */
+/* Finding missing values, extremes and unused levels without copying a column. */
 #ifndef SKETCHLM_MISSING_H
 #define SKETCHLM_MISSING_H
 
 #include "design/variable.h"
 
-/* Sets found[v] if numeric variable v has an NA or a NaN in any row of the data. */
-void variables_find_missing(const variable *variables, size_t count, size_t threads, bool *found);
+/* What one read of a numeric variable finds. If it is a vector with some number, its extremes are
+ * `known`: the least and then the greatest `value`, and for each the `row` of the data, from 0. */
+typedef struct {
+  bool missing, known;
+  double value[2];
+  size_t row[2];
+} extremes;
+
+/* Sets found[v] from variable v's `rows`. An NA or a NaN is missing. */
+void variables_find_extremes(const variable *variables, size_t count, row_range rows,
+                             size_t threads, extremes *found);
 
 /* Sets missing[i] if row i of a numeric variable has an NA or a NaN, and leaves it otherwise. */
 void variable_mark_missing(const variable *v, bool *missing);

@@ -4,6 +4,8 @@
 #include <immintrin.h>
 
 #define FUSED _mm256_fmadd_pd
+#define LESSER _mm256_min_pd
+#define GREATER _mm256_max_pd
 #define LANES ((size_t)4)
 #define TARGET __attribute__((target("avx2,fma")))
 #define TABLE kernel_avx2

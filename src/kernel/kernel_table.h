@@ -63,6 +63,9 @@ typedef struct {
   void (*axpy_wide)(size_t n, wide alpha, wide_view x, wide_vector y);
   void (*rotate_wide)(size_t n, wide c, wide s, wide_vector x, wide_vector y);
 
+  /* Lowers range[0] and raises range[1] to cover the numbers in x. Returns whether x has a NaN. */
+  bool (*widen_range)(size_t n, const double *x, double *range);
+
   /* Adds x (n) to `block`, run by run. */
   void (*add_runs)(size_t n, const double *x, signed_runs runs, double *block);
 

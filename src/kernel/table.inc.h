@@ -1,5 +1,6 @@
 /* Builds one kernel table. The including file defines LANES (doubles in a vector), TARGET (the
- * function attribute), TABLE and TABLE_NAME, and FUSED if it has an instruction for ab + c. */
+ * function attribute), TABLE and TABLE_NAME. If it has instructions for them, it also defines
+ * FUSED for ab + c, and LESSER and GREATER of two vectors. */
 #include "kernel/runtime.h"
 
 /* Aligned like a double, so that it can be read from any place in a column. */
@@ -52,6 +53,7 @@ const kernel_table TABLE = {
     .dot_wide = dot_wide,
     .axpy_wide = axpy_wide,
     .rotate_wide = rotate_wide,
+    .widen_range = widen_range,
     .add_runs = add_runs,
     .hadamard = hadamard,
     .subtract_columns = subtract_columns,

@@ -53,3 +53,51 @@ static TARGET void rotate(size_t n, double c, double s, double *x, double *y) {
     y[i] = c * v - s * u;
   }
 }
+
+/* In each lane these give b if a is NaN. */
+#ifndef LESSER
+typedef int64_t lane_mask __attribute__((vector_size(LANES * sizeof(double))));
+
+INLINE vec blend(lane_mask mask, vec a, vec b) {
+  return (vec)((mask & (lane_mask)a) | (~mask & (lane_mask)b));
+}
+
+#define LESSER(a, b) blend((lane_mask)((a) < (b)), a, b)
+#define GREATER(a, b) blend((lane_mask)((a) > (b)), a, b)
+#endif
+
+static TARGET bool widen_range(size_t n, const double *x, double *range) {
+  vec least[4], greatest[4], squares[4] = {{0}};
+  UNROLLED for (size_t v = 0; v < 4; v++) {
+    least[v] = squares[v] + range[0];
+    greatest[v] = squares[v] + range[1];
+  }
+  size_t i = 0;
+  for (; i + 4 * LANES <= n; i += 4 * LANES) {
+    UNROLLED for (size_t v = 0; v < 4; v++) {
+      const vec value = load(x + i + v * LANES);
+      least[v] = LESSER(value, least[v]);
+      greatest[v] = GREATER(value, greatest[v]);
+      squares[v] += value * value;
+    }
+  }
+  for (size_t v = 1; v < 4; v++) {
+    least[0] = LESSER(least[v], least[0]);
+    greatest[0] = GREATER(greatest[v], greatest[0]);
+  }
+  double low = range[0], high = range[1];
+  for (size_t lane = 0; lane < LANES; lane++) {
+    low = least[0][lane] < low ? least[0][lane] : low;
+    high = greatest[0][lane] > high ? greatest[0][lane] : high;
+  }
+  /* A sum of squares is NaN only if a term is. */
+  double sum = sum_lanes((squares[0] + squares[1]) + (squares[2] + squares[3]));
+  for (; i < n; i++) {
+    low = x[i] < low ? x[i] : low;
+    high = x[i] > high ? x[i] : high;
+    sum += x[i] * x[i];
+  }
+  range[0] = low;
+  range[1] = high;
+  return sum != sum;
+}

@@ -1,0 +1,79 @@
+# Histograms that can be merged. A bin is a power of two wide and starts at a multiple of its width,
+# so the bins of a wider range are unions of those of a narrower one.
+#
+#   ends     the least and the greatest value, with a named column for each variable
+#   counts   the rows in each bin, likewise. They may be estimates from a sample of the rows
+new_histograms <- function(ends, counts) {
+  list(ends = ends, counts = counts)
+}
+
+histogram_bins <- 48L
+
+# For each column of `ends`, the `width` of its bins, and the multiple of that where the `first` is.
+bin_grid <- function(ends) {
+  steps <- histogram_bins - 1
+  largest <- pmax(abs(ends[1L, ]), abs(ends[2L, ]))
+  width <- 2^ceiling(log2(pmax(ends[2L, ] / steps - ends[1L, ] / steps, largest / 2^50, 2^-1000)))
+  list(width = width, first = floor(ends[1L, ] / width))
+}
+
+# The histograms of the numeric vectors `columns`, from those of their `rows` that stand for `count`.
+count_bins <- function(columns, rows, ends, count) {
+  grid <- bin_grid(ends)
+  counts <- .Call(C_histograms, columns, rows, grid$first, grid$width, histogram_bins)
+  new_histograms(ends, counts * rep(count / pmax(colSums(counts), 1), each = histogram_bins))
+}
+
+# The histograms of the variables of `a`, and then those of `b`.
+bind_histograms <- function(a, b) {
+  new_histograms(cbind(a$ends, b$ends), cbind(a$counts, b$counts))
+}
+
+# Those of the rows of both, for the variables that both have.
+merge_histograms <- function(a, b) {
+  names <- as.character(intersect(colnames(a$ends), colnames(b$ends)))
+  parts <- lapply(list(a, b), function(part) {
+    lapply(part, function(x) x[, match(names, colnames(part$ends)), drop = FALSE])
+  })
+  ends <- parts[[1L]]$ends
+  ends[1L, ] <- pmin(ends[1L, ], parts[[2L]]$ends[1L, ])
+  ends[2L, ] <- pmax(ends[2L, ], parts[[2L]]$ends[2L, ])
+  grid <- bin_grid(ends)
+  new_histograms(ends, rebinned(parts[[1L]], grid) + rebinned(parts[[2L]], grid))
+}
+
+# The counts on a `grid` that covers them.
+rebinned <- function(histograms, grid) {
+  own <- bin_grid(histograms$ends)
+  counts <- histograms$counts
+  if (identical(own, grid)) {
+    return(counts)
+  }
+  filled <- which(counts > 0)
+  variable <- (filled - 1L) %/% histogram_bins + 1L
+  start <- (own$first[variable] + (filled - 1L) %% histogram_bins) * own$width[variable]
+  place <- floor(start / grid$width[variable]) - grid$first[variable] +
+    (variable - 1L) * histogram_bins + 1L
+  replace(0 * counts, unique(place), rowsum(counts[filled], place, reorder = FALSE))
+}
+
+# One variable's bins that hold rows, cut to its range: `from`, `to` and `count`.
+histogram_of <- function(histograms, name) {
+  column <- match(name, colnames(histograms$ends))
+  ends <- histograms$ends[, column, drop = FALSE]
+  grid <- bin_grid(ends)
+  filled <- which(histograms$counts[, column] > 0)
+  from <- unname(grid$first + filled - 1) * grid$width[[1L]]
+  list(
+    from = pmax(from, ends[1L]), to = pmin(from + grid$width[[1L]], ends[2L]),
+    count = histograms$counts[filled, column]
+  )
+}
+
+# Quantiles, as if the rows were spread evenly within each bin.
+histogram_quantiles <- function(histogram, shares) {
+  above <- cumsum(histogram$count) / sum(histogram$count)
+  bin <- pmin(findInterval(shares, above) + 1L, length(above))
+  within <- 1 - (above[bin] - shares) / diff(c(0, above))[bin]
+  histogram$from[bin] + within * (histogram$to[bin] - histogram$from[bin])
+}
