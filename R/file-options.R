@@ -51,6 +51,8 @@ check_strings <- function(x, argument) {
 }
 
 check_encoding <- function(x, argument) {
+  # As fread() spells it.
+  if (identical(x, "Latin-1")) x <- "latin1"
   works <- function() !inherits(try(iconv("a", x, "UTF-8"), silent = TRUE), "try-error")
   if (!is.character(x) || length(x) != 1L || is.na(x) || !works()) {
     stop_input(argument, "must be an encoding that iconv() knows; it is %s.", describe(x))

@@ -75,6 +75,9 @@ check_no_table_format <- function(files, argument) {
 #   is_inner       whether it is in `inner`; only then does it replace a file's own column
 #   in_dot         whether the dot of a formula takes it; otherwise it has to be named
 file_keys <- function(paths, inner) {
+  if (!any(grepl("=", paths, fixed = TRUE, useBytes = TRUE))) {
+    return(list())
+  }
   below <- folder_values(inner)
   above <- Filter(function(text) !anyNA(text), folder_values(paths, null = "__NULL__"))
   texts <- utils::modifyList(folder_values(paths)[names(above)], below)

@@ -21,7 +21,7 @@ open_file <- function(source, part, names) {
   options <- utils::modifyList(default_file_options, source$options)
   file <- list2env(parent = emptyenv(), list(
     where = where, options = options, quote = options$quote, dec = options$dec,
-    missing = options$na.strings %||% c(missing_marks, spreadsheet_errors),
+    missing = missing_marks_of(options),
     input = read_strictly(where, open_input(source$parts[part], where)), bytes_read = 0,
     ended = FALSE, has_utf8 = FALSE, has_cp1252 = FALSE
   ))
@@ -58,6 +58,10 @@ file_columns <- function(source, names) {
 file_reader <- function(source, part, plan, seed) {
   need_package("data.table", "Reading files")
   uses <- column_uses(plan)
+  if (part == 1L) {
+    nodes <- c(lapply(plan$variables, `[[`, "node"), plan$extras)
+    for (node in nodes) warn_if_matches_missing(node, missing_marks_of(source$options))
+  }
   file <- open_file(source, part, plan$names)
   file$scratch <- tempfile("sketchlm", fileext = ".txt")
   file$threads <- .Call(C_reading_threads, plan$control)
@@ -80,6 +84,25 @@ file_reader <- function(source, part, plan, seed) {
     unlink(file$scratch)
     file$input$close()
   })
+}
+
+missing_marks_of <- function(options) {
+  options$na.strings %||% c(missing_marks, spreadsheet_errors)
+}
+
+# fread() and read.csv() keep an empty field as text, so their users write g == "".
+warn_if_matches_missing <- function(node, marks) {
+  strings <- unlist(Filter(is.character, lapply(node[["args"]], `[[`, "value")))
+  matched <- intersect(strings, marks)
+  is_match <- isTRUE(node$entry$name %in% c("==", "%in%")) &&
+    any(lengths(lapply(node$args, `[[`, "column")) > 0L)
+  if (is_match && length(matched) > 0L) {
+    warning(new_condition(c("sketchlm_warning_files", "sketchlm_warning", "warning"), sprintf(
+      "`%s` finds no %s, which a file's reader takes for a missing value. %s", node$label,
+      describe(matched[1L]), "Use is.na(), or give from_files() `na.strings` without it."
+    )))
+  }
+  for (arg in node[["args"]]) warn_if_matches_missing(arg, marks)
 }
 
 # The next records, as from take_records() but with the file's own line numbers, or NULL. Each block

@@ -6,6 +6,7 @@ inline_function <- function(expr, fun, scope, node_of) {
   inner[c("rows", "env", "depth")] <- list(
     list(), new.env(parent = environment(fun)), scope$depth + 1L
   )
+  if (isNamespace(environment(fun))) inner$packaged <- scope$packaged %||% deparse1(expr[[1L]])
   bind <- function(name, node) {
     inner$rows[[name]] <<- if (!is_constant(node)) node
     if (is_constant(node)) assign(name, node$value, inner$env)

@@ -1,5 +1,7 @@
 # A scope says what names mean: `rows` holds the nodes of those that vary by row, and `env` the
 # rest. `argument` and `term` say what to blame, and `where` names the part that gave the columns.
+# Within the body of a function, `depth` counts the calls, and `packaged` names the outermost one
+# that is a package's, since the user does not know what that calls.
 
 new_scope <- function(columns, env, where) {
   rows <- lapply(columns, function(name) list(column = name, label = name))
@@ -85,7 +87,7 @@ matched_arguments <- function(expr, fun, scope) {
 }
 
 refuse_function <- function(expr, scope) {
-  name <- deparse1(expr[[1L]])
+  name <- scope$packaged %||% deparse1(expr[[1L]])
   advice <- if (name %in% c("mean", "sd", "var")) {
     "To centre or standardize, write scale(x). Or compute the statistic first, and use its value"
   } else {

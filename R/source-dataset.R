@@ -60,17 +60,19 @@ scan_fields <- function(scan, columns) {
 }
 
 batch_reader <- function(source, part, plan, seed) {
-  batches <- as_read_error(source$labels, if (is.null(source$scan)) {
-    # Arrow loses the order if a column that gives it is left out.
-    columns <- union(plan$columns, intersect(names(source$table$arrange_vars), source$columns))
-    arrow::as_record_batch_reader(dplyr::select(source$table, dplyr::all_of(columns)))
-  } else {
+  query <- source$table
+  batches <- as_read_error(source$labels, if (!is.null(source$scan)) {
     new_scanner(source$scan$data, source$scan, plan$columns)$ToRecordBatchReader()
+  } else {
+    # select() would undo the sorting of a query.
+    if (length(query$arrange_vars) == 0L) query <- dplyr::select(query, dplyr::all_of(plan$columns))
+    arrow::as_record_batch_reader(query)
   })
+  used <- which(names(batches$schema) %in% plan$columns)
   notes <- source$scan$notes %||% column_notes(batches$schema)
   arrow_reader(
     joined_batches(batches$read_next_batch, source), batches$Close, source, source$labels,
-    source$columns, function(table) arrow_frame(table, notes)
+    source$columns, function(table) arrow_frame(table$SelectColumns(used - 1L), notes)
   )
 }
 

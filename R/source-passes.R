@@ -65,14 +65,15 @@ read_all <- function(run, plan, summarize, merge) {
   } else {
     reduce_on_workers(job, run$workers, report)
   }
-  if (is.null(result)) stop_no_rows(run$source)
-  if (result$rows != (run$rows %||% result$rows)) {
+  rows <- result$rows %||% 0
+  if (rows != (run$rows %||% rows)) {
     stop_input(
       "data", "changed while it was read: it had %s rows, and then %s.", with_commas(run$rows),
-      with_commas(result$rows)
+      with_commas(rows)
     )
   }
-  run$rows <- result$rows
+  if (rows == 0) stop_no_rows(run$source)
+  run$rows <- rows
   result$summary
 }
 

@@ -26,7 +26,7 @@
 #'       `#NUM!`, `#REF!`, `#VALUE!`, `#SPILL!` and `#CALC!`. Your own marks replace these in
 #'       columns of text, where `NA` may be Namibia. Among numbers, dates and truth values the
 #'       defaults are always missing, and so are `.`, `-`, `?`, `na`, `n.a.`, `<NA>`, `None`, `NAN`
-#'       and `-nan`.}
+#'       and `-nan`. A term that looks for a mark, as `g == ""` does, gets a warning.}
 #'     \item{`colClasses`}{`"character"` or `"numeric"`, named by column, as in
 #'       `c(zip = "character")`. `"factor"` means the first, and `"integer"` the second.}
 #'     \item{`encoding`}{A name that [iconv()] knows. UTF-8 and UTF-16 are recognized. Other text

@@ -36,7 +36,7 @@ notes. Blank lines do not count.}
 \verb{#NUM!}, \verb{#REF!}, \verb{#VALUE!}, \verb{#SPILL!} and \verb{#CALC!}. Your own marks replace these in
 columns of text, where \code{NA} may be Namibia. Among numbers, dates and truth values the
 defaults are always missing, and so are \code{.}, \code{-}, \verb{?}, \code{na}, \code{n.a.}, \verb{<NA>}, \code{None}, \code{NAN}
-and \code{-nan}.}
+and \code{-nan}. A term that looks for a mark, as \code{g == ""} does, gets a warning.}
 \item{\code{colClasses}}{\code{"character"} or \code{"numeric"}, named by column, as in
 \code{c(zip = "character")}. \code{"factor"} means the first, and \code{"integer"} the second.}
 \item{\code{encoding}}{A name that \code{\link[=iconv]{iconv()}} knows. UTF-8 and UTF-16 are recognized. Other text

@@ -42,6 +42,7 @@ test_that("files as people save them give the clean file's fit", {
   windows <- local_file(bytes_of(clean, "CP1252"))
   expect_warning(fit <- sketchlm(y ~ ., in_blocks(windows, bytes = 4000)), "Windows-1252")
   expect_pooled_fit(fit, reference)
+  expect_pooled_fit(sketchlm(y ~ ., from_files(windows, encoding = "Latin-1")), reference)
   mac <- local_file(bytes_of(clean, "CP850"))
   expect_pooled_fit(expect_silent(sketchlm(y ~ ., from_files(mac, encoding = "CP850"))), reference)
 })
@@ -93,6 +94,18 @@ test_that("the usual spellings of NA are missing, and counted", {
   fit <- sketchlm(y ~ town + k, from_files(path, na.strings = "-999"))
   expect_identical(fit$omitted_count, 3L)
   expect_true(all(c("None", "NA") %in% fit$xlevels$town))
+})
+
+test_that("a term that looks for a mark of missing values gets a warning, whose advice works", {
+  data <- transform(sample_data(), town = rep(c("", "NA", "Bern"), 10))
+  path <- local_file(lines_of(data))
+  formula <- y ~ ifelse(town == "", "none", town) + x:I(town %in% "NA")
+  for (term in c(y ~ I(town == ""), y ~ log(1 + town %in% c("Bern", "NA")))) {
+    expect_warning(sketchlm(term, path), "finds no .*na.strings", class = "sketchlm_warning_files")
+  }
+  kept <- from_files(path, na.strings = "NULL")
+  expect_pooled_fit(expect_silent(sketchlm(formula, kept)), lm(formula, data))
+  expect_identical(nobs(expect_silent(sketchlm(y ~ x, path, subset = town != ""))), 10L)
 })
 
 test_that("dates, truth values and large whole numbers are read as such", {

@@ -107,6 +107,7 @@ test_that("a call whose meaning depends on the type of its column is refused", {
   refuses(y ~ as.Date(count, "1899-12-30"), "`origin` or as `tz`")
   refuses(y ~ factor(addNA(town)), "may drop the level")
   refuses(y ~ rank(w), "[?]sources lists")
+  refuses(y ~ data.table::fifelse(flag, w, 0), "`data.table::fifelse` is not known")
 })
 
 test_that("quantiles are exact however small the digests", {

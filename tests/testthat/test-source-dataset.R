@@ -60,7 +60,10 @@ test_that("a query's filters and columns apply, and files that it excludes are n
 test_that("queries that sort, join or aggregate give the collected fit", {
   dataset <- arrow::open_dataset(local_dataset(typed_rows(), partitioning = "count"))
   sorted <- dplyr::arrange(dataset, w)
-  expect_collected_fit(in_small_chunks(from_table(sorted)), dplyr::collect(sorted))
+  computed <- dplyr::arrange(dataset, dplyr::desc(w * w))
+  for (query in list(sorted, computed, head(computed, 99L))) {
+    expect_collected_fit(in_small_chunks(from_table(query)), dplyr::collect(query), y ~ x + town)
+  }
   joined <- dplyr::inner_join(dataset, data.frame(count = 1:4, rate = c(3, 1, 4, 1)), "count")
   expect_collected_fit(from_table(joined), dplyr::collect(joined), y ~ poly(w, 2) + rate, FALSE)
   means <- dplyr::summarise(dplyr::group_by(dataset, count, flag), y = mean(y), w = mean(w))
