@@ -4,8 +4,18 @@
 resolve_ball <- function(ball, design, sd, ...) {
   on <- resolve_on(ball$on, design)
   weight <- numeric(length(design$names))
-  weight[on] <- if (ball$standardize) sd[on] else 1
+  if (identical(ball$standardize, "weighted")) sd <- weighted_sd(design)
+  weight[on] <- if (isFALSE(ball$standardize)) 1 else sd[on]
   list(on = on, norm = ball$norm, radius = ball$radius, weight = weight)
+}
+
+# The standard deviation of each column under the weights, with their sum as the divisor. A design
+# that stands for rows that are gone has its own function for it.
+weighted_sd <- function(design) {
+  if (is.null(design$weighted_sd)) {
+    return(.Call(C_weighted_sd, design, design$control))
+  }
+  design$weighted_sd()
 }
 
 # The norm of each column of `x` that the ball limits, without overflow.

@@ -13,7 +13,8 @@
 #' @param on The coefficients to penalize, as coefficient names, term labels or positions. The
 #'   default is every coefficient but `(Intercept)`.
 #' @param standardize Whether each coefficient is weighed by the [sd()] of its column, taken over
-#'   the rows of positive weight. The coefficients stay on the raw scale.
+#'   the rows of positive weight. With `"weighted"` the standard deviation uses the weights, and
+#'   divides by their sum. The coefficients stay on the raw scale.
 #'
 #' @section What a penalized fit reports:
 #' `deviance()` leaves the penalty out. `fit$edf` has the effective degrees of freedom of each
@@ -29,9 +30,9 @@
 #' the lasso's fitted values at the same cost, and `fit$unique` is then `FALSE`.
 #'
 #' @section Compared with glmnet:
-#' With `standardize = FALSE` in both, `l1_penalty(lambda)` is glmnet's lasso. glmnet standardizes
-#' with \eqn{n} in place of \eqn{n - 1}, and with the weights. It also divides its ridge term by the
-#' standard deviation of the response, so its elastic net agrees only where that is 1.
+#' `l1_penalty(lambda, standardize = "weighted")` is glmnet's default lasso, and with
+#' `standardize = FALSE` in both they agree too. glmnet divides its ridge term by the standard
+#' deviation of the response, so its elastic net agrees only where that is 1.
 #'
 #' @return An object of class `"sketchlm_penalty"`.
 #' @examples
@@ -62,10 +63,10 @@ new_penalty <- function(norm, lambda, on, standardize) {
   lambda <- check_number(
     lambda, "lambda", lambda >= 0 && lambda < Inf, "a finite number that is not negative"
   )
-  standardize <- check_flag(standardize, "standardize")
+  standardize <- check_standardize(standardize)
   label <- constraint_label(
     paste0("l", norm, "_penalty"), lambda,
-    on = check_on(on), standardize = if (standardize) TRUE
+    on = check_on(on), standardize = if (!isFALSE(standardize)) standardize
   )
   structure(
     list(label = label, on = on, norm = norm, lambda = lambda, standardize = standardize),

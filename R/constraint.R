@@ -12,17 +12,24 @@
 #' @param radius The largest norm allowed: the sum of absolute values for `l1_ball()`, and the root
 #'   of the sum of squares for `l2_ball()`.
 #' @param standardize Whether the norm weighs each coefficient by the [sd()] of its column, taken
-#'   over the rows of positive weight. The coefficients stay on the raw scale.
+#'   over the rows of positive weight. With `"weighted"` the standard deviation uses the weights,
+#'   and divides by their sum. The coefficients stay on the raw scale.
 #' @param total What the coefficients of a `simplex()` sum to. None of them is negative.
 #' @param decreasing Whether `monotone()` makes each effect at most the one before, not at least.
 #'
 #' @section Order:
-#' `monotone()` on a factor's term orders the effects of its levels, the reference level included,
-#' under any contrasts. On a factor times a numeric variable it orders the slopes. A term with
-#' several columns has those ordered. For a spline or a polynomial that does not give the best
-#' monotone curve, or even a monotone one, so it warns: use [shape()]. Each term is ordered on its
-#' own, and the rest of `on` makes one sequence, in the order given. Ties are exactly equal under
-#' treatment contrasts, and equal up to rounding under others.
+#' `monotone()` orders coefficients; for fitted values that rise along a variable, use [shape()]. On
+#' a factor's term it orders the effects of its levels, the reference level included, under any
+#' contrasts. On a factor times a numeric variable it orders the slopes. A term with several columns
+#' has those ordered. Each term is ordered on its own, and the rest of `on` makes one sequence, in
+#' the order given: `monotone(c("age", "size"))` makes the slope of `age` at most that of `size`.
+#' Ties are exactly equal under treatment contrasts, and equal up to rounding under others.
+#'
+#' It warns where the order may not be the one that you meant. Each warning has a class of its own:
+#' * `"sketchlm_warning_basis"`: ordered coefficients of a spline or a polynomial do not give the
+#'   best monotone curve, or even a monotone one.
+#' * `"sketchlm_warning_interaction"`: an interaction adds to the term, and may undo its order.
+#' * `"sketchlm_warning_order"`: the variable is text, which is ordered alphabetically.
 #'
 #' @section Intersections:
 #' Any constraints combine, on the same coefficients or on different ones, and they may repeat or
@@ -128,10 +135,10 @@ monotone <- function(on = NULL, decreasing = FALSE) {
 new_ball <- function(norm, radius, on, standardize) {
   if (is.null(radius)) stop_input("radius", "is missing.")
   radius <- check_number(radius, "radius", radius >= 0, "a number that is not negative")
-  standardize <- check_flag(standardize, "standardize")
+  standardize <- check_standardize(standardize)
   label <- constraint_label(
     paste0("l", norm, "_ball"), radius,
-    on = check_on(on), standardize = if (standardize) TRUE
+    on = check_on(on), standardize = if (!isFALSE(standardize)) standardize
   )
   new_constraint("ball", label, on, norm = norm, radius = radius, standardize = standardize)
 }
@@ -175,6 +182,15 @@ check_on <- function(on) {
     )
   }
   on
+}
+
+check_standardize <- function(standardize) {
+  if (!isTRUE(standardize) && !isFALSE(standardize) && !identical(c(standardize), "weighted")) {
+    stop_input(
+      "standardize", "must be TRUE or FALSE, or \"weighted\"; it is %s.", describe(standardize)
+    )
+  }
+  as.vector(standardize)
 }
 
 check_bound <- function(x, argument, impossible) {

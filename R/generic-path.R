@@ -89,7 +89,8 @@ print.sketchlm_path <- function(x, digits = max(3L, getOption("digits") - 3L), .
   count <- length(x[[by]])
   cat(
     path_name(x), " path at ", count, " ", value_noun(by, count),
-    if (x$standardize) ", standardized",
+    if (!isFALSE(x$standardize)) ", standardized",
+    if (identical(x$standardize, "weighted")) " with the weights",
     if (!is.null(x$cv)) {
       forward <- identical(x[["validation"]], "forward")
       sprintf(", with %d-fold %svalidation", x$folds, if (forward) "forward " else "cross-")

@@ -36,6 +36,22 @@ synopsis_moments <- function(synopsis) {
   row_moments(synopsis$rows[, columns, drop = FALSE], synopsis$sums[["count"]])
 }
 
+# As weighted_sd(). The first of the `rows` is the columns' part along the constant if the model has
+# an intercept, or if the synopsis is marked `constant_first`, as a source's own is.
+synopsis_weighted_sd <- function(synopsis) {
+  columns <- synopsis$rows[, seq_along(synopsis$coding$names), drop = FALSE]
+  constant_first <- isTRUE(synopsis$constant_first) || 0L %in% synopsis$coding$assign
+  spread <- if (constant_first) row_moments(columns, NA)$spread
+  if (!constant_first && !synopsis$weighted) spread <- synopsis$moments$spread
+  if (is.null(spread) || anyNA(spread)) {
+    stop_input("standardize", paste(
+      "needs the weighted means of columns whose rows are gone, which only a model with an",
+      "intercept keeps. Fit the rows again."
+    ))
+  }
+  spread / sqrt(synopsis$sums[["weight"]])
+}
+
 # The synopsis of a chunk that was coded with its new levels joined. The `task` has the `coding` that
 # it started from, and says whether the moments are wanted `with_root`.
 chunk_synopsis <- function(chunk, task) {
@@ -122,6 +138,7 @@ synopsis_problem <- function(synopsis, control, design = synopsis_design(synopsi
 synopsis_model <- function(synopsis, control, folds = NULL) {
   design <- synopsis_design(synopsis, control)
   design$survey <- synopsis$survey
+  design$weighted_sd <- function() synopsis_weighted_sd(synopsis)
   sums <- synopsis$sums
   fields <- c(coding_fields(synopsis$coding), list(
     row_count = as_count(sums[["used"]]), omitted_count = as_count(sums[["omitted"]])

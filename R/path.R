@@ -9,7 +9,8 @@
 #' @param radius The radii. By default there are 100, from the least that `constraint` allows to the
 #'   norm of the fit without a ball, closer together where the fit changes faster.
 #' @param standardize Whether the norm or the penalty weighs each coefficient by the [sd()] of its
-#'   column. That is taken over all the rows, so a radius or a lambda means the same in each fold.
+#'   column. With `"weighted"` that uses the weights, as in glmnet: see [penalties]. It is taken
+#'   over all the rows, so a radius or a lambda means the same in each fold.
 #' @param folds `0` for no cross-validation, a number of random folds, a formula such as `~ month`
 #'   that gives each row's fold, or a vector of fold ids. The vector has one for each row of data in
 #'   memory, or for each fit in [from_fits()]. The number of folds times the square of the number of

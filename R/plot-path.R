@@ -43,7 +43,7 @@ draw_path <- function(path, shown, settings) {
   values <- zero_aliased(values)
   open_path_plot(
     path, range(at, max(at) + 0.2 * diff(range(at))), range(0, values), settings,
-    ylab = if (path$standardize) "coefficient x sd of its column" else "coefficient"
+    ylab = if (isFALSE(path$standardize)) "coefficient" else "coefficient x sd of its column"
   )
   graphics::abline(h = 0, col = "grey80")
   colours <- settings[["col"]] %||% grDevices::hcl.colors(nrow(values), "Dark 3")

@@ -34,7 +34,8 @@ unbounded on that side.}
 of the sum of squares for \code{l2_ball()}.}
 
 \item{standardize}{Whether the norm weighs each coefficient by the \code{\link[=sd]{sd()}} of its column, taken
-over the rows of positive weight. The coefficients stay on the raw scale.}
+over the rows of positive weight. With \code{"weighted"} the standard deviation uses the weights,
+and divides by their sum. The coefficients stay on the raw scale.}
 
 \item{total}{What the coefficients of a \code{simplex()} sum to. None of them is negative.}
 
@@ -50,12 +51,20 @@ bound equals it exactly. \code{\link[=linear]{linear()}}, \code{\link[=shape]{sh
 }
 \section{Order}{
 
-\code{monotone()} on a factor's term orders the effects of its levels, the reference level included,
-under any contrasts. On a factor times a numeric variable it orders the slopes. A term with
-several columns has those ordered. For a spline or a polynomial that does not give the best
-monotone curve, or even a monotone one, so it warns: use \code{\link[=shape]{shape()}}. Each term is ordered on its
-own, and the rest of \code{on} makes one sequence, in the order given. Ties are exactly equal under
-treatment contrasts, and equal up to rounding under others.
+\code{monotone()} orders coefficients; for fitted values that rise along a variable, use \code{\link[=shape]{shape()}}. On
+a factor's term it orders the effects of its levels, the reference level included, under any
+contrasts. On a factor times a numeric variable it orders the slopes. A term with several columns
+has those ordered. Each term is ordered on its own, and the rest of \code{on} makes one sequence, in
+the order given: \code{monotone(c("age", "size"))} makes the slope of \code{age} at most that of \code{size}.
+Ties are exactly equal under treatment contrasts, and equal up to rounding under others.
+
+It warns where the order may not be the one that you meant. Each warning has a class of its own:
+\itemize{
+\item \code{"sketchlm_warning_basis"}: ordered coefficients of a spline or a polynomial do not give the
+best monotone curve, or even a monotone one.
+\item \code{"sketchlm_warning_interaction"}: an interaction adds to the term, and may undo its order.
+\item \code{"sketchlm_warning_order"}: the variable is text, which is ordered alphabetically.
+}
 }
 
 \section{Intersections}{

@@ -18,7 +18,8 @@ between coefficients, give a list of penalties.}
 default is every coefficient but \code{(Intercept)}.}
 
 \item{standardize}{Whether each coefficient is weighed by the \code{\link[=sd]{sd()}} of its column, taken over
-the rows of positive weight. The coefficients stay on the raw scale.}
+the rows of positive weight. With \code{"weighted"} the standard deviation uses the weights, and
+divides by their sum. The coefficients stay on the raw scale.}
 }
 \value{
 An object of class \code{"sketchlm_penalty"}.
@@ -49,9 +50,9 @@ the lasso's fitted values at the same cost, and \code{fit$unique} is then \code{
 
 \section{Compared with glmnet}{
 
-With \code{standardize = FALSE} in both, \code{l1_penalty(lambda)} is glmnet's lasso. glmnet standardizes
-with \eqn{n} in place of \eqn{n - 1}, and with the weights. It also divides its ridge term by the
-standard deviation of the response, so its elastic net agrees only where that is 1.
+\code{l1_penalty(lambda, standardize = "weighted")} is glmnet's default lasso, and with
+\code{standardize = FALSE} in both they agree too. glmnet divides its ridge term by the standard
+deviation of the response, so its elastic net agrees only where that is 1.
 }
 
 \examples{

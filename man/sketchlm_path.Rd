@@ -28,7 +28,8 @@ sketchlm_path(
 norm of the fit without a ball, closer together where the fit changes faster.}
 
 \item{standardize}{Whether the norm or the penalty weighs each coefficient by the \code{\link[=sd]{sd()}} of its
-column. That is taken over all the rows, so a radius or a lambda means the same in each fold.}
+column. With \code{"weighted"} that uses the weights, as in glmnet: see \link{penalties}. It is taken
+over all the rows, so a radius or a lambda means the same in each fold.}
 
 \item{folds}{\code{0} for no cross-validation, a number of random folds, a formula such as \code{~ month}
 that gives each row's fold, or a vector of fold ids. The vector has one for each row of data in

@@ -27,7 +27,15 @@ SEXP call_moments(SEXP design_spec, SEXP control) {
   SEXP value = PROTECT(Rf_mkNamed(VECSXP, names));
   *new_doubles(value, "count", 1) = (double)a.observations;
   double *const mean = new_doubles(value, "mean", a.d);
-  design_moments(&a, mean, new_doubles(value, "spread", a.d));
+  design_moments(&a, false, mean, new_doubles(value, "spread", a.d));
+  UNPROTECT(1);
+  return value;
+}
+
+SEXP call_weighted_sd(SEXP design_spec, SEXP control) {
+  design a = read_design(design_spec, control);
+  SEXP value = PROTECT(Rf_allocVector(REALSXP, (R_xlen_t)a.d));
+  design_moments(&a, true, scratch_doubles(a.d), REAL(value));
   UNPROTECT(1);
   return value;
 }

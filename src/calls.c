@@ -19,6 +19,14 @@ static SEXP enter_moments(SEXP x0, SEXP x1) {
   return run_entry(unpack_moments, (SEXP[]){x0, x1});
 }
 
+static SEXP unpack_weighted_sd(void *arguments) {
+  const SEXP *const x = arguments;
+  return call_weighted_sd(x[0], x[1]);
+}
+static SEXP enter_weighted_sd(SEXP x0, SEXP x1) {
+  return run_entry(unpack_weighted_sd, (SEXP[]){x0, x1});
+}
+
 static SEXP unpack_find_extremes(void *arguments) {
   const SEXP *const x = arguments;
   return call_find_extremes(x[0], x[1], x[2], x[3]);
@@ -375,6 +383,7 @@ static SEXP enter_use_kernel(SEXP x0) {
 const R_CallMethodDef ENTRIES[] = {
   {"multiply", (DL_FUNC)(void (*)(void))enter_multiply, 3},
   {"moments", (DL_FUNC)(void (*)(void))enter_moments, 2},
+  {"weighted_sd", (DL_FUNC)(void (*)(void))enter_weighted_sd, 2},
   {"find_extremes", (DL_FUNC)(void (*)(void))enter_find_extremes, 4},
   {"histograms", (DL_FUNC)(void (*)(void))enter_histograms, 5},
   {"missing_rows", (DL_FUNC)(void (*)(void))enter_missing_rows, 2},

@@ -7,6 +7,7 @@
 
 SEXP call_multiply(SEXP design_spec, SEXP x, SEXP control);
 SEXP call_moments(SEXP design_spec, SEXP control);
+SEXP call_weighted_sd(SEXP design_spec, SEXP control);
 SEXP call_find_extremes(SEXP columns, SEXP length, SEXP rows, SEXP control);
 SEXP call_histograms(SEXP columns, SEXP rows, SEXP first, SEXP width, SEXP bin_count);
 SEXP call_missing_rows(SEXP column, SEXP length);
