@@ -137,3 +137,13 @@ family.sketchlm <- function(object, ...) {
   check_format_version(object)
   stats::gaussian()
 }
+
+# The default methods would give NULL.
+#' @export
+fitted.sketchlm_path <- function(object, ...) {
+  check_dots(...)
+  stop_input("object", "is a path, which keeps no rows. Use predict() with the data as `newdata`.")
+}
+
+#' @export
+residuals.sketchlm_path <- fitted.sketchlm_path

@@ -9,7 +9,8 @@ valid_calls <- function() {
     sketchlm_fit = list(x = x, y = data$y),
     sketchlm_path = list(formula = y ~ x + z, data = data),
     sketchlm_control = list(), as_lm = list(fit = sketchlm(y ~ x, data)),
-    constraint_test = list(fit = sketchlm(y ~ x + z, data, nonneg())),
+    constraint_test = list(fit = sketchlm(y ~ x + z, data, nonneg()), vcov = "HC1"),
+    sketchlm_train = list(formula = y ~ x + z, data = data, lambda = 1),
     add_rows = list(fit = sketchlm(y ~ x, data), data = data), from_fits = list(),
     as_sketchlm = list(path = sketchlm_path(y ~ x + z, data, folds = 2)),
     nonneg = list(), bounds = list(), l1_ball = list(radius = 1), l2_ball = list(radius = 1),
@@ -45,7 +46,7 @@ right_values <- list(
   project = "primitive", read = "primitive", sql = c("text", "undecodable"),
   parts = setdiff(names(wrong_values), c("primitive", "empty", "symbol")),
   subset = c("negative", "five"), contrasts = "empty", kappa = "enormous", noise_sd = "enormous",
-  lhs = c("negative", "five", "enormous")
+  df = c("infinite", "enormous"), lhs = c("negative", "five", "enormous")
 )
 
 test_that("every exported function has a valid call to start from", {

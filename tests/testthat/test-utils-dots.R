@@ -71,3 +71,8 @@ test_that("what R's own functions pass raises nothing", {
     all.equal(fit, fit), termplot(fit, se = TRUE, partial.resid = TRUE, plot = FALSE)
   ))
 })
+
+test_that("a path has no fitted values or residuals, and says so", {
+  path <- sketchlm_path(mpg ~ wt + hp, mtcars, lambda = 1)
+  for (method in c(fitted, residuals)) expect_input_error(method(path), "object", "predict")
+})
