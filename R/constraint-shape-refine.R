@@ -17,7 +17,8 @@ refine_shapes <- function(sets, problem, solve) {
     solved <- list(sets = sets, solution = solve(sets), holds = TRUE)
     checked <- find_violations(solved, problem, shape_tolerances$holds)
     depth <- worst_violation(checked)
-    near <- depth < shape_tolerances$near && !has_surface(sets)
+    # Without cuts there is no contact between the coarse points.
+    near <- depth < shape_tolerances$near && round > 1L && !has_surface(sets)
     polished <- if (near) solve_at_contacts(solved, problem, solve)
     if (!is.null(polished) || depth == 0) {
       if (in_doubt(checked)) break

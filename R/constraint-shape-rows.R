@@ -10,7 +10,7 @@
 #   points, rows      the inequalities in use: new_points(), and their linear rows or NULL
 #   coarse            the points that it starts with; constraint-shape-refine.R adds others
 #   on, width         the columns of the design that the curve uses, and the number of all columns
-new_shape_set <- function(curve, is, width, most = 1000L) {
+new_shape_set <- function(curve, is, width, most = max(1000L, 2L * width)) {
   segments <- do.call(c, lapply(is, shape_segments, curve$basis))
   terms <- max(vapply(segments, function(segment) nrow(segment$series), 0L))
   series <- do.call(rbind, lapply(segments, function(segment) {
@@ -84,7 +84,8 @@ jump_pieces <- function(i, basis, slopes, order) {
     if (i > 0L) slopes[[i]]$to else basis$breaks[1L],
     if (i < length(slopes)) slopes[[i + 1L]]$from else max(basis$breaks)
   )
-  on_break <- basis$breaks >= gap[1L] & basis$breaks <= gap[2L] & is.finite(rowSums(basis$values))
+  on_break <- which(basis$breaks >= gap[1L] & basis$breaks <= gap[2L])
+  on_break <- on_break[is.finite(rowSums(basis$values[on_break, , drop = FALSE]))]
   values <- limits_of(basis$pieces)
   values <- rbind(values[t > 0, ], basis$values[on_break, ], values[t < 0, ])
   width <- diff(gap) + 64 * .Machine$double.eps * abs(gap[2L])
@@ -93,7 +94,7 @@ jump_pieces <- function(i, basis, slopes, order) {
     # A convex curve is continuous, except that its value at an end may lie above its limit.
     jumps <- rbind(if (i > 0L) jumps, if (i < length(slopes)) -jumps)
     # Bisection overshoots a smooth joint, and so finds a small change of slope where there is none.
-    overshoot <- if (any(on_break) && diff(gap) == 0) 1e-9 else 1e-4
+    overshoot <- if (length(on_break) > 0L && diff(gap) == 0) 1e-9 else 1e-4
     noise <- overshoot * steepness + Reduce(`+`, lapply(slopes[sides], `[[`, "noise"))
     jumps <- rbind(jumps, differences_above(limits_of(slopes), noise))
   }

@@ -44,6 +44,18 @@ test_that("the weighted standard deviations are cov.wt()'s, on every route and a
   check(sketchlm_fit(sparse, data$y, ball, data$w)$constraint[[1L]]$weight)
 })
 
+test_that("absorbed effects leave the weighted standardization that of the raw columns", {
+  data <- weighted_data()
+  parts <- from_chunks(1:2, function(i) data[20L * (i - 1L) + 1:20, ])
+  lasso <- l1_penalty(0.05, on = c("x", "z"), standardize = "weighted")
+  expected <- coef(sketchlm(y ~ x + z + g, data, weights = w, penalty = lasso))[c("x", "z")]
+  for (rows in list(data, parts)) {
+    expect_equal(coef(sketchlm(y ~ x + z | g, rows, weights = w, penalty = lasso)), expected)
+    path <- sketchlm_path(y ~ x + z | g, rows, lambda = 0.05, standardize = "weighted", weights = w)
+    expect_equal(coef(path)[, 1L], expected)
+  }
+})
+
 test_that("added rows and a point of a path keep the weighted standardization", {
   data <- weighted_data()
   lasso <- weighted_lasso(0.05)
