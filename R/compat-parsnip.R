@@ -28,7 +28,7 @@
 #' @keywords internal
 #' @export
 sketchlm_train <- function(formula, data, ..., constraint = NULL, penalty = NULL, lambda = NULL,
-                           alpha = NULL, standardize = TRUE) {
+                           alpha = NULL, standardize = "weighted") {
   call <- match.call()
   call[[1L]] <- quote(sketchlm::sketchlm)
   call <- call[!names(call) %in% c("lambda", "alpha", "standardize")]

@@ -12,7 +12,7 @@ sketchlm_train(
   penalty = NULL,
   lambda = NULL,
   alpha = NULL,
-  standardize = TRUE
+  standardize = "weighted"
 )
 }
 \arguments{

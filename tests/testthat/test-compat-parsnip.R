@@ -51,3 +51,15 @@ test_that("`penalty` and `mixture` give an elastic net", {
   expect_equal(fitted(penalty = 2, mixture = 0, engine = both), expected)
   expect_warning(fitted(mixture = 0.5), "`mixture`", class = "sketchlm_warning_argument")
 })
+
+test_that("a lasso with case weights is the one that the engine glmnet fits", {
+  for (package in c("parsnip", "glmnet")) skip_if_not_installed(package)
+  weights <- hardhat::importance_weights(mtcars$carb^2)
+  predicted <- function(...) {
+    spec <- parsnip::set_engine(parsnip::linear_reg(penalty = 0.5), ...)
+    predict(parsnip::fit(spec, mpg ~ wt + hp + qsec, mtcars, case_weights = weights), mtcars)$.pred
+  }
+  # Newer versions of glmnet warn that `thresh` has moved to `control`.
+  expected <- suppressWarnings(predicted("glmnet", path_values = c(1, 0.5), thresh = 1e-16))
+  expect_equal(predicted("sketchlm"), expected, tolerance = 1e-6)
+})

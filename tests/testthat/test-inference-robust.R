@@ -202,7 +202,8 @@ test_that("bad input is refused", {
     expect_input_error(vcov(fit, cluster = cluster), "cluster")
   }
   expect_input_error(vcov(sketchlm(cbind(y, z) ~ x, data), type = "HC0"), "object", "responses")
-  expect_input_error(vcov(replace(fit, "penalty", list(1)), type = "HC0"), "object", "penalty")
+  penalized <- update(fit, penalty = l1_penalty(1))
+  expect_input_error(vcov(penalized, type = "HC0"), "object", "penalty")
 
   small <- sketchlm(y ~ x + g, data, model = FALSE)
   expect_input_error(vcov(small, type = "HC0"), "data", "keeps no rows")
