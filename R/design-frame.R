@@ -100,7 +100,9 @@ check_formula <- function(formula, env) {
 }
 
 check_data <- function(data, argument) {
-  if (is.data.frame(data) || is.environment(data) || is.null(data)) {
+  # Arrow's tables are environments too.
+  if (is.data.frame(data) || is.environment(data) && !inherits(data, "ArrowObject") ||
+    is.null(data)) {
     return(data)
   }
   if (is.object(data)) {

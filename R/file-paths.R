@@ -17,13 +17,17 @@ find_files <- function(paths, argument) {
   inner <- unlist(within)
   found <- paste0(rep(sub("/+$", "", roots), lengths(within)), strrep("/", nzchar(inner)), inner)
   files <- normalizePath(found, mustWork = FALSE)
-  check_no_table_format(found[!found %in% paths], argument)
+  problem <- table_format_problem(found[!found %in% paths])
+  if (!is.null(problem)) stop_input(argument, "%s", problem)
   for (again in utils::head(found[duplicated(files)], 1L)) {
-    warning(new_condition(c("sketchlm_warning_files", "sketchlm_warning", "warning"), sprintf(
-      "`%s` names %s more than once, so its rows count more than once.", argument, describe(again)
-    )))
+    warn_files("`%s` names %s more than once, so its rows count again.", argument, describe(again))
   }
   list(files = files, labels = encodeString(found, quote = "\""), keys = file_keys(found, inner))
+}
+
+warn_files <- function(message, ...) {
+  classes <- c("sketchlm_warning_files", "sketchlm_warning", "warning")
+  warning(new_condition(classes, sprintf(message, ...)))
 }
 
 matching_paths <- function(pattern, argument) {
@@ -51,20 +55,20 @@ table_formats <- list(
   Hudi = c(folder = ".hoodie", file = "", reader = "Spark's format \"hudi\"")
 )
 
-check_no_table_format <- function(files, argument) {
-  folders <- normalizePath(unique(dirname(files)))
+# What to say of files that lie in such a table, or NULL.
+table_format_problem <- function(files) {
+  folders <- normalizePath(unique(dirname(files)), mustWork = FALSE)
   while (!all(dirname(folders) %in% folders)) folders <- union(folders, dirname(folders))
   for (name in names(table_formats)) {
     format <- table_formats[[name]]
     logs <- file.path(folders, format[["folder"]])
     log <- dirname(list.files(logs[dir.exists(logs)], format[["file"]], full.names = TRUE))[1L]
-    if (is.na(log)) next
-    stop_input(
-      argument, paste(
+    if (!is.na(log)) {
+      return(sprintf(paste(
         "has files of the %s table in %s, which may hold rows that were deleted or replaced. Read",
         "the table with %s, and pass that to from_query() or from_table()."
-      ), name, describe(dirname(log)), format[["reader"]]
-    )
+      ), name, describe(dirname(log)), format[["reader"]]))
+    }
   }
 }
 

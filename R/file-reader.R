@@ -97,10 +97,10 @@ warn_if_matches_missing <- function(node, marks) {
   is_match <- isTRUE(node$entry$name %in% c("==", "%in%")) &&
     any(lengths(lapply(node$args, `[[`, "column")) > 0L)
   if (is_match && length(matched) > 0L) {
-    warning(new_condition(c("sketchlm_warning_files", "sketchlm_warning", "warning"), sprintf(
+    warn_files(
       "`%s` finds no %s, which a file's reader takes for a missing value. %s", node$label,
       describe(matched[1L]), "Use is.na(), or give from_files() `na.strings` without it."
-    )))
+    )
   }
   for (arg in node[["args"]]) warn_if_matches_missing(arg, marks)
 }

@@ -11,6 +11,7 @@ arrow_source <- function(x) {
   what <- if (is_query) "query" else if (inherits(x, "Dataset")) "dataset" else "table"
   label <- paste("the Arrow", what)
   scan <- as_scan(x)
+  warn_of_table_format(x)
   keys <- dataset_keys(scan)
   parts <- if (!is.null(keys)) filtered_files(scan, keys)
   if (length(parts) == 0L) {
@@ -21,6 +22,13 @@ arrow_source <- function(x) {
     parts = parts, title = paste("Data in", label), columns = names(x), scan = scan,
     files = scan$data$files[parts], keys = keys
   )
+}
+
+# It is only a warning, since the user may have listed the table's current files.
+warn_of_table_format <- function(x) {
+  while (inherits(x, "arrow_dplyr_query")) x <- x$.data
+  problem <- if (is_local_parquet(x)) table_format_problem(x$files)
+  if (!is.null(problem)) warn_files("`x` %s", problem)
 }
 
 # A scan only filters rows and computes columns. It has

@@ -68,7 +68,7 @@ dbi_reader <- function(source, sql) {
 # do not know of a transaction that was begun in SQL, but outside one SAVEPOINT just fails. Returns
 # a function to call afterwards, with whether the query ran to its end.
 start_savepoint <- function(con) {
-  execute <- function(sql) is.null(catch_conditions(DBI::dbExecute(con, sql))$error)
+  execute <- function(sql) !inherits(try(DBI::dbExecute(con, sql), silent = TRUE), "try-error")
   saved <- inherits(con, c("PqConnection", "PostgreSQLConnection")) &&
     !inherits(con, "RedshiftConnection") && execute("SAVEPOINT sketchlm")
   function(succeeded) {

@@ -19,8 +19,8 @@
 #' also after `filter()`, `select()` and `mutate()`. Any other dataset or query is run by Arrow,
 #' which may read ahead of the fit in memory of its own. After a join or an aggregation the rows
 #' have no fixed order, unless the query ends in `arrange()`. A dataset has the files and the keys
-#' that Arrow gives it: Arrow does not read the log of a Delta Lake table, and takes `state=06` for
-#' the number 6.
+#' that Arrow gives it, so `state=06` is the number 6. Arrow does not read the log of a Delta Lake,
+#' Iceberg or Hudi table, and a dataset of its files gets a warning.
 #'
 #' @section Databases:
 #' dbplyr writes the query for a lazy table, which is then read as by [from_query()]. A query that

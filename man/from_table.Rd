@@ -34,8 +34,8 @@ These are read in this session. A dataset of Parquet files on this machine is re
 also after \code{filter()}, \code{select()} and \code{mutate()}. Any other dataset or query is run by Arrow,
 which may read ahead of the fit in memory of its own. After a join or an aggregation the rows
 have no fixed order, unless the query ends in \code{arrange()}. A dataset has the files and the keys
-that Arrow gives it: Arrow does not read the log of a Delta Lake table, and takes \code{state=06} for
-the number 6.
+that Arrow gives it, so \code{state=06} is the number 6. Arrow does not read the log of a Delta Lake,
+Iceberg or Hudi table, and a dataset of its files gets a warning.
 }
 
 \section{Databases}{

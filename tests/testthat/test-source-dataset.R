@@ -96,3 +96,24 @@ test_that("a key replaces the column of that name in a dataset's files, as in Ar
   expect_scanned_fit(listed, y ~ state)
   expect_collected_fit(files, arrow::Scanner$create(listed)$ToTable(), y ~ state)
 })
+
+test_that("a dataset within a table that has a log gets a warning", {
+  folder <- local_dataset(typed_rows())
+  dir.create(file.path(folder, "_delta_log"))
+  writeLines("{}", file.path(folder, "_delta_log", "0.json"))
+  dataset <- arrow::open_dataset(folder)
+  for (x in list(dataset, head(dplyr::arrange(dataset, w)))) {
+    expect_warning(from_table(x), "Delta Lake", class = "sketchlm_warning_files")
+  }
+  expect_input_error(sketchlm(y ~ x, folder), "data", "Delta Lake.*delta_scan")
+})
+
+test_that("a table or a dataset that is given as it is, is collected", {
+  data <- typed_rows()
+  reference <- lm(y ~ w + town, data)
+  for (x in list(arrow::arrow_table(data), arrow::open_dataset(local_dataset(data)))) {
+    fit <- sketchlm(y ~ w + town, x)
+    expect_equal(residuals(fit), residuals(reference))
+    expect_equal(predict(fit, x), predict(reference, data))
+  }
+})
