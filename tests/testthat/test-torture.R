@@ -71,6 +71,7 @@ test_that("each .Call entry gives the same under gctorture(), and leaves its inp
     sketch_rows(Matrix::Matrix(x, sparse = TRUE), 4)
     sketchlm_fit(x, 1:6, l1_ball(1, standardize = "weighted"), 1:6)
     hadamard_transform(x)
+    .Call(C_extend_crc, 0, charToRaw("y,x"))
     memo <- .Call(C_new_memo)
     .Call(C_set_memo, memo, x)
     expect_identical(.Call(C_memo_value, memo), x)
