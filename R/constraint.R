@@ -43,7 +43,10 @@
 #' Code apart from the solvers checks each answer against the constraints as you gave them. It
 #' proves that they are met, and that the residual sum of squares is within a relative `fit$gap` of
 #' its minimum. That must be at most `1e-10`, or `tol` if it is larger, unless only rounding is
-#' left. An answer that fails is sought again in twice the precision. If that fails too, the fit
+#' left. Where columns are dependent to rounding, `gap` also counts what that leaves unknown, and
+#' can be much larger.
+#'
+#' An answer that fails is sought again in twice the precision. If that fails too, the fit
 #' warns and has `converged = FALSE`, and `gap` is still a true bound: `Inf` if the point is outside
 #' the set. Of a low-precision method's answer, the certificate requires only that it is in the set.
 #'

@@ -14,35 +14,35 @@ is_unique <- function(solution, penalty, control) {
   if (!any(aliased) || all(is.na(x[aliased, ]))) {
     return(TRUE)
   }
-  d <- nrow(x)
   if (!is.null(penalty[["rows"]])) {
-    rows <- penalty_rows(penalty, 1L)
-    solution$factor$r <- rbind(solution$factor$r, sqrt(penalty$weight) * rows)
-    solution$factor$count <- solution$factor$count + nrow(rows)
+    solution$factor$r <- rbind(solution$factor$r, sqrt(penalty$weight) * penalty$rows)
+    solution$factor$count <- solution$factor$count + nrow(penalty$rows)
   }
-  region <- join_sets(solution$sets, d)
-  price <- (penalty$weight %||% 1) * (penalty$price %||% numeric(d))
-  ridged <- (penalty$root %||% numeric(d)) > 0
-  governed <- seq_len(d) %in% unlist(lapply(solution$sets, `[[`, "on")) | price > 0
-  norms <- column_scale(solution$factor$r)
+  region <- join_sets(solution$sets, nrow(x))
   answer <- TRUE
   for (response in seq_len(ncol(x))) {
-    b <- zero_aliased(x[, response])
-    near <- local_constraints(solution, response, region, price)
-    fixed <- is.na(x[, response]) | ridged | near$fixed | (aliased & !governed & b == 0) |
-      is_held_by_gradient(solution, response, near, norms)
-    if (!any(aliased & !fixed)) next
-    # With the coefficients that are not zero first, most rows of the cone involve one direction.
-    movable <- which(!fixed)[order(b[!fixed] == 0)]
-    directions <- null_space(solution$factor, movable, control)
-    if (!is.null(directions) && cone_has_ray(cone_rows(near, movable, directions), control)) {
-      if (!near$has_user_set) {
-        return(FALSE)
-      }
-      answer <- NA
-    }
+    answer <- answer && response_is_unique(solution, response, region, penalty, control)
   }
   answer
+}
+
+response_is_unique <- function(solution, response, region, penalty, control) {
+  x <- solution$coefficients[, response]
+  aliased <- solution$factor$aliased
+  none <- numeric(length(x))
+  price <- (penalty$weight %||% 1) * (penalty$price %||% none)
+  near <- local_constraints(solution, response, region, price)
+  governed <- seq_along(x) %in% unlist(lapply(solution$sets, `[[`, "on")) | price > 0
+  unused <- is.na(x) | (aliased & !governed & x == 0)
+  fixed <- unused | (penalty$root %||% none) > 0 | near$fixed |
+    is_held_by_gradient(solution, response, near)
+  # With the coefficients that are not zero first, most rows of the cone involve one direction.
+  movable <- which(!fixed)[order(x[!fixed] == 0)]
+  directions <- if (any(aliased[movable])) null_space(solution$factor, movable, control)
+  if (is.null(directions) || !cone_has_ray(cone_rows(near, movable, directions), control)) {
+    return(TRUE)
+  }
+  if (near$has_user_set) NA else FALSE
 }
 
 # What restricts a small move v of one response's coefficients:
@@ -88,9 +88,10 @@ local_constraints <- function(solution, response, region, price) {
 
 # The coefficients that clearly raise the objective whichever way they may move. The cone would show
 # that too, but it is much smaller without them.
-is_held_by_gradient <- function(solution, response, near, norms) {
+is_held_by_gradient <- function(solution, response, near) {
   misfit <- sqrt(min(solution$gap[response], 1)) * solution$residual_norm[response]
-  error <- norms * (1e-9 * column_norms(solution$factor$z[, response]) + 2 * misfit)
+  error <- column_scale(solution$factor$r) *
+    (1e-9 * column_norms(solution$factor$z[, response]) + 2 * misfit)
   costs <- function(way) {
     near$l1_slope * ifelse(near$signs == -way, -1, 1) - way * near$descent > error
   }
@@ -110,7 +111,8 @@ null_space <- function(factor, columns, control) {
   basis <- axes(length(columns), which(dependent))
   error <- 0 * basis
   if (!all(dependent)) {
-    regression <- reduce_matrix(r[, !dependent, drop = FALSE], r[, dependent, drop = FALSE], control)
+    independent <- r[, !dependent, drop = FALSE]
+    regression <- reduce_matrix(independent, r[, dependent, drop = FALSE], control)
     inverse <- backsolve(regression$r, diag(sum(!dependent)))
     basis[!dependent, ] <- -backsolve(regression$r, regression$z)
     error[!dependent, ] <- outer(row_norms(inverse), 1e-14 * colSums(abs(basis)))
@@ -120,8 +122,8 @@ null_space <- function(factor, columns, control) {
   list(basis = basis / unit, error = (error * (basis != 0) + 1e-12 * abs(basis)) / unit)
 }
 
-# The cone as a matrix G with G u <= 0. The first entries of u combine the `directions`. Each further
-# one is an upper bound on the absolute move of a coefficient that is zero in an l1 norm.
+# The cone as a matrix G with G u <= 0. The first entries of u combine the `directions`. Each of
+# the others is an upper bound on the absolute move of a coefficient that is zero in an l1 norm.
 cone_rows <- function(near, movable, directions) {
   basis <- directions$basis
   along <- function(rows) {
@@ -158,5 +160,6 @@ cone_has_ray <- function(rows, control) {
   # The weights are 1 plus the coefficients. Rows that cancel only with huge ones are parallel.
   box <- list(lower = numeric(nrow(rows)), upper = rep(1e8, nrow(rows)))
   problem <- reduce_matrix(t(rows), -colSums(rows), control)
-  solve_region(problem, box, NULL, replace(control, c("start", "seed"), list(NULL, 0)))$residual_norm > 1e-5
+  control[c("start", "seed")] <- list(NULL, 0)
+  solve_region(problem, box, NULL, control)$residual_norm > 1e-5
 }

@@ -82,7 +82,10 @@ which makes the stochastic methods slow.
 Code apart from the solvers checks each answer against the constraints as you gave them. It
 proves that they are met, and that the residual sum of squares is within a relative \code{fit$gap} of
 its minimum. That must be at most \code{1e-10}, or \code{tol} if it is larger, unless only rounding is
-left. An answer that fails is sought again in twice the precision. If that fails too, the fit
+left. Where columns are dependent to rounding, \code{gap} also counts what that leaves unknown, and
+can be much larger.
+
+An answer that fails is sought again in twice the precision. If that fails too, the fit
 warns and has \code{converged = FALSE}, and \code{gap} is still a true bound: \code{Inf} if the point is outside
 the set. Of a low-precision method's answer, the certificate requires only that it is in the set.
 }
