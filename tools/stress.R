@@ -12,6 +12,7 @@ suites <- list(
     make = helpers$hard_problem,
     judge = function(problem) list(outcome = helpers$hard_outcome(problem), iterated = FALSE)
   ),
+  iterations = list(make = helpers$hard_problem, judge = helpers$iterated_outcome),
   columns = list(make = helpers$dependent_problem, judge = helpers$dependent_outcome)
 )
 
@@ -28,7 +29,7 @@ try_seed <- function(seed, suite) {
 
 # Prints the counts, and returns whether every fit was right or warned.
 run_suite <- function(suite) {
-  cores <- if (.Platform$OS.type == "unix") getOption("mc.cores", parallel::detectCores()) else 1L
+  cores <- if (.Platform$OS.type == "unix") parallel::detectCores() else 1L
   results <- do.call(rbind, parallel::mclapply(seeds, try_seed, suite, mc.cores = cores))
   outcome <- results[, 2L]
   print(stats::addmargins(table(kind = results[, 1L], outcome)))

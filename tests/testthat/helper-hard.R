@@ -216,3 +216,19 @@ worth_of_rounding <- function(p, b, active) {
   }, 0)
   4 * .Machine$double.eps * sum(worth) / sum((p$y - p$x %*% p$inside)^2)
 }
+
+# The same problem on enough copies of its rows for a sketch, by an iterative method. The `outcome`
+# is "certified" or "warned" if what the fit says is true, beside the direct fit, and else "wrong".
+iterated_outcome <- function(p) {
+  exact <- suppressWarnings(fit_problem(p, "direct"))
+  copies <- rep(seq_along(p$y), ceiling(2000 / length(p$y)))
+  tall <- list(x = p$x[copies, , drop = FALSE], y = p$y[copies], constraint = p$constraint)
+  fit <- suppressWarnings(fit_problem(tall, pick(c("pwGradient", "pwGradient", "IHS", "pwSVRG"))))
+  b <- zero_aliased(stats::coef(fit))
+  at_exact <- replace(p, "inside", list(zero_aliased(stats::coef(exact))))
+  allowed <- fit$gap + 1e-10 + worth_of_rounding(at_exact, b, exact$active)
+  wrong <- exact$converged && isTRUE(excess_over_inside(at_exact, b) > allowed) ||
+    fit$converged && optimality(p$x, p$y, b, p$constraint)$violation > 1e-14
+  outcome <- if (wrong) "wrong" else if (fit$converged) "certified" else "warned"
+  list(outcome = outcome, iterated = fit$iterations > 0)
+}

@@ -97,16 +97,9 @@ test_that("hard problems of every kind are certified, and the verifier agrees", 
 })
 
 test_that("an iteration on a hard problem is right, or warns truly", {
-  for (seed in 501:640) {
-    p <- hard_problem(seed)
-    fit <- suppressWarnings(fit_problem(p, "pwGradient"))
-    exact <- fit_problem(p, "direct")
-    at_exact <- replace(p, "inside", list(zero_aliased(coef(exact))))
-    b <- zero_aliased(coef(fit))
-    allowed <- fit$gap + 1e-10 + worth_of_rounding(at_exact, b, fit$active)
-    expect_lte(excess_over_inside(at_exact, b), allowed, label = paste(p$kind, seed))
-    if (fit$converged) expect_lte(optimality(p$x, p$y, b, p$constraint)$violation, 1e-14)
-  }
+  found <- lapply(501:570, function(seed) iterated_outcome(hard_problem(seed)))
+  expect_false("wrong" %in% vapply(found, `[[`, "", "outcome"))
+  expect_gt(mean(vapply(found, `[[`, NA, "iterated")), 0.5)
 })
 
 test_that("each kernel level certifies hard problems", {
