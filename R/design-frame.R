@@ -100,6 +100,9 @@ check_formula <- function(formula, env) {
 }
 
 check_data <- function(data, argument) {
+  if (inherits(data, "sketchlm_fits")) {
+    stop_input(argument, "is from_fits(), which has no rows. Give the rows themselves.")
+  }
   # Arrow's tables are environments too.
   if (is.data.frame(data) || is.environment(data) && !inherits(data, "ArrowObject") ||
     is.null(data)) {
