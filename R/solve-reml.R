@@ -6,35 +6,59 @@
 #
 # where the last determinant is over the range of S. The search is in log(lambda).
 
+# What REML must know beside the reduced problem:
+#
+#   rows         the number of observations
+#   dispersion   the variance of a response of weight 1, or NULL if that is to be estimated
+#
+# For a generalized model the reduced problem is the quadratic model of the deviance at one point,
+# and R changes with the coefficients b. The search may then be told to stay near that point:
+#
+#   tilt         log det(R'R + S) changes with b as tilt'Rb does
+#   start        the lambdas of the point, and `reach`, by how much their logarithms may change
+new_likelihood <- function(rows, dispersion = NULL, tilt = NULL, start = NULL, reach = NULL) {
+  list(rows = rows, dispersion = dispersion, tilt = tilt, start = start, reach = reach)
+}
+
 # `roots` are the matrices E_j, and `lambda` is NA for each weight to choose. `scale` has a typical
-# norm for each column of the data. `equalities` is from set_equalities(), and `rows` is the
-# number of observations. The result has every `lambda`, and whether the search `converged`.
-reml_search <- function(reduced, roots, lambda, scale, equalities, rows, control) {
-  problem <- reml_problem(reduced, roots, scale, equalities, control)
+# norm for each column of the data, and `equalities` is from set_equalities(). The result has
+#
+#   lambda        all the weights
+#   converged     whether the search did
+#   gain          by how much the criterion is lower than at the start
+#   unpenalized   the number of parameters that no penalty reaches
+reml_search <- function(reduced, roots, lambda, scale, equalities, likelihood, control) {
+  problem <- reml_problem(reduced, likelihood$tilt, roots, scale, equalities, control)
   free <- is.na(lambda)
-  if (ncol(problem$a) == 0L) {
-    return(list(lambda = replace(lambda, free, 1), converged = TRUE))
+  found <- list(at = log(replace(lambda, free, 1)), converged = TRUE, gain = 0)
+  if (ncol(problem$a) > 0L) {
+    problem$misfit <- reml_misfit(problem, likelihood)
+    span <- lambda_span(problem, control)
+    start <- log(lambda)
+    start[free] <- if (is.null(likelihood$start)) span$stiff[free] else log(likelihood$start)[which(free)]
+    reach <- ifelse(free, likelihood$reach %||% Inf, 0)
+    box <- list(
+      lower = pmin(pmax(start - reach, span$loose - 28), start),
+      upper = pmax(pmin(start + reach, span$stiff + 28), start)
+    )
+    grids <- Map(function(from, to) seq(to + 1, from - 8, by = -2.5), span$loose, span$stiff)
+    criterion <- function(at, derivatives = FALSE) reml_criterion(problem, at, derivatives, control)
+    found <- minimize_in_box(criterion, start, box, replace(grids, reach < Inf, list(NULL)))
   }
-  problem$misfit <- profiled_misfit(problem, max(rows - problem$unpenalized, 0))
-  span <- lambda_span(problem, control)
-  start <- ifelse(free, span$stiff, log(lambda))
-  box <- list(
-    lower = ifelse(free, span$loose - 28, start), upper = ifelse(free, span$stiff + 28, start)
-  )
-  criterion <- function(at, derivatives = FALSE) reml_criterion(problem, at, derivatives, control)
-  grids <- Map(function(from, to) seq(to + 1, from - 8, by = -2.5), span$loose, span$stiff)
-  found <- minimize_in_box(criterion, start, box, replace(grids, !free, list(NULL)))
-  list(lambda = replace(lambda, free, exp(found$at[free])), converged = found$converged)
+  c(found[c("converged", "gain")], list(
+    lambda = replace(lambda, free, exp(found$at[free])), unpenalized = problem$unpenalized
+  ))
 }
 
 # The problem in the coordinates that the penalties see, with all others eliminated. The mean square
-# at u is `rest` + |a u - z|^2, in a unit in which the whole response's is 1.
+# at u is `rest` + |a u - z|^2, in a `unit` in which the whole response's norm is 1.
 #
+#   tilt          log det(R'R + S) also changes as tilt'a u does
 #   rows          the rows of all the penalties. Where they are independent, u are their values
 #   owner         the penalty that each row belongs to
 #   size          each row's norm, where the columns of the data have a norm of about 1
 #   unpenalized   the number of coordinates that were eliminated
-reml_problem <- function(reduced, roots, scale, equalities, control) {
+reml_problem <- function(reduced, tilt, roots, scale, equalities, control) {
   unit <- column_norms(c(reduced$z, reduced$rho))
   if (unit == 0) unit <- 1
   data <- t(t(reduced$r) / scale)
@@ -45,11 +69,12 @@ reml_problem <- function(reduced, roots, scale, equalities, control) {
 
   kept <- !reduce_matrix(rbind(inside$data, inside$rows), NULL, control)$aliased
   split <- penalized_coordinates(inside$data[, kept, drop = FALSE], inside$rows[, kept, drop = FALSE])
-  factor <- reduce_matrix(cbind(split$unpenalized, split$penalized), inside$z, control)
+  sides <- cbind(inside$z, unit * (tilt %||% 0))
+  factor <- reduce_matrix(cbind(split$unpenalized, split$penalized), sides, control)
   own <- ncol(split$unpenalized) + seq_len(ncol(split$penalized))
   list(
-    a = factor$r[own, own, drop = FALSE], z = factor$z[own, ],
-    rest = (reduced$rho / unit)^2 + factor$rho^2, rows = size * split$rows, size = size,
+    a = factor$r[own, own, drop = FALSE], z = factor$z[own, 1L], tilt = factor$z[own, 2L], unit = unit,
+    rest = (reduced$rho / unit)^2 + factor$rho[1L]^2, rows = size * split$rows, size = size,
     owner = rep(seq_along(roots), vapply(roots, nrow, 0L)), unpenalized = ncol(split$unpenalized)
   )
 }
@@ -94,10 +119,15 @@ penalized_coordinates <- function(data, rows) {
   )
 }
 
-# A misfit is a function of D less `rest`, and returns its value and its first two derivatives. This
-# one has the errors' variance profiled out. Their sd is at least the rounding error of the response,
-# so that a perfect fit has an optimum too.
-profiled_misfit <- function(problem, df) {
+# A function of D less `rest`, which returns the misfit and its first two derivatives. An unknown
+# dispersion is profiled out. Its root is at least the rounding error of the response, so that a
+# perfect fit has an optimum too.
+reml_misfit <- function(problem, likelihood) {
+  if (!is.null(likelihood$dispersion)) {
+    precision <- problem$unit^2 / likelihood$dispersion
+    return(function(extra) precision * c(extra, 1, 0))
+  }
+  df <- max(likelihood$rows - problem$unpenalized, 0)
   base <- problem$rest + max(df, 1) * 1e-28
   function(extra) df * c(log1p(extra / base), 1 / (base + extra), -1 / (base + extra)^2)
 }
@@ -116,11 +146,12 @@ lambda_span <- function(problem, control) {
 # The criterion's `value` at log(lambda), and on request its `gradient` and `hessian`.
 reml_criterion <- function(problem, at, derivatives, control) {
   rows <- exp(at / 2)[problem$owner] * problem$rows
-  posterior <- reduce_matrix(rbind(problem$a, rows), c(problem$z, numeric(nrow(rows))), control)
+  sides <- rbind(cbind(problem$z, problem$tilt), matrix(0, nrow(rows), 2L))
+  posterior <- reduce_matrix(rbind(problem$a, rows), sides, control)
   prior <- if (nrow(rows) > ncol(rows)) reduce_matrix(rows, NULL, control)$r
   log_det <- function(r) 2 * sum(log(abs(diag(r))))
-  misfit <- problem$misfit(posterior$rho^2)
-  value <- misfit[1L] + log_det(posterior$r) -
+  misfit <- problem$misfit(posterior$rho[1L]^2)
+  value <- misfit[1L] + log_det(posterior$r) + sum(posterior$z[, 1L] * posterior$z[, 2L]) -
     if (is.null(prior)) sum(at[problem$owner]) else log_det(prior)
   if (!derivatives) {
     return(list(value = value))
@@ -131,15 +162,25 @@ reml_criterion <- function(problem, at, derivatives, control) {
   } else {
     log_det_derivatives(rows, prior, problem$owner, control)
   }
-  # Each penalty's share of D is also the derivative of D.
-  values <- c(of_posterior$q %*% posterior$z)
-  shares <- c(rowsum(values^2, problem$owner))
-  pulls <- rowsum(values * of_posterior$q, problem$owner)
+  of_extra <- product_derivatives(of_posterior$q, posterior$z[, 1L], -posterior$z[, 1L], problem$owner)
+  of_tilt <- product_derivatives(of_posterior$q, posterior$z[, 1L], posterior$z[, 2L], problem$owner)
+  total <- function(order) {
+    misfit[2L] * of_extra[[order]] + of_tilt[[order]] + of_posterior[[order]] - of_prior[[order]]
+  }
   list(
-    value = value, gradient = misfit[2L] * shares + of_posterior$gradient - of_prior$gradient,
-    hessian = misfit[2L] * (diag(shares, length(shares)) - 2 * tcrossprod(pulls)) +
-      misfit[3L] * tcrossprod(shares) + of_posterior$hessian - of_prior$hessian
+    value = value, gradient = total("gradient"),
+    hessian = total("hessian") + misfit[3L] * tcrossprod(of_extra$gradient)
   )
+}
+
+# The derivatives in log(lambda) of x'y, where x and y are two right sides as the factorization has
+# rotated them. D is a constant less the square of the response's. `q` is as below.
+product_derivatives <- function(q, x, y, owner) {
+  x <- c(q %*% x)
+  y <- c(q %*% y)
+  gradient <- -c(rowsum(x * y, owner))
+  cross <- unname(tcrossprod(rowsum(x * q, owner), rowsum(y * q, owner)))
+  list(gradient = gradient, hessian = diag(gradient, length(gradient)) + cross + t(cross))
 }
 
 # The derivatives of log det(r'r) in log(lambda), where r is the factor of a matrix that has the

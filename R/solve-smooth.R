@@ -2,8 +2,10 @@
 
 # The penalty with its `rows`, and with a `lambda` for each curve and response. A lambda that was not
 # given is chosen by REML, as if the `sets` had no inequalities. `converged` says whether each
-# response's search did.
-with_smoothness <- function(penalty, reduced, sets, control) {
+# response's search did, and `search` is what reml_search() gave for the first. The `likelihood` is by
+# default that of least squares.
+with_smoothness <- function(penalty, reduced, sets, control, likelihood = NULL) {
+  likelihood <- likelihood %||% new_likelihood(reduced$count - (penalty[["absorbed"]] %||% 0))
   d <- ncol(reduced$r)
   reduced$weight <- penalty$weight %||% reduced$weight
   curves <- penalty$curves
@@ -21,12 +23,13 @@ with_smoothness <- function(penalty, reduced, sets, control) {
     ridge <- if (any(penalty$root > 0)) list(t(axes(d, which(penalty$root > 0)) * penalty$root))
     reml_search(
       response_problem(reduced, response), c(roots, ridge), c(given, rep(1, length(ridge))), scale,
-      set_equalities(sets, d), reduced$count - (penalty$absorbed %||% 0), control
+      set_equalities(sets, d), likelihood, control
     )
   })
   lambda <- lapply(found, function(each) each$lambda[seq_along(curves)])
   penalty$lambda <- do.call(cbind, lambda)
   penalty$converged <- vapply(found, `[[`, NA, "converged")
+  penalty$search <- found[[1L]]
   rows_of <- function(lambda) weighted_roots(lambda, roots, scale / sqrt(reduced$weight))
   penalty$rows <- if (length(unique(lambda)) == 1L) rows_of(lambda[[1L]]) else lapply(lambda, rows_of)
   penalty

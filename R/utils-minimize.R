@@ -2,8 +2,8 @@
 
 # f(at, derivatives) returns the `value`, and on request the `gradient` and `hessian`. `box` has the
 # `lower` and `upper` bounds. Newton's method finds a local minimum, and each variable is then tried
-# on its own among `grids`, for a lower one. The result has the point `at`, and whether it
-# `converged`.
+# on its own among `grids`, for a lower one. The result has the point `at`, its `gain` over the
+# start, and whether it `converged`.
 minimize_in_box <- function(f, start, box, grids) {
   found <- newton_in_box(f, scan_grids(f, start, grids), box)
   for (round in 1:10) {
@@ -11,7 +11,7 @@ minimize_in_box <- function(f, start, box, grids) {
     if (identical(lower, found$at)) break
     found <- newton_in_box(f, lower, box)
   }
-  found
+  c(found, gain = f(start)$value - f(found$at)$value)
 }
 
 # Moves each variable in turn to the best point of its grid, if that is clearly lower.
