@@ -1,6 +1,6 @@
 # Evaluates the terms that use one variable of the data, at any values of it and of its partners.
 
-# The model of a curve has the survey (see design-survey.R), the curve_roles() of its calls, and
+# The model of a curve has the survey_for() its terms, the curve_roles() of its calls, and
 #
 #   variable   its name
 #   asker      see model_curve()
@@ -11,7 +11,8 @@
 #
 # The calls that the curve does not use are NULL.
 curve_model <- function(variable, survey, fields, asker) {
-  model <- c(survey, curve_roles(survey$calls, fields$terms, variable))
+  model <- survey_for(survey, fields$terms)
+  model <- c(model, curve_roles(model$calls, fields$terms, variable))
   model[c("variable", "asker")] <- list(variable, asker)
   factors <- factor_names(fields)
   model$members <- term_members(fields, model$terms)
@@ -29,11 +30,19 @@ curve_model <- function(variable, survey, fields, asker) {
 # Makes the factor of call i a variable of its own, which takes each of its `levels`. A factor that
 # is tied to the curve's variable or to a partner is left to be computed from that.
 with_levels <- function(model, i, name, levels) {
-  computed <- !is.name(model$calls[[i]]) && is_tied(model$calls, i, model$used, model$variable)
+  call <- model$calls[[i]]
+  is_own <- !is.name(call) && model$variable %in% all.vars(call)
+  # A survey that was made for a model without this shape has not listed x for factor(x).
+  if (is_own && !model$variable %in% names(model$values) && length(call) == 2L && is_plain_factor(call)) {
+    model$values[[model$variable]] <- utils::type.convert(levels, as.is = TRUE)
+  }
+  computed <- is_own || !is.name(call) && !i %in% model$opaque &&
+    is_tied(model$calls, i, model$used, model$variable) && any(all.vars(call) %in% names(model$values))
   surveyed <- name %in% names(model$values) &&
     name %in% c(model$variable, names_in_calls(model$calls[-i]))
   if (!computed && !surveyed) {
     model$calls[[i]] <- as.name(name)
+    model$opaque <- setdiff(model$opaque, i)
     model$values[[name]] <- factor(levels, levels, exclude = NULL)
   }
   model
@@ -95,6 +104,13 @@ check_curve <- function(model, terms) {
   matrices <- names(Filter(is.null, model$values))
   for (name in intersect(matrices, names_in_calls(model$calls[model$used]))) {
     stop_curve(model, "but `%s` is not a vector. Give its columns as variables of their own.", name)
+  }
+  for (i in intersect(model$opaque, model$used)) {
+    stop_curve(
+      model, "through `%s`, whose value in a row depends on other rows. %s%s", model$names[i],
+      "Write its constants, such as breaks or a centre, as numbers.",
+      if (isTRUE(categorical_columns(terms)[i])) " To order its levels, give shape() the text of the term." else ""
+    )
   }
 }
 

@@ -61,6 +61,17 @@ model_curve <- function(variable, survey, fields, asker = c("constraint", "shape
   new_curve(model, columns, basis, partners, settings, scale)
 }
 
+# The survey of a design, for the constraint or penalty with this `label`.
+model_survey <- function(design, argument, label) {
+  if (is.null(design$survey)) {
+    stop_input(argument, "has %s, which needs a formula. Fit it with sketchlm().", label)
+  }
+  design$survey() %||% stop_input(
+    argument, "has %s, which needs the range of the data. %s", label,
+    "A fit that an earlier release saved without its rows lacks that: fit the rows again."
+  )
+}
+
 # The curve at `x` in one setting, as a matrix that multiplies the coefficients of `curve$columns`
 # and then a 1 for the offset. A categorical variable's levels are at `curve$levels$at`.
 curve_rows <- function(curve, x, setting) {

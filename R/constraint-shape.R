@@ -122,11 +122,8 @@ follow_shape <- function(constraint, move, model) {
 }
 
 resolve_shape <- function(shape, design, sd, fields) {
-  if (is.null(design$survey)) {
-    stop_input("constraint", "has %s, which needs a formula. Fit it with sketchlm().", shape$label)
-  }
   variable <- without_backticks(shape$variable)
-  curve <- model_curve(variable, design$survey(variable), fields)
+  curve <- model_curve(variable, model_survey(design, "constraint", shape$label), fields)
   if (isTRUE(curve$levels$alphabetical)) warn_alphabetical("shape()", variable, curve$levels$values)
   for (name in names(Filter(function(partner) !partner$complete, curve$partners))) {
     warn_order("partner", paste(

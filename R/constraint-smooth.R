@@ -112,15 +112,13 @@ resolve_smooth <- function(penalties, design, fields) {
   if (length(penalties) == 0L) {
     return(NULL)
   }
-  if (is.null(design$survey)) {
-    stop_input("penalty", "has %s, which needs a formula.", penalties[[1L]]$label)
-  }
+  survey <- model_survey(design, "penalty", penalties[[1L]]$label)
   variables <- smoothed_variables(penalties)
   for (variable in variables[duplicated(variables)]) {
     stop_input("penalty", "has more than one smooth_penalty() in `%s`.", variable)
   }
   curves <- Map(variables, unlist(lapply(penalties, `[[`, "lambda")), f = function(variable, given) {
-    smooth_curve(variable, given, design$survey(variable), fields, design$control)
+    smooth_curve(variable, given, survey, fields, design$control)
   })
   unname(Filter(function(curve) !identical(curve$given, 0), curves))
 }

@@ -1,11 +1,68 @@
 # A survey has what it takes to follow the fitted curve along a variable of the data, once the rows
-# are gone. A design's survey(variable) returns one.
+# are gone. It is small, and surveys merge. design-survey-rows.R makes one, and a design's survey()
+# returns it. It covers the rows of positive weight, and all its entries go by name:
 #
-#   calls    curve_calls(). Those that the curve uses can be evaluated on any rows
-#   values   survey_values() of each variable of the data that they need
-#   env      where their functions and constants are found
-new_survey <- function(calls, values, env) {
-  list(calls = calls, values = values, env = env)
+#   histograms   of the numeric variables (see design-histogram.R). One that the model uses only as
+#                log(x) has the histogram of that
+#   values       survey_values() of each variable that is more than a plain number in a term of its
+#                own. Only those that a shape or a smooth penalty needs have all their values read
+#   offsets      the mean of each offset that uses such a variable, over `count` rows
+#   offset       the call of the `offset` argument, if that is one of them
+#   rewritten    calls of the formula with their summaries, such as mean(x), replaced by numbers
+#   opaque       the columns of the model frame that cannot be computed from those variables
+#   constants    the values in a list `data` that the calls use, other than its columns
+new_survey <- function(histograms, values, offsets, count, offset = NULL, rewritten = NULL,
+                       opaque = NULL, constants = NULL) {
+  list(
+    histograms = histograms, values = values, offsets = offsets, count = count, offset = offset,
+    rewritten = rewritten, opaque = opaque, constants = constants
+  )
+}
+
+# The survey as the model of `terms` sees it:
+#
+#   calls        curve_calls(), and their `names` in the model frame
+#   env          where their functions and constants are found
+#   values       those of every variable. A plain number has its ends, and a matrix NULL
+#   opaque       the positions of the calls that cannot be evaluated on those
+#   histograms   with the names of the variables that are `logged` in them
+#   offset_means   the survey's `offsets`
+survey_for <- function(survey, terms) {
+  calls <- curve_calls(terms, survey[["offset"]])
+  names <- call_names(terms)
+  own <- names %in% names(survey$rewritten)
+  calls[own] <- survey$rewritten[names[own]]
+  ends <- survey$histograms$ends
+  values <- as.list(survey$values)
+  logged <- setdiff(names(values), colnames(ends))
+  logged <- logged[log_name(logged) %in% colnames(ends)]
+  for (j in which(!colnames(ends) %in% c(names(values), log_name(logged)))) {
+    values[[colnames(ends)[j]]] <- unique(ends[, j])
+  }
+  list(
+    calls = calls, names = names, values = values, opaque = which(names %in% survey$opaque),
+    env = list2env(as.list(survey$constants), parent = environment(terms) %||% globalenv()),
+    histograms = survey$histograms, logged = logged, offset_means = survey$offsets
+  )
+}
+
+log_name <- function(names) {
+  sprintf("log(%s)", names)
+}
+
+call_names <- function(terms) {
+  c(names(attr(terms, "dataClasses"))[seq_len(length(attr(terms, "variables")) - 1L)], "(offset)")
+}
+
+# The positions of the offsets among the calls, whether or not there is an `offset` argument.
+offset_positions <- function(terms) {
+  c(attr(terms, "offset"), length(attr(terms, "variables")))
+}
+
+# The positions of the calls that some term uses.
+used_positions <- function(terms) {
+  pattern <- attr(terms, "factors")
+  if (length(pattern) > 0L) unname(which(rowSums(pattern) > 0L)) else integer()
 }
 
 # The calls that compute the formula's variables, and last that of the `offset` argument.
@@ -24,7 +81,7 @@ curve_roles <- function(calls, terms, variable) {
   if (length(pattern) == 0L) pattern <- matrix(0L, length(calls) - 1L, 0L)
   own_terms <- unname(which(colSums(pattern[uses[uses < length(calls)], , drop = FALSE]) > 0L))
   members <- which(rowSums(pattern[, own_terms, drop = FALSE]) > 0L)
-  offsets <- intersect(c(attr(terms, "offset"), length(calls)), uses)
+  offsets <- intersect(offset_positions(terms), uses)
   along <- c(intersect(members, uses), offsets)
   list(terms = own_terms, along = along, offsets = offsets, used = union(along, members))
 }
@@ -67,123 +124,32 @@ evenly <- function(count, most) {
   if (count <= most) seq_len(count) else round(seq(1, count, length.out = most))
 }
 
-# The survey_values() of some rows of the list `columns`.
-survey_columns <- function(columns, rows) {
-  lapply(columns, function(x) {
-    survey_values(if (is.null(rows) || NCOL(x) != 1L) x else without_integer64(x)[rows])
-  })
-}
+# A number with more distinct values than this is taken as continuous.
+few_values <- 32L
 
-# The survey_columns() of two parts of the data together. Either may be NULL.
+# The survey of the rows of both, for the variables that both have. Either may be NULL.
 merge_surveys <- function(a, b) {
   if (is.null(a) || is.null(b)) {
     return(a %||% b)
   }
-  Map(function(p, q) {
-    if (length(p) == 0L || length(q) == 0L) {
-      return(if (length(p) > 0L) p else q)
-    }
-    survey_values(rbind(list2DF(list(x = p)), list2DF(list(x = q)))$x)
-  }, a, b)
+  count <- a$count + b$count
+  variables <- intersect(names(a$values), names(b$values))
+  offsets <- intersect(names(a$offsets), names(b$offsets))
+  new_survey(
+    merge_histograms(a$histograms, b$histograms),
+    Map(merge_values, a$values[variables], b$values[variables]),
+    a$offsets[offsets] + (b$offsets[offsets] - a$offsets[offsets]) * (b$count / count), count,
+    a[["offset"]], a$rewritten, union(a$opaque, b$opaque), a$constants
+  )
 }
 
-# The rows of a selection (see design-selection.R) that have positive weight, or NULL for all.
-weighted_rows <- function(selection) {
-  weights <- plain_numbers(.subset2(selection$frame, "(weights)"))
-  rows <- selection$rows
-  if (is.null(weights)) rows else if (is.null(rows)) which(weights > 0) else rows[weights[rows] > 0]
-}
-
-# The survey of data in memory. `whole` is its frame, before any `selection`.
-survey_frame <- function(variable, whole, selection, data, request) {
-  terms <- attr(whole, "terms")
-  calls <- curve_calls(terms, request$extras$offset)
-  roles <- curve_roles(calls, terms, variable)
-  is_factor <- function(i) !variable %in% all.vars(calls[[i]]) && is_categorical(.subset2(whole, i))
-  factors <- Filter(is_factor, roles$used)
-  untied <- Filter(function(i) !is_tied(calls, i, roles$used, variable), factors)
-  needed <- setdiff(roles$used, untied)
-  env <- if (is.environment(data)) data else environment(terms)
-  columns <- lapply(stats::setNames(nm = names_in_calls(calls[needed])), function(name) {
-    (if (is.list(data)) .subset2(data, name)) %||% find_value(name, env)
-  })
-  by_row <- vapply(columns, function(x) !is.function(x) && NROW(x) == frame_length(whole), NA)
-  constants <- without_nulls(columns[!by_row])
-  env <- list2env(constants, parent = env)
-  columns <- columns[by_row]
-  values <- survey_selection(columns, whole, selection)
-  if (!any(vapply(values, is.null, NA))) {
-    for (i in needed) {
-      name <- if (i < length(calls)) names(whole)[i] else "(offset)"
-      # A factor that cannot be computed from a few rows is left to take each of its levels.
-      calls[[i]] <- tryCatch(
-        row_call(calls[[i]], .subset2(whole, name), name, columns, env),
-        sketchlm_error_input = function(e) if (i %in% factors) as.name(name) else stop(e)
-      )
-    }
+merge_values <- function(a, b) {
+  if (length(a) == 0L || length(b) == 0L || identical(a, b)) {
+    return(if (length(a) > 0L) a else b)
   }
-  new_survey(calls, values, env)
-}
-
-# A user's own `na.action` returns a new frame, whose rows are known only by name, and whose values
-# may differ.
-survey_selection <- function(columns, whole, selection) {
-  rows <- weighted_rows(selection)
-  if (identical(selection$frame, whole)) {
-    return(survey_columns(columns, rows))
-  }
-  kept <- match(selection$names[rows %||% TRUE], attr(whole, "row.names"), 0L)
-  values <- survey_columns(columns, kept)
-  in_frame <- intersect(names(columns), names(whole))
-  replace(values, in_frame, survey_columns(unclass(selection$frame)[in_frame], rows))
-}
-
-# Rewrites `call` so that it gives each row its `value` whichever rows of `columns` it is run on.
-# Summaries such as mean(x) are replaced by their values.
-row_call <- function(call, value, name, columns, env) {
-  if (is.name(call)) {
-    return(call)
-  }
-  n <- NROW(value)
-  spread <- evenly(n, 64L)
-  samples <- split(spread, seq_along(spread) > length(spread) / 3)
-  holds <- function(call) all(vapply(samples, gives_rows, NA, call, value, columns, env))
-  if (holds(call)) {
-    return(call)
-  }
-  call <- with_summaries(call, columns, env, n)
-  if (!holds(call)) {
-    stop_input(
-      "constraint", "has a shape() through `%s`, whose value in a row depends on other rows. %s",
-      name, paste0(
-        "Write its constants, such as breaks or a centre, as numbers.",
-        if (is_categorical(value)) " To order its levels, give shape() the text of the term."
-      )
-    )
-  }
-  call
-}
-
-gives_rows <- function(rows, call, value, columns, env) {
-  part <- lapply(columns, function(x) without_integer64(x)[rows])
-  found <- tryCatch(suppressWarnings(eval(call, part, env)), error = function(e) NULL)
-  if (NROW(found) != length(rows) || !is.atomic(found)) {
-    return(FALSE)
-  }
-  if (is_categorical(value)) {
-    return(identical(as.character(found), as.character(value[rows])))
-  }
-  wanted <- plain_numbers(if (is.matrix(value)) value[rows, , drop = FALSE] else value[rows])
-  isTRUE(all.equal(wanted, plain_numbers(found), tolerance = 1e-7))
-}
-
-with_summaries <- function(call, columns, env, n) {
-  if (!is.call(call) || !any(all.vars(call) %in% names(columns))) {
-    return(call)
-  }
-  value <- tryCatch(suppressWarnings(eval(call, columns, env)), error = function(e) NULL)
-  if (is.atomic(value) && length(value) > 0L && NROW(value) != n) {
-    return(value)
-  }
-  as.call(c(call[[1L]], lapply(as.list(call)[-1L], with_summaries, columns, env, n)))
+  plain <- !is.object(a) && !is.object(b)
+  both <- survey_values(if (plain) c(a, b) else rbind(list2DF(list(x = a)), list2DF(list(x = b)))$x)
+  # Lists that were both thinned stay short.
+  thinned <- !is_categorical(both) && max(length(a), length(b)) == few_values + 1L
+  if (thinned) both[evenly(length(both), few_values + 1L)] else both
 }

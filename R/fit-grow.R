@@ -61,7 +61,7 @@ add_rows <- function(fit, data) {
     request <- new_request(stats::formula(fit), NULL, list(), NULL, NULL, control)
     fits_model(c(list(fit = old), data$synopses), request)
   } else {
-    added <- read_synopsis(old, data, control, with_root)
+    added <- read_synopsis(old, data, control, with_root, shaped_variables(c(recipe$constraints, recipe$penalties)))
     synopsis_model(merge_synopses(old, added, list(control = control)), control)
   }
   model$fields$written_for <- written_for(fit, c("constraint", "penalty"))
@@ -82,7 +82,7 @@ fit_recipe <- function(fit) {
 }
 
 # The synopsis of `data`, in the coding of the synopsis `old` with any new levels.
-read_synopsis <- function(old, data, control, with_root) {
+read_synopsis <- function(old, data, control, with_root, shaped) {
   arguments <- old$arguments
   if (old$weighted && is.null(arguments$weights)) {
     stop_input("fit", paste(
@@ -109,8 +109,8 @@ read_synopsis <- function(old, data, control, with_root) {
   request <- new_request(
     terms, data, arguments, na_action, NULL, control, coding, new_levels = "join"
   )
-  request$columns <- columns
-  task <- list(coding = without_environment(coding), with_root = with_root)
+  request[c("columns", "shaped")] <- list(columns, shaped)
+  task <- list(coding = without_environment(coding), with_root = with_root, surveyed = surveyed_columns(request))
   added <- visit_rows(new_scan(request), chunk_synopsis, merge_synopses, task)
   if (added$sums[["count"]] == 0) {
     warning(new_condition(

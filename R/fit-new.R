@@ -29,6 +29,7 @@ new_fit <- function(solved, model, call, keep_rows = TRUE) {
   fit$df.residual <- residual_df(fit, parameters)
   # A penalty of zero leaves least squares, with all its inference.
   if (!is.null(call[["penalty"]])) fit$edf <- parameters + absorbed_rank(fit) + 0
+  fit$smooth <- smooth_table(fit)
   if (is.null(fit$factor) && keep_rows) fit$memo <- .Call(C_new_memo)
   if (!keep_rows) fit <- without_rows(fit, model)
   class(fit) <- "sketchlm"

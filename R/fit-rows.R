@@ -79,3 +79,34 @@ with_factor <- function(fit) {
   }
   fit
 }
+
+# The fit's survey (see design-survey.R), or NULL if an earlier release saved it without its rows.
+# Such a release kept no variables beside the frame, so they are sought in the data of the call.
+fit_survey <- function(fit, effort = 1) {
+  rows <- fit$row_data
+  if (is.null(rows)) {
+    return(fit[["survey"]])
+  }
+  if (is.null(rows$inputs) && is.null(fit[["recipe"]])) {
+    data <- tryCatch(eval(fit$call[["data"]], environment(fit$terms)), error = function(e) NULL)
+    rows$inputs <- frame_inputs(rows$frame, rows, if (is.list(data)) data, fit$call[["offset"]], NULL)
+  }
+  survey_frame(rows, fit$control, effort)
+}
+
+# The plain mean of each column over the rows of positive weight, or NULL if they were not kept.
+data_means <- function(fit) {
+  if (!is.null(fit[["moments"]])) {
+    return(fit$moments$mean)
+  }
+  if (!needs_moments(fit$terms, is_weighted(fit) || is_generalized(fit)) && !is.null(fit$factor)) {
+    return(unname(fit$factor$r[1L, ] / fit$factor$r[1L, 1L]))
+  }
+  if (is.null(fit$row_data)) {
+    return(fit[["column_means"]])
+  }
+  chunk <- scan_chunk(kept_scan(fit))
+  design <- chunk$prior %||% chunk$design
+  design$effects <- NULL
+  design_moments(design)$mean
+}

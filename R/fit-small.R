@@ -31,7 +31,7 @@ row_summaries <- function(fit, model) {
   without_nulls(list(
     factor = fit$factor %||% exact_factor(design, fit$control), row_count = row_count(fit),
     log_weights = if (weighted) log_weights(fit), total_weight = if (weighted) sum(fit$weights),
-    moments = moments,
+    moments = moments, survey = if (!is.null(design$survey)) design$survey(),
     column_means = if (weighted && has_intercept(fit)) means %||% column_means(design),
     residual_cosines = if (has_many_responses(fit)) residual_cosines(fit)
   ))

@@ -29,7 +29,7 @@ solve_model <- function(model, constraints, method, control, penalties = list())
   factor <- solution$factor
   nobs <- as_count(model$reduced$count %||% factor$count)
   rank <- sum(!factor$aliased)
-  solved <- list(
+  list(
     coefficients = by_response(solution$coefficients, design$names),
     residuals = if (!is.null(model$row_data)) by_response(solution$residuals, model$row_names),
     fitted.values = if (!is.null(model$row_data)) by_response(solution$fitted, model$row_names),
@@ -45,8 +45,6 @@ solve_model <- function(model, constraints, method, control, penalties = list())
     unique = is_unique(solution, penalty, control),
     gap = max(solution$gap, absorbed$shortfall^2), trace = trace_frame(solution$trace, k), control = control
   )
-  solved$smooth <- smooth_table(c(solved, format_version = format_version))
-  solved
 }
 
 # The sum of the weights of the rows in use.

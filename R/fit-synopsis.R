@@ -17,7 +17,7 @@ fit_synopsis <- function(fit, argument, with_root = length(fit$contrasts) > 0L) 
   coding <- c(coding_of(fit), list(names = names(fit$aliased), assign = fit$assign))
   coding$constants <- fit_constants(fit)
   environment(coding$terms) <- with_constants(environment(fit$terms), coding$constants)
-  synopsis <- new_synopsis(coding, fit_rows(fit), sums, weighted, moments)
+  synopsis <- new_synopsis(coding, fit_rows(fit), sums, weighted, moments, fit_survey(fit))
   synopsis$arguments <- as.list(fit$call)[intersect(row_arguments, names(fit$call))]
   synopsis
 }

@@ -12,9 +12,9 @@ memory_model <- function(scan, folds) {
   }
   weights <- selected_weights(selection)
   design <- code_frame(selection, request)
-  design$survey <- function(variable) {
-    survey_frame(variable, chunk$whole, selection, chunk$data, request)
-  }
+  selection$inputs <- frame_inputs(chunk$whole, selection, chunk$data, request$extras$offset, request$shaped)
+  delayedAssign("survey", survey_frame(selection, request$control))
+  design$survey <- function() survey
   coding <- new_coding(
     design$layout, attr(frame, "terms"), time_units(frame), request,
     if (is.list(chunk$data)) names(chunk$data), frame_length(chunk$whole)
@@ -26,7 +26,7 @@ memory_model <- function(scan, folds) {
   ids <- if (!is.null(folds)) chunk_folds(chunk, design, folds)
   problems <- if (!is.null(folds)) reduce_folds(design, ids)
   model <- new_model(design, fields, moments,
-    synopsis = function(problem) selection_synopsis(selection, design, coding, problem, moments),
+    synopsis = function(problem) selection_synopsis(selection, design, coding, problem, moments, survey),
     row_data = selection, row_names = as.character(selection$names),
     folds = if (!is.null(folds)) filled_folds(problems, attr(ids, "ids"))
   )

@@ -53,7 +53,8 @@ synopsis_weighted_sd <- function(synopsis) {
 }
 
 # The synopsis of a chunk that was coded with its new levels joined. The `task` has the `coding` that
-# it started from, and says whether the moments are wanted `with_root`.
+# it started from, says whether the moments are wanted `with_root`, and has what
+# survey_chunk() needs.
 chunk_synopsis <- function(chunk, task) {
   design <- chunk$design
   coding <- task$coding
@@ -63,12 +64,12 @@ chunk_synopsis <- function(chunk, task) {
     selected_weights(chunk$selection)
     reduce_design(with_response_columns(design), task$control)
   }
-  selection_synopsis(chunk$selection, design, coding, problem, design_moments(design, task$with_root))
+  selection_synopsis(chunk$selection, design, coding, problem, design_moments(design, task$with_root), survey_chunk(chunk, task))
 }
 
 # `problem` is the reduced problem of the selection's design, or NULL if no row has any weight.
 # `moments` is evaluated only if the synopsis needs it.
-selection_synopsis <- function(selection, design, coding, problem, moments) {
+selection_synopsis <- function(selection, design, coding, problem, moments, survey) {
   weights <- row_values(design$weights, design)
   sums <- synopsis_sums(
     problem$count %||% 0, problem$weight %||% 0, length(selection$names), length(selection$omitted),
@@ -77,6 +78,7 @@ selection_synopsis <- function(selection, design, coding, problem, moments) {
   synopsis <- new_synopsis(coding, NULL, sums, !is.null(weights))
   if (!is.null(problem)) {
     synopsis$rows <- reduced_rows(problem, colnames(design$response))
+    synopsis$survey <- survey
     if (needs_moments(coding$terms, synopsis$weighted)) synopsis$moments <- moments
   }
   synopsis
@@ -104,6 +106,8 @@ pool_synopses <- function(synopses, coding, control) {
   )
   pooled$rows <- reduced_rows(problem, synopsis_responses(synopses[[1L]]))
   if (k[1L] == 1L) pooled$reduced <- problem
+  surveys <- lapply(unname(synopses), `[[`, "survey")
+  if (all(lengths(surveys) > 0L)) pooled$survey <- Reduce(merge_surveys, surveys)
   moments <- if (needs_moments(coding$terms, weighted)) lapply(synopses, synopsis_moments)
   if (length(moments) > 0L && all(lengths(moments) > 0L)) {
     moments <- Map(function(own, map) if (is.null(map)) own else recode_moments(own, map), moments, maps)
@@ -137,11 +141,12 @@ synopsis_problem <- function(synopsis, control, design = synopsis_design(synopsi
 # The model (see model.R) of the rows that a synopsis stands for.
 synopsis_model <- function(synopsis, control, folds = NULL) {
   design <- synopsis_design(synopsis, control)
-  design$survey <- synopsis$survey
+  design$survey <- function() synopsis$survey
   design$weighted_sd <- function() synopsis_weighted_sd(synopsis)
   sums <- synopsis$sums
   fields <- c(coding_fields(synopsis$coding), list(
-    row_count = as_count(sums[["used"]]), omitted_count = as_count(sums[["omitted"]])
+    row_count = as_count(sums[["used"]]), omitted_count = as_count(sums[["omitted"]]),
+    survey = synopsis$survey
   ))
   fields$absorbed <- synopsis$absorbed
   if (needs_moments(fields$terms, synopsis$weighted)) fields$moments <- synopsis$moments

@@ -9,7 +9,7 @@
 #   fold_ids     the id of each fold, and `fold_levels`, their order if they came from a factor
 #   unweighted   with weights, the same for the rows of positive weight without their weights
 #   cells        with absorbed effects: see model-cells.R
-#   survey       see source-survey.R
+#   survey       see design-survey.R
 #   notes        what a reader said of its `last_row_note`, if that row is in the fit
 #   used, omitted, log_weights   sums over the rows
 #
@@ -18,7 +18,7 @@ tally_chunk <- function(chunk, task) {
   selection <- chunk$selection
   tally <- c(chunk_levels(chunk), list(
     used = as.double(length(selection$names)), omitted = as.double(length(selection$omitted)),
-    log_weights = 0, survey = survey_chunk(task$plan, chunk$data, selection),
+    log_weights = 0, survey = survey_chunk(chunk, task),
     notes = last_row_note(chunk$data, selection)
   ))
   if (!has_weight(selection)) {

@@ -1,23 +1,29 @@
-# A source's survey (see design-survey.R), which is gathered in the pass that makes its tally.
+# The survey (see design-survey.R) of a chunk, in memory or of a source.
 
-# The columns that the curves of the request's `shaped` variables need.
+# What a survey needs of the request. A source's plan has it as `surveyed`, and otherwise the task.
 surveyed_columns <- function(request, plan) {
-  calls <- curve_calls(plan$terms, request$extras$offset)
-  needed <- lapply(request$shaped, function(variable) {
-    names_in_calls(calls[curve_roles(calls, plan$terms, variable)$used])
-  })
-  intersect(unlist(needed), plan$columns)
-}
-
-survey_chunk <- function(plan, data, selection) {
-  if (length(plan$surveyed) > 0L) {
-    columns <- Map(column_value, .subset(data, plan$surveyed), plan$surveyed)
-    survey_columns(columns, weighted_rows(selection))
-  }
+  list(offset = request$extras$offset, shaped = request$shaped)
 }
 
 source_survey <- function(tally, terms, request) {
-  calls <- curve_calls(terms, request$extras$offset)
-  survey <- new_survey(calls, tally$survey, environment(terms) %||% globalenv())
-  function(variable) survey
+  tally$survey
+}
+
+survey_chunk <- function(chunk, task) {
+  task <- c(task$plan$surveyed %||% task$surveyed, task[c("plan", "control")])
+  selection <- chunk$selection
+  if (is.null(task$plan)) {
+    selection$inputs <- frame_inputs(chunk$whole, selection, chunk$data, task[["offset"]], task$shaped)
+    return(survey_frame(selection, task$control))
+  }
+  terms <- task$plan$terms
+  calls <- curve_calls(terms, task[["offset"]])
+  followed <- followed_calls(calls, terms, lengths(chunk$pools) > 0L, task$shaped)
+  names <- intersect(names_in_calls(calls[followed]), task$plan$columns)
+  columns <- Map(function(x, name) {
+    if (is_vector(x)) column_value(x, name)
+  }, .subset(chunk$data, names), names)
+  survey <- survey_columns(columns, selection, calls, followed, task$shaped, task$control)
+  if (length(calls) %in% followed && !is.null(survey)) survey$offset <- task$offset
+  survey
 }
