@@ -7,7 +7,7 @@
 #' @param variable The names of one or more numeric variables of the data. Dates and times count as
 #'   numbers.
 #' @param lambda The strength of the penalty. `NULL` chooses it for each variable. Otherwise it is a
-#'   number that is not negative, or one for each variable, where `NA` is to be chosen.
+#'   number that is not negative, or one for each variable, of which some may be `NA` to choose.
 #'
 #' @section The penalty:
 #' It adds \eqn{\frac{\lambda}{2} \int_0^1 f''(u)^2 du}{lambda / 2 times the integral of f''(u)^2} to
@@ -59,19 +59,22 @@
 smooth_penalty <- function(variable, lambda = NULL) {
   if (missing(variable)) stop_input("variable", "is missing.")
   variable <- check_variable_names(variable)
+  lambdas <- check_lambdas(lambda, without_backticks(variable))
   label <- constraint_label("smooth_penalty", variable, lambda = lambda)
-  variable <- without_backticks(variable)
   structure(
-    list(label = label, variable = variable, lambda = check_lambdas(lambda, variable)),
+    list(label = label, variable = without_backticks(variable), lambda = lambdas),
     class = "sketchlm_penalty"
   )
 }
 
 # A lambda for each of the `variables`, which is NA if it is to be chosen.
 check_lambdas <- function(lambda, variables) {
-  lambda <- lambda %||% NA
-  numbers <- is_numbers(lambda) || is.logical(lambda) && all(is.na(lambda))
-  if (!numbers || any(is.nan(lambda) | lambda < 0 | lambda == Inf, na.rm = TRUE)) {
+  if (is.null(lambda)) {
+    return(rep(NA_real_, length(variables)))
+  }
+  valid <- is_numbers(lambda) && !all(is.na(lambda)) &&
+    !any(is.nan(lambda) | lambda < 0 | lambda == Inf, na.rm = TRUE)
+  if (!valid) {
     stop_input("lambda", "must be NULL, or finite and not negative; it is %s.", describe(lambda))
   }
   if (!length(lambda) %in% c(1L, length(variables))) {

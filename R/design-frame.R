@@ -47,32 +47,6 @@ frame_with <- function(values, formula, data, ...) {
   frame
 }
 
-# factor() writes every number as text, which can take longer than the whole fit.
-quicker_functions <- function(formula, data) {
-  env <- environment(formula)
-  tall <- is.data.frame(data) && frame_length(data) >= 1e4 && is.environment(env)
-  if (tall && "factor" %in% setdiff(all.names(formula), c(all.vars(formula), names(data))) &&
-    identical(find_value("factor", env), factor)) {
-    list(factor = quick_factor)
-  }
-}
-
-# factor(), which for plain numbers converts only the distinct ones.
-quick_factor <- function(x = character(), ...) {
-  if (...length() > 0L || !is.numeric(x) || !is.null(attributes(x))) {
-    return(factor(x, ...))
-  }
-  # A sample usually has them all, and is far quicker to search.
-  values <- unique(x[seq_len(length(x) %/% 64L) * 64L])
-  codes <- match(x, values)
-  if (anyNA(codes)) {
-    rare <- which(is.na(codes))
-    values <- c(values, unique(x[rare]))
-    codes[rare] <- match(x[rare], values)
-  }
-  factor(values)[codes]
-}
-
 check_variable <- function(x, name, argument) {
   if (length(dim(x)) > 2L) {
     stop_input(variable_argument(name), "has `%s` with more than two dimensions.", name)

@@ -11,7 +11,7 @@ smooth_penalty(variable, lambda = NULL)
 numbers.}
 
 \item{lambda}{The strength of the penalty. \code{NULL} chooses it for each variable. Otherwise it is a
-number that is not negative, or one for each variable, where \code{NA} is to be chosen.}
+number that is not negative, or one for each variable, of which some may be \code{NA} to choose.}
 }
 \value{
 An object of class \code{"sketchlm_penalty"}.

@@ -1,5 +1,6 @@
 /* .Call entries that read a design or its variables. */
 #include "calls.h"
+#include "design/bspline.h"
 #include "design/histogram.h"
 #include "design/missing.h"
 #include "design/moments.h"
@@ -79,6 +80,19 @@ SEXP call_histograms(SEXP columns, SEXP rows, SEXP first, SEXP width, SEXP bin_c
   }
   UNPROTECT(1);
   return counts;
+}
+
+/* See design/bspline.h. With `skip`, the first function is left out. */
+SEXP call_bspline_basis(SEXP x, SEXP knots, SEXP order, SEXP skip) {
+  const size_t n = length_of(x), count = length_of(knots);
+  const bspline spline = {doubles_of(knots, count), count, (size_t)Rf_asInteger(order),
+                          Rf_asLogical(skip) == TRUE};
+  require(spline.order > 1 && count >= 2 * spline.order, "spline");
+  const size_t columns = count - spline.order - spline.skipped;
+  SEXP basis = PROTECT(Rf_allocMatrix(REALSXP, (int)n, (int)columns));
+  bspline_basis(spline, doubles_of(x, n), n, NA_REAL, REAL(basis));
+  UNPROTECT(1);
+  return basis;
 }
 
 /* The positions, from 1, at which `marks` (n) is `wanted`. */

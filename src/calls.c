@@ -43,6 +43,14 @@ static SEXP enter_histograms(SEXP x0, SEXP x1, SEXP x2, SEXP x3, SEXP x4) {
   return run_entry(unpack_histograms, (SEXP[]){x0, x1, x2, x3, x4});
 }
 
+static SEXP unpack_bspline_basis(void *arguments) {
+  const SEXP *const x = arguments;
+  return call_bspline_basis(x[0], x[1], x[2], x[3]);
+}
+static SEXP enter_bspline_basis(SEXP x0, SEXP x1, SEXP x2, SEXP x3) {
+  return run_entry(unpack_bspline_basis, (SEXP[]){x0, x1, x2, x3});
+}
+
 static SEXP unpack_missing_rows(void *arguments) {
   const SEXP *const x = arguments;
   return call_missing_rows(x[0], x[1]);
@@ -386,6 +394,7 @@ const R_CallMethodDef ENTRIES[] = {
   {"weighted_sd", (DL_FUNC)(void (*)(void))enter_weighted_sd, 2},
   {"find_extremes", (DL_FUNC)(void (*)(void))enter_find_extremes, 4},
   {"histograms", (DL_FUNC)(void (*)(void))enter_histograms, 5},
+  {"bspline_basis", (DL_FUNC)(void (*)(void))enter_bspline_basis, 4},
   {"missing_rows", (DL_FUNC)(void (*)(void))enter_missing_rows, 2},
   {"split_rows", (DL_FUNC)(void (*)(void))enter_split_rows, 2},
   {"find_levels", (DL_FUNC)(void (*)(void))enter_find_levels, 3},

@@ -10,6 +10,7 @@ SEXP call_moments(SEXP design_spec, SEXP control);
 SEXP call_weighted_sd(SEXP design_spec, SEXP control);
 SEXP call_find_extremes(SEXP columns, SEXP length, SEXP rows, SEXP control);
 SEXP call_histograms(SEXP columns, SEXP rows, SEXP first, SEXP width, SEXP bin_count);
+SEXP call_bspline_basis(SEXP x, SEXP knots, SEXP order, SEXP skip);
 SEXP call_missing_rows(SEXP column, SEXP length);
 SEXP call_split_rows(SEXP rows, SEXP length);
 SEXP call_find_levels(SEXP codes, SEXP levels, SEXP rows);

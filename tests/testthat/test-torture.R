@@ -69,6 +69,7 @@ test_that("each .Call entry gives the same under gctorture(), and leaves its inp
     sketchlm(y ~ t, timed)
     sketchlm(y ~ x, from_files(file, keepLeadingZeros = TRUE))
     sketch_rows(Matrix::Matrix(x, sparse = TRUE), 4)
+    quick_bs(c(1, NA, 2, 4, 8), 4)
     sketchlm_fit(x, 1:6, l1_ball(1, standardize = "weighted"), 1:6)
     hadamard_transform(x)
     .Call(C_extend_crc, 0, charToRaw("y,x"))
