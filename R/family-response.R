@@ -103,3 +103,10 @@ central_mean <- function(response, loss) {
   }
   if (identical(loss$variance, "binomial")) (mean + 0.5) / 2 else least_mean(response)
 }
+
+check_response_sums <- function(response) {
+  if (response$count == 0) stop_input("data", "has no trials in any row, which leaves none to fit.")
+  if (!is.finite(response$weight + response$total)) {
+    stop_input("data", "has weights or responses too large to add; rescale them.")
+  }
+}

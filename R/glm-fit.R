@@ -49,6 +49,7 @@ run_fields <- function(run, model, control, can_wait = FALSE) {
     nobs = as_count(model$response$count), family = family, dispersion = known_dispersion(family),
     deviance = run$at$totals[["deviance"]], residual_norm = sqrt(run$at$totals[["pearson"]]),
     factor = if (!can_wait) last_problem(run, model$scan)[c("r", "z", "rho")],
+    unique = is_unique(run$proposal$solution, run$penalty, control),
     constraint = solution$sets, active = solution$active, penalty = run$penalty,
     infinite = if (!is.null(signs)) stats::setNames(signs, run$names)[signs != 0],
     method = "direct", sketch_size = run$hessian$sample %||% 0, converged = is_certified(run),

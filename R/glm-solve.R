@@ -4,30 +4,46 @@
 solve_glm_model <- function(model, sets, penalty, control, start) {
   in_memory <- is.null(model$reduced)
   first <- first_step(model, if (in_memory) hessian_sample(model$design, control))
+  run <- first_run(model, first, sets, penalty, control, start)
+  run$wants_covariance <- !in_memory
+  runs <- run_newton(model$scan, list(run, null_run(model, control)))
+  if (!is.null(start) && runs[[1L]]$outcome == "invalid") {
+    # The data may be at fault, and this pass says so.
+    constant_step(model)
+    stop_invalid_start(model$loss, "is a point at which")
+  }
+  list(fit = restart_if_invalid(runs[[1L]], model), null = runs[[2L]])
+}
+
+# A run from the first_step(), or from the feasible point that is nearest to `start`.
+first_run <- function(model, first, sets, penalty, control, start = NULL) {
   run <- new_newton_run(
     list(sample = first$sample), model$loss, model$response, sets, penalty, control,
     without_response(first$problem), model$design$names
   )
-  run$wants_covariance <- !in_memory
-  start_at <- function(solution) {
-    run$point$x <- c(zero_aliased(solution$coefficients))
-    run
-  }
-  if (!is.null(start)) {
-    runs <- list(start_at(project_point(start, run$first, run)), null_run(model, control))
+  starting_at(run, if (is.null(start)) {
+    solve_problem(first$problem, sets, run$penalty, run$control)
   } else {
-    solution <- solve_problem(first$problem, sets, run$penalty, run$control)
-    runs <- list(start_at(solution), null_run(model, control))
+    project_point(start, run$first, run)
+  })
+}
+
+starting_at <- function(run, solution) {
+  run$point$x <- c(zero_aliased(solution$coefficients))
+  run
+}
+
+# With a link that does not keep the means in range, the first step may leave it. A constant linear
+# predictor is then the safer start.
+restart_if_invalid <- function(run, model) {
+  if (run$outcome != "invalid") {
+    return(run)
   }
-  runs <- run_newton(model$scan, runs)
-  if (runs[[1L]]$outcome == "invalid") {
-    constant <- constant_step(model)
-    if (!is.null(start)) stop_invalid_start(model$loss, "is a point at which")
-    run$point$sample <- NULL
-    runs[1L] <- run_newton(model$scan, list(start_at(solve_problem(constant, sets, NULL, run$control))))
-  }
-  if (runs[[1L]]$outcome == "invalid") stop_invalid_start(model$loss, "is needed, since at ours")
-  list(fit = runs[[1L]], null = runs[[2L]])
+  run$outcome <- run$point$sample <- NULL
+  run <- starting_at(run, solve_problem(constant_step(model), run$sets, NULL, run$control))
+  run <- run_newton(model$scan, list(run))[[1L]]
+  if (run$outcome == "invalid") stop_invalid_start(model$loss, "is needed, since at ours")
+  run
 }
 
 without_response <- function(reduced) {

@@ -34,7 +34,8 @@
 #'
 #' @section Data that is not in memory:
 #' Each step is a pass over the source. Delimited text is parsed in the first pass only, and kept in
-#' [tempdir()] in binary form until the fit ends. If that fails, it is parsed again.
+#' [tempdir()] in binary form until the fit ends. If the disk is full, it is parsed again in each
+#' pass. `options(sketchlm.spool = )` names another folder, or is `FALSE` to keep nothing.
 #'
 #' @return A list of classes `"sketchglm"` and `"sketchlm"`. `coefficients`, `residuals`,
 #'   `fitted.values`, `linear.predictors`, `weights`, `prior.weights`, `y`, `family`, `deviance`,
@@ -75,6 +76,8 @@ sketchglm <- function(formula, family = gaussian, data, constraint = NULL, subse
     na.action = na.action, contrasts = contrasts, control = control
   )
   start <- check_glm_start(start, request$control)
+  request$spool <- new_spool(request$data)
+  on.exit(unlink(request$spool, recursive = TRUE))
   model <- read_glm_model(request, loss)
   constraints <- follow_model(constraints, "constraint", call, model)
   penalties <- follow_model(penalties, "penalty", call, model)

@@ -2,7 +2,7 @@
 
 # A point says what a run wants to know:
 #
-#   x             the coefficients
+#   x             the coefficients; or in their place the `least` mean of the start
 #   step          optional: the step that led there, whose effect on the rows is then measured
 #   information   the Hessians to factor: none, "expected", "observed" or both
 #   sample        optional: the number of rows from which to estimate them, for data in memory
@@ -41,7 +41,7 @@ points_task <- function(points) {
   gather <- function(name) do.call(cbind, lapply(points, `[[`, name))
   step <- gather("step")
   list(
-    x = gather("x"), step = if (NCOL(step) == length(points)) step,
+    x = gather("x"), least = points[[1L]]$least, step = if (NCOL(step) == length(points)) step,
     left_out = vapply(points, function(point) point$left_out %||% 0L, 0L)
   )
 }

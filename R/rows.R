@@ -55,10 +55,18 @@ open_source_scan <- function(scan) {
   if (!is_new) check_supplied(request, first$columns)
   plan <- source_plan(request, first$columns, first$where)
   plan$new_levels <- request$new_levels
+  plan$spool <- request$spool
   if (!is_new) plan$coding <- without_environment(plan$coding)
   plan$surveyed <- surveyed_columns(request, plan)
   plan <- learn_whole_terms(plan, run)
   scan$plan <- if (is_new) plan else learn_labels(plan, run, !is.null(scan$reference))
+}
+
+# Once a pass over a source has given the `coding` of a new fit, later passes get coded chunks.
+code_scan <- function(scan, coding) {
+  on.exit(end_run(scan$run))
+  scan$plan$coding <- without_environment(coding)
+  scan$plan <- learn_labels(scan$plan, scan$run, TRUE)
 }
 
 # factor(x, labels = ) names the levels by their places among all the values. A pass finds those,

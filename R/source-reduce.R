@@ -42,7 +42,7 @@ reduce_parts <- function(job, parts, report = function(amount, message) NULL, ru
 }
 
 reduce_part <- function(job, part, report, held) {
-  reader <- held$reader %||% job$source$open(job$source, part, job$plan, job$seed)
+  reader <- held$reader %||% open_part(job$source, part, job$plan, job$seed)
   on.exit(reader$close())
   merger <- new_merger(job)
   chunk <- held$chunk %||% reader$read()

@@ -104,7 +104,8 @@ the other coefficients are right. A bound, an order or a penalty can make them f
 \section{Data that is not in memory}{
 
 Each step is a pass over the source. Delimited text is parsed in the first pass only, and kept in
-\code{\link[=tempdir]{tempdir()}} in binary form until the fit ends. If that fails, it is parsed again.
+\code{\link[=tempdir]{tempdir()}} in binary form until the fit ends. If the disk is full, it is parsed again in each
+pass. \code{options(sketchlm.spool = )} names another folder, or is \code{FALSE} to keep nothing.
 }
 
 \examples{
