@@ -1,5 +1,5 @@
 # A loss (see family.R) on the rows of a design. The design's response is y, and its weights are the
-# prior weights. It may have the `fold` of each row of the data.
+# prior weights. It may have the `fold` of each row of the data, and whether those go `forward`.
 
 total_names <- c("deviance", "size", "pearson", "held_out", "reach", "contrary")
 
@@ -89,6 +89,7 @@ score_block <- function(design, block, family, task, point) {
   if (is.null(task$x)) at$residuals <- at$residuals + eta - block$offset
   held_out <- if (!is.null(block$fold)) block$fold == task$left_out[point] & block$prior > 0
   counted <- block$prior > 0 & !(held_out %||% FALSE)
+  if (isTRUE(design$forward) && task$left_out[point] > 0L) counted <- counted & block$fold < task$left_out[point]
   at$weights <- replace(block$prior * at$information, !counted, 0)
   at$residuals[!counted & !is.finite(at$residuals)] <- 0
   scores <- at$weights * at$residuals

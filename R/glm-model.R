@@ -5,17 +5,20 @@
 #   scan       its coded rows, to be visited at each step
 #   response   see response_sums()
 #   first      for a source, the reduced problem of the first step, which the first pass has made
-read_glm_model <- function(request, loss) {
+#   beside     for data in memory, the values of `folds` if that is a formula
+read_glm_model <- function(request, loss, folds = NULL) {
   if (inherits(request$data, "sketchlm_fits")) {
     stop_input("data", "is from_fits(), which has no rows, and a generalized model reads them at each step.")
   }
   if (takes_outcomes(loss$family)) request$outcomes <- list()
+  request <- with_folds(request, folds)
   if (is_source(request$data)) {
     model <- source_glm_model(request, loss)
     model$fields$written_for <- attr(request$formula, "written_for")
     return(model)
   }
   model <- read_model(request)
+  model$beside <- beside_values(request$beside, check_data(request$data, "data"))
   if (!is.null(request$outcomes)) model$fields$outcomes <- list(failure = model$design$outcomes$failure)
   memory_glm_model(model, loss, "formula", deparse1(request$formula[[2L]]))
 }
@@ -47,10 +50,7 @@ matrix_glm_model <- function(x, y, weights, offset, loss, control) {
 
 # `argument` and `name` say where the response came from.
 memory_glm_model <- function(model, loss, argument, name = NULL) {
-  design <- model$design
-  response <- response_sums(design, loss, argument, name)
+  response <- response_sums(model$design, loss, argument, name)
   check_response_sums(response)
-  design$curvature <- new_curvature(design)
-  scan <- new_scan(design["control"], list(design = design))
-  c(model, list(loss = loss, scan = scan, response = response))
+  c(model, list(loss = loss, scan = design_scan(model$design), response = response))
 }

@@ -101,7 +101,8 @@ fits_without <- function(fit, model, dropped) {
 # A fit keeps of a shape only the points where it binds.
 reopened_sets <- function(fit) {
   lapply(fit$constraint, function(set) {
-    if (is_shape(set)) c(set[c("kind", "label")], new_shape_set(set$curve, set$is, length(fit$aliased))) else set
+    whole <- if (is_shape(set)) new_shape_set(set$curve, set$is, length(fit$aliased))
+    replace(set, names(whole), whole)
   })
 }
 

@@ -3,17 +3,37 @@
 # A point says what a run wants to know:
 #
 #   x             the coefficients; or in their place the `least` mean of the start
-#   step          optional: the step that led there, whose effect on the rows is then measured
+#   step          optional: the step that led there. Its effect on the rows is measured along with
+#                 any information
 #   information   the Hessians to factor: none, "expected", "observed" or both
 #   sample        optional: the number of rows from which to estimate them, for data in memory
-#   left_out      optional: the fold whose rows do not count
+#   left_out      optional: the fold whose rows do not count, by the scan's `folds`. If those
+#                 go `forward`, later folds do not count either
 #   constant      whether the model is the intercept alone, in place of the design's columns
 #
 # Its evaluation has the `totals` and the `score` of score_rows(), and under the name of each
 # information its reduced problem. The `scan` gives coded chunks.
 evaluate_points <- function(scan, loss, points) {
   if (!is.null(loss$compiled)) loss$family <- NULL
-  visit_rows(scan, evaluate_chunk, merge_evaluations, list(loss = loss, points = points))
+  has_folds <- any(vapply(points, function(point) !is.null(point$left_out), NA))
+  task <- list(loss = loss, points = points, folds = if (has_folds) scan$folds)
+  visit_rows(scan, evaluate_chunk, merge_evaluations, task)
+}
+
+# A scan of data in memory, which lends its passes one vector for their weights.
+design_scan <- function(design) {
+  design$curvature <- new_curvature(design)
+  new_scan(design["control"], list(design = design))
+}
+
+# The number of each row's fold. `folds` has it `by_row`, or the `ids` of the folds, or their `count`.
+row_folds <- function(chunk, folds) {
+  design <- chunk$design
+  folds$by_row %||% if (is.null(folds$ids)) {
+    replace(integer(design$length), used_rows(design), random_folds(chunk, design, folds$count))
+  } else {
+    match_labels(fold_values(chunk$beside$folds), folds$ids)
+  }
 }
 
 evaluate_chunk <- function(chunk, task) {
@@ -21,6 +41,7 @@ evaluate_chunk <- function(chunk, task) {
   if (length(used_rows(design)) == 0L) {
     return(NULL)
   }
+  if (!is.null(task$folds)) design[c("fold", "forward")] <- list(row_folds(chunk, task$folds), task$folds$forward)
   points <- task$points
   is_constant <- vapply(points, function(point) isTRUE(point$constant), NA)
   has_own_pass <- is_constant |
@@ -39,9 +60,10 @@ evaluate_chunk <- function(chunk, task) {
 
 points_task <- function(points) {
   gather <- function(name) do.call(cbind, lapply(points, `[[`, name))
-  step <- gather("step")
+  first <- points[[1L]]
   list(
-    x = gather("x"), least = points[[1L]]$least, step = if (NCOL(step) == length(points)) step,
+    x = gather("x"), least = first$least,
+    step = if (length(points) == 1L && length(first$information) > 0L) first$step,
     left_out = vapply(points, function(point) point$left_out %||% 0L, 0L)
   )
 }

@@ -26,6 +26,7 @@ new_newton_run <- function(point, loss, response, sets, penalty, control, first 
     point = point, loss = loss, sets = sets, penalty = penalty, first = first, names = names,
     reuse = reuse, tol = control$tol %||% newton_tolerances$converged,
     max_steps = control$max_iter %||% 100, control = step_control(control, sets), steps = 0L,
+    weight = response$weight,
     # What it adds to the deviance if every mean is off by as much as itself.
     unit = response$weight * mean * (mean / loss$family$variance(mean))
   )

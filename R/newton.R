@@ -13,6 +13,22 @@ run_newton <- function(scan, runs) {
   }
 }
 
+# Sends a run that has ended on to other `sets` and another `penalty`, for which its point is feasible.
+retarget_run <- function(run, target) {
+  if (is.null(run$outcome)) {
+    return(run)
+  }
+  if (!is.null(target$penalty)) target$penalty$weight <- run$weight
+  # A Hessian that needed many steps will need them again.
+  is_stale <- run$reuse && run$steps > 3L
+  run[c("outcome", "proposal", "solution", "escape", "secants", "trace")] <- NULL
+  run[c("sets", "penalty", "steps", "reuse")] <- list(target$sets, target$penalty, 0L, TRUE)
+  run$objective <- run$at$totals[["deviance"]] + penalty_value(run$penalty, run$x)
+  run <- plan_step(run)
+  if (is_stale) run$point$information <- run$loss$hessian
+  run
+}
+
 advance_run <- function(run, found) {
   if (is.null(run[["x"]]) && !is_valid(found)) {
     return(end_newton_run(run, "invalid"))

@@ -43,6 +43,7 @@ SEXP call_score(SEXP design_spec, SEXP loss_spec, SEXP task, SEXP control) {
                      .observed = field_flag(task, "observed")};
   if (!Rf_isNull(fold)) {
     pass.fold = integers_of_length(fold, length);
+    pass.forward = field_flag(design_spec, "forward");
     pass.left_out = integers_of_length(field(task, "left_out"), count);
   }
   if (rows) {

@@ -26,8 +26,10 @@ typedef struct {
   double least;
   const double *step; /* optional, d x count */
 
-  /* Optional: the fold of each row of the data, and for each point the fold that it leaves out. */
+  /* Optional: the fold of each row of the data, and for each point the fold that it leaves out, or 0.
+   * With `forward` it leaves out the later ones too. */
   const int *fold, *left_out;
+  bool forward;
 
   double *totals; /* TOTAL_COUNT x count */
   double *score;  /* d x count */

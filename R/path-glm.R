@@ -1,0 +1,171 @@
+# The path of a generalized model (see glm-model.R). Its weights change along the path, so each value
+# takes passes over the rows. The fit to all the rows and those of the folds share them. Each is one
+# run of Newton's method, which goes on from value to value with its score and its Hessian.
+
+# As solve_model_path(). `folds` is from check_folds().
+solve_glm_path <- function(model, sweep, values, folds, validation) {
+  folds <- if (!is.null(folds)) number_folds(model, folds, validation)
+  model$scan$folds <- folds$numbering
+  first <- first_step(model)
+  fit_at <- function(sweep, value) {
+    target <- sweep_target(sweep, value)
+    run <- first_run(model, first, target$sets, target$penalty, path_control(sweep$control, 1e-16))
+    restart_if_invalid(run_newton(model$scan, list(run))[[1L]], model)
+  }
+  working <- function(run) replace(last_problem(run, model$scan), "weight", model$response$weight)
+  first$problem$weight <- model$response$weight
+  strongest <- NULL
+  if (is.null(values) && sweep$by == "lambda") {
+    strongest <- if (allows_zero(sweep)) {
+      fit_at(replace(sweep, "by", "radius"), 0)
+    } else {
+      fit_at(sweep, limiting_lambda(first$problem, sweep))
+    }
+  }
+  values <- values %||% default_values(working(strongest %||% fit_at(sweep, Inf)), sweep)
+  check_path_limit(length(values), sweep$by, length(model$design$names) * (1 + length(folds$tested)))
+  loosening <- order(values, decreasing = sweep$by == "lambda")
+  whole <- fit_at(sweep, values[loosening[1L]])
+  runs <- c(list(whole), lapply(seq_along(folds$tested), fold_run, folds, whole, model, sweep$control))
+  ends <- vector("list", length(values))
+  for (i in loosening) {
+    runs <- run_newton(model$scan, lapply(runs, retarget_run, sweep_target(sweep, values[i])))
+    ends[[i]] <- path_point_of(runs)
+  }
+  glm_path_fields(ends, values, sweep, model, first$problem, folds)
+}
+
+# The sets and the penalty at one value.
+sweep_target <- function(sweep, value) {
+  if (sweep$by == "radius") {
+    return(list(sets = c(if (value < Inf) list(replace(sweep$ball, "radius", value)), sweep$sets)))
+  }
+  weight <- sweep$ball$weight
+  penalty <- list(price = value * sweep$alpha * weight, root = sqrt(value * (1 - sweep$alpha)) * weight)
+  list(sets = sweep$sets, penalty = if (value > 0) penalty)
+}
+
+path_control <- function(control, tol) {
+  replace(control, "tol", control$tol %||% tol)
+}
+
+# The folds that have rows of positive weight, in order: their `weights`, the `training` weight of
+# those that are `tested`, and the `numbering` by which a pass finds a row's fold.
+number_folds <- function(model, folds, validation) {
+  design <- model$scan$chunk$design
+  if (is.null(design)) {
+    if (!is.language(folds) && length(folds) > 1L) stop_fold_vector()
+    found <- visit_rows(model$scan, weigh_folds, merge_fold_weights, list(count = if (!is.language(folds)) folds))
+    sorted <- fold_order(found$ids, found$levels)
+    ids <- if (is.null(found$levels)) found$ids[sorted] else factor(found$ids[sorted], found$ids[sorted])
+    weights <- found$weights[sorted]
+    numbering <- if (is.language(folds)) list(ids = found$ids[sorted]) else list(count = folds)
+  } else {
+    numbers <- chunk_folds(list(beside = model$beside), design, folds)
+    ids <- attr(numbers, "ids")
+    weights <- fold_weights(design, numbers)
+    numbering <- list(by_row = replace(integer(design$length), used_rows(design), numbers))
+  }
+  filled <- which(weights > 0)
+  if (length(filled) < 2L) stop_input("folds", "gives fewer than two folds with rows to fit.")
+  check_fold_count(length(filled), length(model$design$names))
+  forward <- validation == "forward"
+  if (forward) warn_of_fold_order(ids[filled])
+  tested <- if (forward) filled[-1L] else filled
+  training <- vapply(tested, function(k) sum(weights[if (forward) seq_len(k - 1L) else -k]), 0)
+  list(
+    tested = tested, weights = weights[tested], training = training, count = length(filled),
+    validation = validation, numbering = c(numbering, forward = forward)
+  )
+}
+
+fold_weights <- function(design, numbers) {
+  weights <- row_values(design$weights, design)
+  if (is.null(weights)) as.double(tabulate(numbers)) else c(rowsum(as.double(weights), c(numbers)))
+}
+
+weigh_folds <- function(chunk, task) {
+  design <- chunk$design
+  if (length(used_rows(design)) == 0L) {
+    return(NULL)
+  }
+  if (!is.null(task$count)) {
+    numbers <- random_folds(chunk, design, task$count)
+    ids <- sort(unique(numbers))
+    return(list(ids = ids, weights = fold_weights(design, match(numbers, ids))))
+  }
+  numbers <- fold_ids(design, chunk$beside$folds, TRUE)
+  list(
+    ids = as.vector(attr(numbers, "ids")), levels = levels(chunk$beside$folds),
+    weights = fold_weights(design, numbers)
+  )
+}
+
+merge_fold_weights <- function(a, b, task) {
+  if (is.null(a) || is.null(b)) {
+    return(a %||% b)
+  }
+  ids <- join_labels(a$ids, b$ids)
+  weights <- rowsum(c(a$weights, b$weights), match(ids, ids))
+  list(ids = unique(ids), levels = union(a$levels, b$levels), weights = c(weights))
+}
+
+# A run on the training rows of the ith fold that is tested, from where the `whole` has ended. The
+# deviance of rows held out is off by about sqrt(tol d / n), so its tolerance grows with the rows.
+fold_run <- function(i, folds, whole, model, control) {
+  response <- model$response
+  tol <- min(1e-14 * response$count / length(whole$x), 1e-10)
+  share <- folds$training[i] / response$weight
+  response[c("weight", "total")] <- list(folds$training[i], share * response$total)
+  point <- list(x = whole$x, left_out = folds$tested[i])
+  new_newton_run(point, model$loss, response, whole$sets, whole$penalty, path_control(control, tol))
+}
+
+# What a path keeps of its runs at one value.
+path_point_of <- function(runs) {
+  whole <- runs[[1L]]
+  list(
+    x = whole$x, deviance = whole$at$totals[["deviance"]], infinite = infinite_signs(whole),
+    held_out = vapply(runs[-1L], function(run) run$at$totals[["held_out"]], 0),
+    converged = all(vapply(runs, is_certified, NA)), gap = max(vapply(runs, run_gap, 0))
+  )
+}
+
+glm_path_fields <- function(ends, values, sweep, model, first, folds) {
+  gather <- function(name) do.call(cbind, lapply(ends, `[[`, name))
+  names <- model$design$names
+  converged <- all(gather("converged"))
+  if (!converged) {
+    warn_convergence(sprintf(
+      "The path did not converge: at some %s %s. Raise `max_iter`, or shrink the coefficients more.",
+      value_noun(sweep$by), format_shortfall(max(gather("gap")), 0)
+    ))
+  }
+  signs <- gather("infinite")[, 1L]
+  if (!is.null(signs)) warn_of_separation(NULL, stats::setNames(signs, names)[signs != 0], model)
+  fields <- list(
+    coefficients = path_coefficients(gather("x"), values, sweep, first, names), values = values,
+    deviance = c(gather("deviance")), converged = converged, gap = max(gather("gap")),
+    family = model$loss$family
+  )
+  names(fields)[2L] <- sweep$by
+  if (is.null(folds)) {
+    return(fields)
+  }
+  errors <- t(gather("held_out") / folds$weights)
+  c(fields, summarize_deviances(errors, folds$weights, values, sweep$by), list(folds = folds$count, validation = folds$validation))
+}
+
+# summarize_errors() takes finite squares. A row held out may have no valid mean at some values, and
+# a few families' deviances can be negative.
+summarize_deviances <- function(errors, weights, values, by) {
+  valid <- is.finite(rowSums(errors))
+  if (!any(valid)) stop_input("folds", "leaves rows out whose means are then outside the family's range.")
+  errors <- errors[valid, , drop = FALSE]
+  shift <- min(errors, 0)
+  unit <- max(errors - shift, .Machine$double.xmin)
+  summary <- summarize_errors((errors - shift) / unit, weights, values[valid], by, sqrt(unit))
+  cv <- stats::setNames(data.frame(values, Inf, NA_real_), names(summary$cv))
+  cv[valid, -1L] <- list(summary$cv$error + shift, summary$cv$se)
+  replace(summary, "cv", list(cv))
+}
