@@ -16,9 +16,7 @@ formula_request <- function(call, env, constraints, formula, data, ..., na.actio
 
 # `folds` is NULL, a number of random folds, a one-sided formula, or a vector of fold ids.
 read_model <- function(request, folds = NULL) {
-  if (is.language(folds)) {
-    request$beside$folds <- beside_variable(folds[[2L]], environment(folds), "folds", labels = TRUE)
-  }
+  request <- with_folds(request, folds)
   effects <- effects_of(request$formula)
   model <- if (inherits(request$data, "sketchlm_fits")) {
     if (!is.null(effects)) {
@@ -39,4 +37,12 @@ read_model <- function(request, folds = NULL) {
   if (!is.null(effects$refusal)) stop_input("formula", "%s", effects$refusal)
   model$fields$written_for <- attr(request$formula, "written_for")
   model
+}
+
+# The ids of a formula's folds are read beside the model.
+with_folds <- function(request, folds) {
+  if (is.language(folds)) {
+    request$beside$folds <- beside_variable(folds[[2L]], environment(folds), "folds", labels = TRUE)
+  }
+  request
 }

@@ -16,7 +16,7 @@
 #' `predict()` takes the same new data as for the fit. From [sketchlm_fit()], each column becomes a
 #' variable, and the response is `y`.
 #' @param fit A fit with one response that keeps its rows.
-#' @return An object of class `"lm"`.
+#' @return An object of class `"lm"`; for a fit from [sketchglm()], of classes `"glm"` and `"lm"`.
 #' @examples
 #' fit <- sketchlm(mpg ~ wt + hp + qsec, mtcars, bounds(upper = 0))
 #' as_lm(fit)
@@ -37,13 +37,21 @@ as_lm <- function(fit) {
   } else {
     value <- substitute_active(value, fit)
   }
-  # boxcox() would otherwise refit to get it.
-  value$y <- stats::model.response(value$model, "numeric")
-  y <- as.matrix(value$y - (value$offset %||% 0))
+  # boxcox() would refit to get the response.
+  if (is_generalized(fit)) {
+    value <- c(value, glm_parts(fit))
+    value$call[[1L]] <- quote(glm)
+    value$call$family <- fit$call$family
+    value$formula <- stats::formula(value$terms)
+    y <- fit$linear.predictors + fit$residuals
+  } else {
+    y <- value$y <- stats::model.response(value$model, "numeric")
+  }
+  y <- as.matrix(y - (value$offset %||% 0))
   value$effects <- c(qr.qty(value$qr, weigh_rows(y, fit$weights)))
   estimated <- names(which(!is.na(value$coefficients)))
   names(value$effects) <- c(estimated, character(fit$df.residual))
-  structure(value, class = "lm")
+  structure(value, class = c(if (is_generalized(fit)) "glm", "lm"))
 }
 
 lm_call <- function(call) {

@@ -11,7 +11,7 @@ fit_glm_model <- function(model, constraints, penalties, control, start, call, k
   if (!is.null(control$sketch_size)) check_sketch_size(control$sketch_size, "sketch_size", d)
   delayedAssign("sd", model$sd())
   sets <- resolve_constraints(constraints, design, sd, model$fields)
-  penalty <- resolve_penalties(penalties, design, sd)
+  penalty <- resolve_penalties(penalties, design, sd, model$fields)
   began <- proc.time()[["elapsed"]]
   runs <- solve_glm_model(model, sets, penalty, control, start)
   run <- runs$fit
@@ -50,6 +50,7 @@ run_fields <- function(run, model, control, can_wait = FALSE) {
     deviance = run$at$totals[["deviance"]], residual_norm = sqrt(run$at$totals[["pearson"]]),
     factor = if (!can_wait) last_problem(run, model$scan)[c("r", "z", "rho")],
     unique = is_unique(run$proposal$solution, run$penalty, control),
+    shape_curves = lapply(run$sets, function(set) if (is_shape(set)) set$curve),
     constraint = solution$sets, active = solution$active, penalty = run$penalty,
     infinite = if (!is.null(signs)) stats::setNames(signs, run$names)[signs != 0],
     method = "direct", sketch_size = run$hessian$sample %||% 0, converged = is_certified(run),
@@ -101,6 +102,14 @@ warn_of_separation <- function(direction, signs, model) {
     c("sketchlm_warning_separation", "warning"), message,
     coefficients = names(signs), levels = levels
   ))
+}
+
+# Lines that qualify the fit wherever it is shown.
+limit_notes <- function(fit) {
+  c(
+    if (!is.null(fit$infinite)) sprintf("There is separation: %s.", describe_infinite(fit$infinite)),
+    if (fit$boundary) "Some fitted means are at an edge of the family's range."
+  )
 }
 
 describe_infinite <- function(signs) {

@@ -7,6 +7,7 @@
 #   first      for a source, the reduced problem of the first step, which the first pass has made
 #   beside     for data in memory, the values of `folds` if that is a formula
 read_glm_model <- function(request, loss, folds = NULL) {
+  check_no_bar(request$formula)
   if (inherits(request$data, "sketchlm_fits")) {
     stop_input("data", "is from_fits(), which has no rows, and a generalized model reads them at each step.")
   }

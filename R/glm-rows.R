@@ -98,11 +98,14 @@ fits_without <- function(fit, model, dropped) {
   })
 }
 
-# A fit keeps of a shape only the points where it binds.
+# A fit's sets keep of a shape only the points where it binds.
 reopened_sets <- function(fit) {
-  lapply(fit$constraint, function(set) {
-    whole <- if (is_shape(set)) new_shape_set(set$curve, set$is, length(fit$aliased))
-    replace(set, names(whole), whole)
+  Map(fit$constraint, fit$shape_curves, f = function(set, curve) {
+    if (is.null(curve)) {
+      return(set)
+    }
+    whole <- new_shape_set(curve, set$is, length(fit$aliased))
+    c(set[c("kind", "label")], whole, list(surface = new_surface(curve)))
   })
 }
 

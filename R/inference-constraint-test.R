@@ -59,7 +59,9 @@ constraint_test <- function(fit, null = "constraints", draws = NULL, vcov = NULL
   covariance <- NULL
   if (length(asked) > 0L) {
     free <- unconstrained_fit(fit, parts$free)
-    covariance <- resolve_covariance(free, asked)[[1L]]
+    # The scores of a generalized fit are known only where it is, which suffices under the null.
+    scored <- if (is_generalized(fit)) without_constraints(fit, parts$free) else free
+    covariance <- resolve_covariance(scored, asked)[[1L]]
     fit$factor <- whitened_factor(free, covariance, fit_limits(fit)$lhs, names(asked)[1L])
     parts <- tested_parts(fit, tight)
     parts$df <- covariance$df
@@ -74,10 +76,11 @@ constraint_test <- function(fit, null = "constraints", draws = NULL, vcov = NULL
   tails[counts == 0] <- statistic == 0
   p <- if (statistic == 0) 1 else sum(mixture$weights * tails)
   error <- sqrt(sum(mixture$weights * (tails - p)^2) / mixture$draws)
+  name <- if (is_generalized(fit) && parts$df == Inf) "Chi-bar-squared" else "F-bar"
   structure(class = "htest", list(
-    statistic = c(`F-bar` = statistic),
+    statistic = stats::setNames(statistic, name),
     parameter = c(inequalities = q, equalities = parts$equalities, df = parts$df), p.value = p,
-    method = test_title(tight, mixture$draws, error, covariance$origin),
+    method = test_title(name, tight, mixture$draws, error, covariance$origin),
     alternative = if (tight) "some inequality is strict" else "some constraint is violated",
     data.name = describe_model(fit), weights = stats::setNames(mixture$weights, 0:q),
     simulation_error = error
@@ -89,9 +92,9 @@ test_task <- list(
   advice = "To judge such a fit, compare its predictions on held-out rows with another's."
 )
 
-test_title <- function(tight, draws, error, origin) {
+test_title <- function(name, tight, draws, error, origin) {
   paste0(
-    "F-bar test that the constraints ", if (tight) "are all tight" else "hold",
+    name, " test that the constraints ", if (tight) "are all tight" else "hold",
     if (!is.null(origin)) paste(", with standard errors that are", origin),
     if (is.finite(draws)) {
       sprintf(" (weights from %s draws; p-value's standard error %.2g)", with_commas(draws), error)
@@ -113,10 +116,10 @@ tested_parts <- function(fit, tight) {
     advice <- if (equalities > 0) " Use `null = \"constraints\"` for its equalities." else ""
     stop_input("fit", "has no %s to test.%s", if (tight) "inequalities" else "constraints", advice)
   }
-  if (free$norm == 0) stop_input("fit", "has no residuals, so there is no noise to test against.")
+  if (free$sigma == 0) stop_input("fit", "has no residuals, so there is no noise to test against.")
   c(
     list(
-      free = free, sigma = free$norm / sqrt(free$df), df = free$df, cone = cone,
+      free = free, sigma = free$sigma, df = free$test_df, cone = cone,
       equalities = equalities,
       misfit = if (equalities > 0) prod(sqrt(pmax(model$rest + c(-1, 1) * free$rest, 0)))
     ),
@@ -127,16 +130,21 @@ tested_parts <- function(fit, tight) {
 # The fit as it would be without constraints, from their centred_model().
 unconstrained_fit <- function(fit, free) {
   step <- c(free$directions %*% backsolve(free$upper, free$effects)) / free$scale
-  if (!is.null(fit$row_data)) {
+  if (!is.null(fit$row_data) && !is_generalized(fit)) {
     design <- fit_design(fit)
     design$offset <- NULL
     change <- c(multiply_design(design, step))
     fit[c("fitted.values", "residuals")] <- list(fit$fitted.values + change, fit$residuals - change)
   }
   fit$coefficients[] <- replace(free$x + step, is.na(fit$coefficients) & step == 0, NA)
+  fit$residual_norm <- free$norm
+  without_constraints(fit, free)
+}
+
+without_constraints <- function(fit, free) {
   fit$active <- fit$active[0L, ]
   fit$call$constraint <- fit$constraint <- NULL
-  fit[c("residual_norm", "df.residual")] <- list(free$norm, free$df)
+  fit$df.residual <- free$df
   fit
 }
 

@@ -60,7 +60,8 @@ requested_covariance <- function(fit, request) {
     return(matrix_covariances(fit, models, given_matrix(fit, request$given)))
   }
   Map(models, dispersion_root(fit), test_df(fit), f = function(free, scale, df) {
-    origin <- if (!is.null(fit[["dispersion"]])) "for the dispersion given"
+    own <- if (is_generalized(fit)) known_dispersion(fit$family)
+    origin <- if (!identical(fit[["dispersion"]], own)) "for the dispersion given"
     new_covariance(free, scale * free$root, scale * row_norms(free$root), df, origin = origin)
   })
 }

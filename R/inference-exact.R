@@ -61,15 +61,15 @@ exact_model <- function(fit) {
 # the residual standard deviation without the inequalities.
 exact_problem <- function(model, fit, response) {
   model <- centred_model(model, fit, response)
-  sigma <- model$norm / sqrt(model$df)
-  unit <- if (sigma > 0) sigma else 1
+  model$df <- model$test_df
+  unit <- if (model$sigma > 0) model$sigma else 1
   limits <- model$limits
   limits[c("lower", "upper")] <- list(limits$lower / unit, limits$upper / unit)
   model$rounding <- model$rounding / unit
   # The C code takes a factor's diagonal to be positive.
   signs <- sign(diag(model$upper))
   c(model, list(
-    sigma = sigma, region = limits_region(limits),
+    region = limits_region(limits),
     factor = list(r = signs * model$upper, z = signs * model$effects / unit, rho = 0)
   ))
 }

@@ -15,7 +15,7 @@ summary.sketchglm <- function(object, dispersion = NULL, correlation = FALSE, sy
   )
   shared <- c(
     "call", "terms", "coefficients", "aliased", "df", "edf", "held", "test_df", "clusters",
-    "na.action", "omitted_count", "correlation", "symbolic.cor"
+    "na.action", "omitted_count", "correlation", "symbolic.cor", "smooth", "in_curves"
   )
   value <- c(
     working[intersect(shared, names(working))],
@@ -23,7 +23,7 @@ summary.sketchglm <- function(object, dispersion = NULL, correlation = FALSE, sy
     list(
       aic = glm_aic(object), dispersion = dispersion %||% dispersion_root(object)^2,
       deviance.resid = if (!is.null(object$row_data)) stats::residuals(object),
-      notes = working$notes
+      notes = c(working$notes, limit_notes(object))
     )
   )
   if (has_covariance(object)) {
@@ -74,12 +74,18 @@ confint.sketchglm <- function(object, parm, level = 0.95, ..., inference = "cond
       c("sketchlm_message_wald", "message"), "These are Wald intervals, not those of the profile likelihood.\n"
     ))
     # As in confint.default(), the quantile is the normal's. Clusters have their own.
-    if (is.null(df)) object$dispersion <- dispersion_root(check_format_version(object))^2
+    object <- with_normal_tests(object)
   }
   confint.sketchlm(
     object, parm, level,
     inference = inference, vcov = vcov, cluster = cluster, df = df, data = data
   )
+}
+
+# The fit with its estimate of the dispersion taken as known.
+with_normal_tests <- function(fit) {
+  fit$dispersion <- dispersion_root(check_format_version(fit))^2
+  fit
 }
 
 #' @rdname sketchglm-methods

@@ -31,7 +31,7 @@ influence.sketchlm <- function(model, do.coef = TRUE, ...) {
     omitted[] <- cumsum(reported | is.na(reported))[omitted]
   }
   # Leaving out a row that was never in changes nothing.
-  unchanged <- list(hat = 0, coefficients = 0, sigma = stats::sigma(model), wt.res = NA)
+  unchanged <- list(hat = 0, coefficients = 0, sigma = stats::sigma(model), wt.res = NA, pear.res = NA)
   Map(function(x, filler) {
     padded <- stats::naresid(omitted, x)
     if (NROW(padded) > NROW(x)) padded[seq_len(NROW(padded)) %in% omitted] <- filler
@@ -39,13 +39,16 @@ influence.sketchlm <- function(model, do.coef = TRUE, ...) {
   }, value, unchanged[names(value)])
 }
 
-# influence() of the rows of positive weight.
+# influence() of the rows of positive weight. For a generalized fit, `wt.res` has the deviance
+# residuals, and `pear.res` Pearson's.
 row_influence <- function(fit, with_coefficients = FALSE) {
   check_fit(fit, "a measure of influence", "leverages")
   design <- fit_design(fit)
   if (is.null(fit$factor)) fit$factor <- exact_factor(design, fit$control)
   root <- free_model(fit)$root
-  residuals <- scaled_residuals(fit)
+  residuals <- if (is_generalized(fit)) glm_residuals(fit, "deviance") else scaled_residuals(fit)
+  size <- if (is_generalized(fit)) column_norms(residuals) else fit$residual_norm
+  pearson <- if (is_generalized(fit)) list(pear.res = scaled_residuals(fit)[fit$weights > 0])
   weights <- fit$weights %||% 1
   if (any(weights == 0)) {
     design$rows <- used_rows(design)[weights > 0]
@@ -58,7 +61,7 @@ row_influence <- function(fit, with_coefficients = FALSE) {
   hat[alone] <- 1
   names(hat) <- names(residuals)
   left_out <- replace(residuals / (1 - hat), alone, 0)
-  norm <- max(fit$residual_norm, .Machine$double.xmin)
+  norm <- max(size, .Machine$double.xmin)
   remaining <- pmax(1 - (residuals / norm) * (left_out / norm), 0)
   value <- list(hat = hat)
   if (with_coefficients) {
@@ -69,7 +72,7 @@ row_influence <- function(fit, with_coefficients = FALSE) {
     dimnames(value$coefficients) <- list(names(hat), names(which(kept)))
   }
   df <- if (fit$df.residual > 1) fit$df.residual - 1 else NaN
-  c(value, list(sigma = fit$residual_norm * sqrt(remaining / df), wt.res = residuals))
+  c(value, list(sigma = size * sqrt(remaining / df), wt.res = residuals), pearson)
 }
 
 #' @rdname influence.sketchlm

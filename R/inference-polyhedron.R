@@ -42,7 +42,7 @@ check_polyhedron <- function(fit, task) {
   obstacle <- polyhedron_obstacle(fit)
   if (!is.null(obstacle)) {
     refuse_task(
-      task, "%s, and %s is for least squares within bounds and finitely many linear rows",
+      task, "%s, and %s is for fits within bounds and finitely many linear rows",
       obstacle, task$name
     )
   }
@@ -143,6 +143,7 @@ equality_model <- function(fit, limits, task) {
 #
 #   limits     the inequalities on g
 #   norm       the residual norm with none of those
+#   sigma      the root of the dispersion, which has `test_df` degrees of freedom
 #   rounding   the error in where the limits lie, as a length in g
 centred_model <- function(model, fit, response) {
   d <- length(model$scale)
@@ -153,9 +154,13 @@ centred_model <- function(model, fit, response) {
   value <- c(limits$lhs %*% x)
   rounding <- 1e-14 * c(abs(limits$lhs) %*% abs(x))
   room <- function(end) replace(end - value, abs(end - value) <= rounding, 0)
+  norm <- column_norms(c(model$rest, fit$factor$rho[[response]]))
+  known <- fit[["dispersion"]]
   c(model, list(
+    sigma = if (is.null(known)) norm / sqrt(model$df) else sqrt(known),
+    test_df = if (is.null(known)) model$df else Inf,
     x = x, limits = merge_parallel(model$parallel, room(limits$lower), room(limits$upper)),
-    norm = column_norms(c(model$rest, fit$factor$rho[[response]])),
+    norm = norm,
     rounding = 4 * .Machine$double.eps * sum(abs(x) * model$scale)
   ))
 }

@@ -70,20 +70,32 @@ add1.sketchlm <- function(object, scope, scale = 0, test = c("none", "Chisq", "F
   check_dots(..., .passed = "trace")
   check_fit(object, "add1()", c("formula", "one response", "no penalty"))
   test <- check_option(test, "test", eval(formals()$test))
-  if (missing(scope)) stop_input("scope", "is missing.")
-  if (!is.character(scope)) scope <- stats::add.scope(object$terms, scope_terms(object, scope))
-  if (length(scope) == 0L) stop_input("scope", "has no terms to add.")
-  env <- if (is_stand_in(environment(object$terms))) parent.frame() else environment(object$terms)
+  scope <- added_terms(object, if (!missing(scope)) scope)
+  caller <- parent.frame()
   changes <- vapply(scope, function(label) {
-    addition <- call("~", quote(.), call("+", quote(.), as_input_error("scope", str2lang(label))))
-    larger <- eval(as.call(list(quote(stats::update), object, addition)), env)
-    if (larger$nobs != object$nobs) {
-      stop_input("scope", "has `%s`, which is missing in some of the fit's rows.", label)
-    }
+    larger <- changed_fit(label, object, "+", caller)
     squares <- stats::deviance(object) - stats::deviance(larger)
     c(object$df.residual - larger$df.residual, squares, NA, TRUE)
   }, c(no_test, nested = 0))
   single_term_table(object, scope, changes, 1, scale, test, k)
+}
+
+added_terms <- function(fit, scope) {
+  if (is.null(scope)) stop_input("scope", "is missing.")
+  if (!is.character(scope)) scope <- stats::add.scope(fit$terms, scope_terms(fit, scope))
+  if (length(scope) == 0L) stop_input("scope", "has no terms to add.")
+  scope
+}
+
+# The fit with a term added or dropped, as `sign` is "+" or "-".
+changed_fit <- function(label, fit, sign, caller) {
+  env <- if (is_stand_in(environment(fit$terms))) caller else environment(fit$terms)
+  change <- call("~", quote(.), call(sign, quote(.), as_input_error("scope", str2lang(label))))
+  changed <- eval(as.call(list(quote(stats::update), fit, change)), env)
+  if (changed$nobs != fit$nobs) {
+    stop_input("scope", "has `%s`, which is missing in some of the fit's rows.", label)
+  }
+  changed
 }
 
 scope_terms <- function(fit, scope) {
@@ -116,9 +128,13 @@ single_term_table <- function(fit, labels, changes, sign, scale, test, k, covari
     f <- (squares / tested) / (pmin(rss, rss[1L]) / larger_df)
     table[c("F value", "Pr(>F)")] <- list(f, f_p_value(f, tested, larger_df))
   }
-  new_anova(table, c(
+  heading <- single_term_heading(fit, sign, scale)
+  new_anova(table, c(heading, wald_note(covariance), inference_notes(fit)))
+}
+
+single_term_heading <- function(fit, sign, scale) {
+  c(
     paste("Single term", if (sign > 0) "additions" else "deletions"), "\nModel:",
-    deparse(stats::formula(fit)), if (scale > 0) paste("\nscale: ", format(scale), "\n"),
-    wald_note(covariance), inference_notes(fit)
-  ))
+    deparse(stats::formula(fit)), if (scale > 0) paste("\nscale: ", format(scale), "\n")
+  )
 }

@@ -123,9 +123,14 @@ coefficient_table <- function(x, covariance) {
 summary_notes <- function(fit, response, covariance, exact) {
   notes <- inference_notes(fit)
   if (exact) {
+    others <- if (is_generalized(fit)) " and statistics" else ", t values and F test"
     notes <- c(
-      "The coefficients' p-values are exact.",
-      sub("^Inference is", "The standard errors, t values and F test are", notes)
+      if (is_generalized(fit)) {
+        "The coefficients' p-values stay valid at a bound, in large samples."
+      } else {
+        "The coefficients' p-values are exact."
+      },
+      sub("^Inference is", paste0("The standard errors", others, " are"), notes)
     )
   } else if (is.null(covariance$origin)) {
     notes <- c(notes, exact_hint(fit, response))
@@ -230,6 +235,14 @@ print.summary.sketchlm <- function(x, digits = max(3L, getOption("digits") - 3L)
     print(stats::setNames(spread, c("Min", "1Q", "Median", "3Q", "Max")), digits = digits)
     cat("\n")
   }
+  print_coefficients(x, digits, signif.stars, ...)
+  writeLines(c("", strwrap(format_effects(x$absorbed, TRUE), exdent = 2L), format_goodness(x, digits)))
+  if (NROW(x$correlation) > 1L) print_correlation(x$correlation, isTRUE(symbolic.cor))
+  writeLines(c(strwrap(x$notes, exdent = 2L), ""))
+  invisible(x)
+}
+
+print_coefficients <- function(x, digits, signif.stars, ...) {
   shown <- setdiff(seq_along(x$aliased), x$in_curves)
   if (length(x$aliased) == 0L) cat("No Coefficients\n")
   if (length(shown) > 0L) {
@@ -243,10 +256,6 @@ print.summary.sketchlm <- function(x, digits = max(3L, getOption("digits") - 3L)
     }
   }
   print_curves(x$smooth, digits, apart = length(shown) > 0L)
-  writeLines(c("", strwrap(format_effects(x$absorbed, TRUE), exdent = 2L), format_goodness(x, digits)))
-  if (NROW(x$correlation) > 1L) print_correlation(x$correlation, isTRUE(symbolic.cor))
-  writeLines(c(strwrap(x$notes, exdent = 2L), ""))
-  invisible(x)
 }
 
 # A summary's table of coefficients, with rows of NA for the aliased ones.
@@ -265,10 +274,7 @@ format_goodness <- function(x, digits) {
       "Residual standard error: %s on %.15g degrees of freedom", format(signif(x$sigma, digits)),
       round(x$df[2L], 1L)
     ),
-    if (x$omitted_count > 0) {
-      noun <- if (x$omitted_count == 1) "observation" else "observations"
-      sprintf("  (%.0f %s deleted due to missingness)", x$omitted_count, noun)
-    },
+    format_omitted(x$omitted_count),
     if (!is.null(f) || !identical(x$r.squared, 0)) {
       sprintf(
         "Multiple R-squared:  %s,\tAdjusted R-squared:  %s ", number(x$r.squared),
@@ -288,6 +294,11 @@ format_goodness <- function(x, digits) {
       )
     }
   )
+}
+
+format_omitted <- function(count) {
+  noun <- if (count == 1) "observation" else "observations"
+  if (count > 0) sprintf("  (%.0f %s deleted due to missingness)", count, noun)
 }
 
 print_correlation <- function(correlation, symbolic) {

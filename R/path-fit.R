@@ -23,6 +23,9 @@ as_sketchlm <- function(path, lambda = NULL, radius = NULL) {
   }
   check_format_version(path, "path")
   value <- path_point(path, lambda, radius)
+  if (is_generalized(path)) {
+    return(eval(point_call(path, shrinkage_calls(path, value)), parent.frame()))
+  }
   if (is.null(path[["synopsis"]])) {
     stop_input("path", paste(
       "was saved by an earlier release, without a summary of its rows. Make it again, as with",
@@ -68,10 +71,10 @@ shrinkage_calls <- function(path, value) {
   )
 }
 
-# The call of sketchlm() that gives the same fit from the data.
+# The call that gives the same fit from the data.
 point_call <- function(path, shrinkage) {
   arguments <- as.list(path$call)
-  kept <- c("formula", "data", "constraint", row_arguments, "contrasts", "control")
+  kept <- c("formula", "family", "data", "constraint", row_arguments, "contrasts", "control")
   arguments <- arguments[intersect(kept, names(arguments))]
   as_list <- function(items) as.call(c(quote(list), items))
   joined <- function(items) if (length(items) == 1L) items[[1L]] else as_list(items)
@@ -82,5 +85,5 @@ point_call <- function(path, shrinkage) {
   } else {
     arguments$constraint <- joined(c(shrinkage, arguments$constraint))
   }
-  as.call(c(quote(sketchlm), arguments))
+  as.call(c(if (is_generalized(path)) quote(sketchglm) else quote(sketchlm), arguments))
 }

@@ -24,10 +24,8 @@ solve_model_path <- function(model, sweep, values, validation = "folds") {
   }
 
   x <- paths[[1L]]$coefficients
-  dimnames(x) <- list(model$design$names, as.character(signif(values, 4L)))
-  penalized <- sweep$by == "lambda" & outer(seq_len(nrow(x)) %in% sweep$ball$on, values > 0)
   fields <- list(
-    coefficients = mark_aliased(x, whole, c(list(sweep$ball), sweep$sets), penalized),
+    coefficients = path_coefficients(x, values, sweep, whole, model$design$names),
     values = values, deviance = unname(reduced_squares(whole, x)),
     converged = converged && all(c(merged$shortfall, model$fields[["absorbed"]]$shortfall) == 0), gap = worst("gap")
   )
@@ -47,6 +45,13 @@ solve_model_path <- function(model, sweep, values, validation = "folds") {
     fields, summarize_errors(do.call(cbind, errors), weights, values, sweep$by, unit),
     list(folds = length(folds), validation = validation)
   )
+}
+
+# `x` has a column for each value, and `whole` says which columns are aliased.
+path_coefficients <- function(x, values, sweep, whole, names) {
+  dimnames(x) <- list(names, as.character(signif(values, 4L)))
+  penalized <- sweep$by == "lambda" & outer(seq_len(nrow(x)) %in% sweep$ball$on, values > 0)
+  mark_aliased(x, whole, c(list(sweep$ball), sweep$sets), penalized)
 }
 
 value_noun <- function(by, count = 2L) {

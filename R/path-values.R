@@ -93,7 +93,11 @@ limiting_fit <- function(whole, sweep) {
   if (allows_zero(sweep)) {
     return(fit_at(whole, replace(sweep, "by", "radius"), 0))
   }
-  fit_at(whole, sweep, dominant_lambda(whole, sweep) * if (has_user_set(sweep$sets)) 1e3 else 1e8)
+  fit_at(whole, sweep, limiting_lambda(whole, sweep))
+}
+
+limiting_lambda <- function(whole, sweep) {
+  dominant_lambda(whole, sweep) * if (has_user_set(sweep$sets)) 1e3 else 1e8
 }
 
 # Even steps in the logarithm. They go down by a factor of 1e4, or of 100 with more columns than

@@ -118,6 +118,11 @@ diagnostic_rows <- function(fit, labels, with_influence) {
     fitted = unname(fit$fitted.values)[index], residual = unname(fit$residuals)[index],
     parameters = parameter_count(fit)
   )
+  # As in plot.lm(), a generalized fit shows Pearson's residuals against the linear predictor.
+  if (is_generalized(fit)) {
+    rows$fitted <- unname(fit$linear.predictors)[index]
+    rows$residual <- unname(scaled_residuals(fit))[index]
+  }
   if (!with_influence) {
     return(rows)
   }
