@@ -53,14 +53,10 @@ augment.sketchlm <- function(x, data = stats::model.frame(x), newdata = NULL, se
                              ..., vcov = NULL, cluster = NULL) {
   check_dots(...)
   check_fit(x, "augment()", c("formula", "one response", if (is.null(newdata)) "rows"), "x")
-  need_package("tibble", "augment()")
   interval <- check_option(interval, "interval", eval(formals()$interval))
   uncertain <- check_flag(se_fit, "se_fit") || interval != "none"
   if (uncertain || is.null(newdata)) x <- with_factor(x)
-  table <- newdata %||% data
-  if (!is.data.frame(table)) {
-    stop_input(if (is.null(newdata)) "data" else "newdata", "must be a data frame.")
-  }
+  table <- augmented_rows(data, newdata)
   if (is.null(newdata)) x$na.action <- padding_for(x, nrow(table))
 
   predicted <- stats::predict(
@@ -73,7 +69,19 @@ augment.sketchlm <- function(x, data = stats::model.frame(x), newdata = NULL, se
   if (interval != "none") added[c(".lower", ".upper")] <- list(values[, 2L], values[, 3L])
   if (se_fit) added$.se.fit <- predicted$se.fit
   added <- c(added, if (is.null(newdata)) row_diagnostics(x) else new_residuals(x, table, values))
+  with_columns(table, added)
+}
 
+augmented_rows <- function(data, newdata) {
+  need_package("tibble", "augment()")
+  table <- newdata %||% data
+  if (!is.data.frame(table)) {
+    stop_input(if (is.null(newdata)) "data" else "newdata", "must be a data frame.")
+  }
+  table
+}
+
+with_columns <- function(table, added) {
   own_names <- !identical(rownames(table), as.character(seq_len(nrow(table))))
   table <- tibble::as_tibble(table, rownames = if (own_names) ".rownames")
   table[names(added)] <- lapply(added, unname)
@@ -91,7 +99,8 @@ padding_for <- function(fit, rows) {
   structure(fit$na.action, class = "exclude")
 }
 
-row_diagnostics <- function(fit) {
+# `...` goes to rstandard().
+row_diagnostics <- function(fit, ...) {
   if (!has_covariance(fit) || !has_leverages(fit)) {
     return(list(.resid = stats::naresid(fit$na.action, fit$residuals)))
   }
@@ -101,7 +110,7 @@ row_diagnostics <- function(fit) {
   lapply(list(
     .resid = fit$residuals, .hat = spread(influence$hat, 0), .sigma = spread(influence$sigma, 0),
     .cooksd = spread(stats::cooks.distance(fit, influence), 0),
-    .std.resid = spread(stats::rstandard(fit, influence), NA_real_)
+    .std.resid = spread(stats::rstandard(fit, influence, ...), NA_real_)
   ), stats::naresid, omit = fit$na.action)
 }
 

@@ -5,25 +5,32 @@ linearHypothesis.sketchlm <- function(model, hypothesis.matrix, rhs = NULL, ...,
                                       white.adjust = FALSE, singular.ok = FALSE, vcov. = NULL,
                                       vcov = vcov., cluster = NULL, data = NULL) {
   check_dots(..., .passed = c("test", "coef.", "error.df", "suppress.vcov.msg"))
-  check_fit(model, "linearHypothesis()", "one response", "model")
-  if (!check_flag(singular.ok, "singular.ok") && anyNA(model$coefficients)) {
-    stop_input("model", "has aliased coefficients. To test the others, set `singular.ok = TRUE`.")
-  }
-  model <- with_factor(model)
-  if (has_active(model)) check_testable(model, hypothesis.matrix, rhs)
-  if (length(covariance_arguments(vcov, cluster, NULL, data)) > 0L) {
-    vcov <- stats::vcov(model, complete = FALSE, vcov = vcov, cluster = cluster, data = data)
-    model <- with_matrix_df(model, vcov)
-  }
+  asked <- hypothesis_covariance(model, hypothesis.matrix, rhs, singular.ok, vcov, cluster, data)
+  model <- asked$model
   if (!identical(as.character(white.adjust), "FALSE")) {
-    if (!is.null(vcov)) warn_ignored("vcov.", "`white.adjust` takes its place.")
+    if (!is.null(asked$vcov)) warn_ignored("vcov.", "`white.adjust` takes its place.")
     model <- unconstrained_lm(model, "`white.adjust`", "model")
   }
   # car's method for lm adds the sums of squares. But for its check of aliasing it needs no rows.
   package_method("car", "linearHypothesis")(
     model, hypothesis.matrix, rhs, ...,
-    vcov. = vcov, white.adjust = white.adjust, singular.ok = TRUE
+    vcov. = asked$vcov, white.adjust = white.adjust, singular.ok = TRUE
   )
+}
+
+# Checks the hypothesis. Returns the `vcov` that is asked for, or NULL, and the `model` to go with it.
+hypothesis_covariance <- function(model, hypothesis, rhs, singular.ok, vcov, cluster, data) {
+  check_fit(model, "linearHypothesis()", "one response", "model")
+  if (!check_flag(singular.ok, "singular.ok") && anyNA(model$coefficients)) {
+    stop_input("model", "has aliased coefficients. To test the others, set `singular.ok = TRUE`.")
+  }
+  model <- with_factor(model)
+  if (has_active(model)) check_testable(model, hypothesis, rhs)
+  if (length(covariance_arguments(vcov, cluster, NULL, data)) > 0L) {
+    vcov <- stats::vcov(model, complete = FALSE, vcov = vcov, cluster = cluster, data = data)
+    model <- with_matrix_df(model, vcov)
+  }
+  list(model = model, vcov = vcov)
 }
 
 # A combination that the active constraints fix has only rounding for its variance.

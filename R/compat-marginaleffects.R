@@ -2,7 +2,7 @@
 
 # It takes only the classes that it knows, or that this option names.
 register_marginaleffects <- function() {
-  classes <- union(getOption("marginaleffects_model_classes"), "sketchlm")
+  classes <- union(getOption("marginaleffects_model_classes"), c("sketchlm", "sketchglm"))
   options(marginaleffects_model_classes = classes)
 }
 

@@ -22,6 +22,12 @@ fold_ids <- function(design, folds, by_row = length(folds) != 1L) {
   structure(match(values, ids), ids = if (is.factor(folds)) factor(ids, ids) else ids)
 }
 
+# The fold of each row in use, for a chunk of a source. Every pass draws the same.
+random_folds <- function(chunk, design, count) {
+  n <- length(used_rows(design))
+  with_seed(chunk$seed, rep_len(sample.int(count), n)[sample.int(n)])
+}
+
 # Ids without their class. Long integers are written in full, since doubles would merge them.
 fold_values <- function(folds) {
   if (inherits(folds, "integer64")) as.character(folds) else as.vector(folds)

@@ -14,6 +14,7 @@ read_glm_model <- function(request, loss, folds = NULL) {
   if (takes_outcomes(loss$family)) request$outcomes <- list()
   request <- with_folds(request, folds)
   if (is_source(request$data)) {
+    check_source_folds(folds)
     model <- source_glm_model(request, loss)
     model$fields$written_for <- attr(request$formula, "written_for")
     return(model)

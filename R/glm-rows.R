@@ -10,7 +10,7 @@ prior_design <- function(fit, what, argument = "object") {
 prior_rows <- function(fit, what, design = prior_design(fit, what)) {
   y <- as.double(row_values(design$response, design))
   weights <- as.double(row_values(design$weights, design) %||% rep(1, length(y)))
-  if (takes_outcomes(fit$family)) y[weights == 0] <- 0
+  if (takes_outcomes(fit$family) && is.null(design$outcomes$trials)) y[weights == 0] <- 0
   lapply(list(y = y, prior.weights = weights), stats::setNames, names(fit$residuals))
 }
 

@@ -76,14 +76,3 @@ pooled_failure <- function(outcomes, plan) {
   levels <- as.integer(factor(pooled_variable(plan$variables[[1L]], prototype, list(values = values))))
   outcomes$used[levels %in% 1L]
 }
-
-tally_model <- function(tally, scan) {
-  for (note in tally$notes) {
-    warning(new_condition(c("sketchlm_warning_totals", "sketchlm_warning", "warning"), note))
-  }
-  if (tally$used == 0) stop_none_left(tally, scan$plan)
-  if (all(lengths(tally$folds) == 0L)) {
-    stop_input("weights", "are all zero, which leaves no rows to fit.")
-  }
-  pooled_model(tally, scan$plan, scan$request, NULL)
-}

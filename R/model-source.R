@@ -2,14 +2,21 @@
 # then get their contrasts, and the tally's dummies become the model's own columns.
 
 source_model <- function(scan, folds) {
+  check_source_folds(folds)
+  task <- list(folds = if (!is.language(folds)) as.integer(max(1, folds)))
+  tally_model(visit_rows(scan, tally_chunk, merge_tallies, task), scan, folds)
+}
+
+check_source_folds <- function(folds) {
   if (length(folds) > 1L && !is.language(folds)) {
     stop_input("folds", paste(
       "must be a number of folds, or a formula such as ~ month, for data in parts; it has an id",
       "for each row."
     ))
   }
-  task <- list(folds = if (!is.language(folds)) as.integer(max(1, folds)))
-  tally <- visit_rows(scan, tally_chunk, merge_tallies, task)
+}
+
+tally_model <- function(tally, scan, folds = NULL) {
   for (note in tally$notes) {
     warning(new_condition(c("sketchlm_warning_totals", "sketchlm_warning", "warning"), note))
   }

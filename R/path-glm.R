@@ -54,7 +54,6 @@ path_control <- function(control, tol) {
 number_folds <- function(model, folds, validation) {
   design <- model$scan$chunk$design
   if (is.null(design)) {
-    if (!is.language(folds) && length(folds) > 1L) stop_fold_vector()
     found <- visit_rows(model$scan, weigh_folds, merge_fold_weights, list(count = if (!is.language(folds)) folds))
     sorted <- fold_order(found$ids, found$levels)
     ids <- if (is.null(found$levels)) found$ids[sorted] else factor(found$ids[sorted], found$ids[sorted])

@@ -23,6 +23,9 @@
 #'   is every coefficient but `(Intercept)`.
 #' @param alpha,lambda Either makes a path by lambda, whose penalty is `l1_penalty(alpha * lambda)`
 #'   plus `l2_penalty((1 - alpha) * lambda)`. `alpha` is from 0 to 1, and by default 1, the lasso.
+#' @param family `NULL` for least squares, or a family as in [sketchglm()]. The `deviance` and the
+#'   cross-validated `error` are then the family's deviance, the latter divided by the weight of the
+#'   rows held out. Each radius or lambda takes a few passes over the rows, which the folds share.
 #' @param validation With `"folds"`, each fold is predicted from all the others. With `"forward"`,
 #'   each after the first is predicted from the earlier ones alone, as a forecast is, and the errors
 #'   are pooled over the predicted rows. The folds are in the order of their ids, or of their levels.
@@ -68,7 +71,7 @@
 #' @export
 sketchlm_path <- function(formula, data, ball = "l1", radius = NULL, standardize = TRUE, folds = 0,
                           ..., constraint = NULL, on = NULL, alpha = NULL, lambda = NULL,
-                          validation = "folds") {
+                          family = NULL, validation = "folds") {
   call <- match.call()
   ball <- check_choice(ball, "ball", c("l1", "l2"))
   sweep <- check_sweep(ball, radius, alpha, lambda)
@@ -78,8 +81,11 @@ sketchlm_path <- function(formula, data, ball = "l1", radius = NULL, standardize
   folds <- check_folds(folds)
   validation <- check_validation(validation, folds)
   check_path_extras(match.call(expand.dots = FALSE)$...)
+  loss <- if (!is.null(family)) new_loss(check_family(family, parent.frame()))
   request <- formula_request(call, parent.frame(), constraints, formula, data, ...)
-  model <- read_model(request, folds)
+  if (!is.null(loss)) request$spool <- new_spool(request$data)
+  on.exit(unlink(request$spool, recursive = TRUE))
+  model <- if (is.null(loss)) read_model(request, folds) else read_glm_model(request, loss, folds)
   if (NCOL(model$design$response) > 1L) stop_input("formula", "must have one response for a path.")
   constraints <- follow_model(constraints, "constraint", call, model)
   balls <- follow_model(list(shrunk), "on", call, model)
@@ -90,11 +96,16 @@ sketchlm_path <- function(formula, data, ball = "l1", radius = NULL, standardize
   # If the least radius leaves room, they all do.
   build_region(sets, length(model$design$names))
   sweep[c("ball", "sets", "control")] <- list(sets[[1L]], sets[-1L], request$control)
-  model$reduced <- model$reduced %||% merge_reduced(model$folds, request$control) %||%
-    reduce_design(model$design, request$control)
+  if (is.null(loss)) {
+    model$reduced <- model$reduced %||% merge_reduced(model$folds, request$control) %||%
+      reduce_design(model$design, request$control)
+    solved <- solve_model_path(model, sweep, sweep$values, validation)
+  } else {
+    solved <- solve_glm_path(model, sweep, sweep$values, folds, validation)
+  }
   for (name in names(model$arguments)) call[name] <- model$arguments[name]
   fields <- c(
-    solve_model_path(model, sweep, sweep$values, validation),
+    solved,
     if (sweep$by == "radius") list(ball = ball) else sweep["alpha"],
     list(standardize = shrunk$standardize, weight = sweep$ball$weight),
     if (length(constraints) > 0L) list(constraint = set_labels(sweep$sets)),
@@ -102,7 +113,7 @@ sketchlm_path <- function(formula, data, ball = "l1", radius = NULL, standardize
       c("terms", "xlevels", "contrasts", "assign", "time_units", "written_for", "absorbed"), names(model$fields)
     )],
     list(
-      synopsis = model$synopsis(model$reduced), recipe = list(constraints = constraints, listed = !is.object(constraint), on = balls[[1L]]$on),
+      synopsis = if (is.null(loss)) model$synopsis(model$reduced), recipe = list(constraints = constraints, listed = !is.object(constraint), on = balls[[1L]]$on),
       control = request$control, call = call, format_version = format_version
     )
   )

@@ -75,10 +75,12 @@ spaced_labels <- function(heights, gap) {
 
 draw_cv <- function(path, shown, settings) {
   cv <- path$cv[shown, ]
+  cv <- cv[is.finite(cv$error), ]
   at <- path_axis(path, cv[[1L]])
   se <- replace(cv$se, is.na(cv$se), 0)
   band <- c(cv$error - se, rev(cv$error + se))
-  open_path_plot(path, range(at), range(band), settings, ylab = "mean squared error, held out")
+  measure <- if (is_generalized(path)) "mean deviance" else "mean squared error"
+  open_path_plot(path, range(at), range(band), settings, ylab = paste0(measure, ", held out"))
   graphics::polygon(c(at, rev(at)), band, col = "grey88", border = "grey88")
   graphics::lines(at, cv$error, type = if (nrow(cv) > 1L) "l" else "p", lwd = 1.5)
 }

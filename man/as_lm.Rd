@@ -10,7 +10,7 @@ as_lm(fit)
 \item{fit}{A fit with one response that keeps its rows.}
 }
 \value{
-An object of class \code{"lm"}.
+An object of class \code{"lm"}; for a fit from \code{\link[=sketchglm]{sketchglm()}}, of classes \code{"glm"} and \code{"lm"}.
 }
 \description{
 For the many functions that insist on an \code{\link[=lm]{lm()}} fit, such as \code{lmtest::dwtest()}, \code{car::vif()} and

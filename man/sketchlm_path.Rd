@@ -16,6 +16,7 @@ sketchlm_path(
   on = NULL,
   alpha = NULL,
   lambda = NULL,
+  family = NULL,
   validation = "folds"
 )
 }
@@ -47,6 +48,10 @@ is every coefficient but \code{(Intercept)}.}
 
 \item{alpha, lambda}{Either makes a path by lambda, whose penalty is \code{l1_penalty(alpha * lambda)}
 plus \code{l2_penalty((1 - alpha) * lambda)}. \code{alpha} is from 0 to 1, and by default 1, the lasso.}
+
+\item{family}{\code{NULL} for least squares, or a family as in \code{\link[=sketchglm]{sketchglm()}}. The \code{deviance} and the
+cross-validated \code{error} are then the family's deviance, the latter divided by the weight of the
+rows held out. Each radius or lambda takes a few passes over the rows, which the folds share.}
 
 \item{validation}{With \code{"folds"}, each fold is predicted from all the others. With \code{"forward"},
 each after the first is predicted from the earlier ones alone, as a forecast is, and the errors

@@ -1,11 +1,14 @@
-# glm() at full precision. Its covariance is that of the step before the last, so it is fitted twice.
+# glm() at full precision. A smaller `epsilon` would also change its rank, so it is restarted instead.
 exact_glm <- function(...) {
   call <- match.call()
   call[[1L]] <- quote(stats::glm)
-  call$control <- list(epsilon = 1e-15, maxit = 200)
-  first <- suppressWarnings(eval(call, parent.frame()))
-  call$start <- replace(coef(first), is.na(coef(first)), 0)
-  fit <- suppressWarnings(eval(call, parent.frame()))
+  call$control <- list(epsilon = 1e-10, maxit = 200)
+  for (restart in 1:40) {
+    fit <- suppressWarnings(eval(call, parent.frame()))
+    x <- replace(coef(fit), is.na(coef(fit)), 0)
+    if (isTRUE(all.equal(x, call$start, tolerance = 1e-11))) break
+    call$start <- x
+  }
   fit$call$start <- NULL
   fit
 }
