@@ -43,7 +43,7 @@ get_varcov.sketchlm <- function(x, verbose = TRUE, vcov = NULL, vcov_args = NULL
     identical(vcov, "CL") || identical(vcov, "vcovCL")
   }
   # vcovCL() has this default only for the class "lm".
-  if (clustered) vcov_args$type <- vcov_args$type %||% "HC1"
+  if (clustered && !is_generalized(x)) vcov_args$type <- vcov_args$type %||% "HC1"
   if (clustered && has_effects(x) && all(names(vcov_args) %in% c("type", "cluster"))) {
     return(stats::vcov(x, complete = FALSE, type = vcov_args$type, cluster = vcov_args$cluster))
   }

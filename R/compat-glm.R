@@ -95,7 +95,7 @@ Anova.sketchglm <- function(mod, ...) {
 #' @exportS3Method emmeans::emm_basis
 emm_basis.sketchglm <- function(object, trms, xlev, grid, ...) {
   if (!object$family$family %in% c("gaussian", "Gamma")) object <- with_normal_tests(object)
-  basis <- NextMethod()
+  basis <- emm_basis.sketchlm(object, trms, xlev, grid, ...)
   basis$misc <- emmeans::.std.link.labels(object$family, basis$misc)
   basis
 }
@@ -103,11 +103,6 @@ emm_basis.sketchglm <- function(object, trms, xlev, grid, ...) {
 #' @exportS3Method insight::find_statistic
 find_statistic.sketchglm <- function(x, ...) {
   if (is.finite(test_df(check_format_version(x, "x")))) "t-statistic" else "z-statistic"
-}
-
-#' @exportS3Method insight::model_info
-model_info.sketchglm <- function(x, ...) {
-  package_method("insight", "model_info", "glm")(check_format_version(x, "x"), ...)
 }
 
 #' @exportS3Method insight::link_inverse

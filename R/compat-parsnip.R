@@ -5,7 +5,11 @@
 #' `"numeric"`, `"conf_int"`, `"pred_int"` and `"raw"`. parsnip calls `sketchlm_train()`; you do not
 #' need to.
 #'
-#' The `penalty` and `mixture` of `linear_reg()` give an elastic net, and both can be tuned. They
+#' `logistic_reg()` and `poisson_reg()` fit by [sketchglm()], and `set_engine()` can give them another
+#' `family`. The first predicts `"class"`, `"prob"`, `"conf_int"` and `"raw"`, and the second
+#' `"numeric"`, `"conf_int"` and `"raw"`.
+#'
+#' The `penalty` and `mixture` of each model give an elastic net, and both can be tuned. They
 #' are the `lambda` and `alpha` of [sketchlm_path()]. The default `mixture` is 1, the lasso.
 #'
 #' @section Workflows:
@@ -15,9 +19,10 @@
 #' says so. A column that a recipe derives from the variable counts as another variable.
 #'
 #' @param formula,data,constraint,penalty,... As in [sketchlm()].
-#' @param lambda,alpha The `penalty` and `mixture` of `linear_reg()`.
+#' @param lambda,alpha The model's `penalty` and `mixture`.
 #' @param standardize How that penalty weighs the coefficients: see [penalties]. The default is
 #'   glmnet's way.
+#' @param family `NULL` for least squares, or as in [sketchglm()].
 #' @return A fit.
 #' @examplesIf requireNamespace("workflows")
 #' rising <- shape("speed", "increasing")
@@ -28,17 +33,17 @@
 #' @keywords internal
 #' @export
 sketchlm_train <- function(formula, data, ..., constraint = NULL, penalty = NULL, lambda = NULL,
-                           alpha = NULL, standardize = "weighted") {
+                           alpha = NULL, standardize = "weighted", family = NULL) {
   call <- match.call()
-  call[[1L]] <- quote(sketchlm::sketchlm)
-  call <- call[!names(call) %in% c("lambda", "alpha", "standardize")]
+  call[[1L]] <- if (is.null(family)) quote(sketchlm::sketchlm) else quote(sketchlm::sketchglm)
+  call <- call[!names(call) %in% c("lambda", "alpha", "standardize", if (is.null(family)) "family")]
   env <- new.env(parent = parent.frame())
   if (!is.null(lambda)) {
     env$penalties <- c(check_penalties(penalty), elastic_net(lambda, alpha %||% 1, standardize))
     call$penalty <- quote(penalties)
   }
   options <- list(mixture = alpha, standardize = if (!missing(standardize)) standardize)
-  warn_of_idle(!is.null(lambda), options, "a `penalty` in linear_reg()")
+  warn_of_idle(!is.null(lambda), options, "a `penalty` in the model")
   dummies <- NULL
   if (is.data.frame(data) && "(Intercept)" %in% names(data)) {
     data[["(Intercept)"]] <- NULL
@@ -61,21 +66,37 @@ elastic_net <- function(lambda, alpha, standardize) {
 }
 
 register_parsnip <- function() {
-  if ("sketchlm" %in% parsnip::get_from_env("linear_reg")$engine) {
+  register_engine("linear_reg", "regression", NULL, list(
+    numeric = parsnip_prediction(), raw = parsnip_prediction(),
+    conf_int = parsnip_interval("confidence", mean_limits),
+    pred_int = parsnip_interval("prediction", mean_limits)
+  ))
+  register_engine("poisson_reg", "regression", quote(stats::poisson), list(
+    numeric = parsnip_prediction(type = "response"), raw = parsnip_prediction(),
+    conf_int = parsnip_interval("confidence", mean_limits, type = "response")
+  ))
+  register_engine("logistic_reg", "classification", quote(stats::binomial), list(
+    class = parsnip_prediction(likelier_class, type = "response"),
+    prob = parsnip_prediction(class_probabilities, type = "response"), raw = parsnip_prediction(),
+    conf_int = parsnip_interval("confidence", class_limits, type = "response")
+  ))
+}
+
+register_engine <- function(model, mode, family, predictions) {
+  if ("sketchlm" %in% parsnip::get_from_env(model)$engine) {
     return(invisible())
   }
-  declare <- function(setter, ...) {
-    setter(model = "linear_reg", mode = "regression", eng = "sketchlm", ...)
-  }
+  declare <- function(setter, ...) setter(model = model, mode = mode, eng = "sketchlm", ...)
   declare(parsnip::set_model_engine)
   declare(parsnip::set_dependency, pkg = "sketchlm")
   declare(parsnip::set_fit, value = list(
     interface = "formula", protect = c("formula", "data", "weights"),
-    func = c(pkg = "sketchlm", fun = "sketchlm_train"), defaults = list()
+    func = c(pkg = "sketchlm", fun = "sketchlm_train"),
+    defaults = if (is.null(family)) list() else list(family = family)
   ))
   for (argument in list(c("penalty", "lambda"), c("mixture", "alpha"))) {
     parsnip::set_model_arg(
-      "linear_reg", "sketchlm", argument[1L], argument[2L],
+      model, "sketchlm", argument[1L], argument[2L],
       func = list(pkg = "dials", fun = argument[1L]), has_submodel = FALSE
     )
   }
@@ -85,23 +106,46 @@ register_parsnip <- function() {
     predictor_indicators = "traditional", compute_intercept = TRUE, remove_intercept = FALSE,
     allow_sparse_x = FALSE
   ))
-  predictions <- list(
-    numeric = parsnip_prediction(), raw = parsnip_prediction(),
-    conf_int = parsnip_prediction("confidence"), pred_int = parsnip_prediction("prediction")
-  )
   for (type in names(predictions)) {
     declare(parsnip::set_pred, type = type, value = predictions[[type]])
   }
 }
 
-parsnip_prediction <- function(interval = NULL) {
-  arguments <- list(object = quote(object$fit), newdata = quote(new_data))
-  if (!is.null(interval)) arguments <- c(arguments, interval = interval, level = quote(level))
-  limits <- function(results, object) {
-    tibble::tibble(.pred_lower = unname(results[, "lwr"]), .pred_upper = unname(results[, "upr"]))
-  }
+# `...` goes to predict(), and post(results, object) gives its results the form that parsnip wants.
+parsnip_prediction <- function(post = NULL, ...) {
   list(
     pre = function(new_data, object) restore_factors(new_data, object$fit[["dummies"]]),
-    post = if (!is.null(interval)) limits, func = c(fun = "predict"), args = arguments
+    post = post, func = c(fun = "predict"),
+    args = list(object = quote(object$fit), newdata = quote(new_data), ...)
   )
+}
+
+parsnip_interval <- function(interval, post, ...) {
+  parsnip_prediction(post, interval = interval, level = quote(level), ...)
+}
+
+mean_limits <- function(results, object) {
+  tibble::tibble(.pred_lower = unname(results[, "lwr"]), .pred_upper = unname(results[, "upr"]))
+}
+
+# The fit's probability is that of every level but the first, so it can tell only two apart.
+two_levels <- function(object) {
+  if (length(object$lvl) != 2L) {
+    stop_input("object", "has an outcome of %d levels, and logistic_reg() is for two.", length(object$lvl))
+  }
+  object$lvl
+}
+
+likelier_class <- function(results, object) {
+  two_levels(object)[1L + unname(results >= 0.5)]
+}
+
+class_probabilities <- function(results, object) {
+  tibble::as_tibble(stats::setNames(list(1 - unname(results), unname(results)), two_levels(object)))
+}
+
+class_limits <- function(results, object) {
+  limits <- unname(cbind(1 - results[, c("upr", "lwr"), drop = FALSE], results[, -1L, drop = FALSE]))
+  colnames(limits) <- paste0(".pred_", c("lower_", "upper_"), rep(two_levels(object), each = 2L))
+  tibble::as_tibble(limits)
 }

@@ -5,7 +5,11 @@ total_names <- c("deviance", "size", "pearson", "held_out", "reach", "contrary")
 
 # One pass. src/family/score.h describes the fields of `task` and of the result:
 #
-#   x, step, left_out    a column or an entry for each point; without `x`, the start with `least`
+#   x, left_out          a column or an entry for each point; without `x`, the start with `least`
+#
+# and for a pass at one point
+#
+#   step                 whose effect on the rows is measured
 #   curvature, observed  a vector from new_curvature(), which the pass overwrites, and which
 #                        information it gets
 #   rows                 whether to return `eta`, `mean`, `weights` and `residuals`

@@ -15,8 +15,8 @@ fit_glm_model <- function(model, constraints, penalties, control, start, call, k
   began <- proc.time()[["elapsed"]]
   runs <- solve_glm_model(model, sets, penalty, control, start)
   run <- runs$fit
-  # As after a sketch, the exact factor waits until a method needs it: see with_factor().
-  can_wait <- !is.null(run$hessian$sample) && keep_rows && is.null(penalty)
+  # As after a sketch, a costly exact factor waits until a method needs it: see with_factor().
+  can_wait <- !is.null(run$hessian$sample) && d >= 200L && keep_rows && is.null(penalty)
   solved <- c(run_fields(run, model, control, can_wait), list(
     null.deviance = runs$null$at$totals[["deviance"]] %||% NaN,
     df.null = as_count(model$response$count - (runs$null$max_steps > 0)),

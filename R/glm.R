@@ -18,7 +18,7 @@
 #' @param control Settings from [sketchlm_control()]. `tol` is the share of the deviance that a
 #'   further step may still gain, by default `1e-18`, and `max_iter` is by default 100 steps.
 #'   `sketch_size` is the number of rows from which the Hessian is estimated, for data in memory. By
-#'   default that is done only with 100 or more numeric columns. The score is always exact.
+#'   default that is done only with 32 or more numeric columns. The score is always exact.
 #' @param penalty One of the [penalties], a list of them, or `NULL`. It is added to the deviance over
 #'   twice the sum of the prior weights, as in glmnet.
 #' @param start Coefficients to start from. They are needed only if no point is found at which every

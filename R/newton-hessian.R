@@ -77,5 +77,5 @@ hessian_sample <- function(design, control) {
     if (any(vapply(term, is.list, NA))) 0 else prod(vapply(term, NCOL, 0))
   }, 0)
   rows <- ceiling(max(40 * d, n / 25))
-  if (sum(dense) >= 100 && rows <= n / 4) rows
+  if (sum(dense) >= 32 && rows <= n / 4) rows
 }

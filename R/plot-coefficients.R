@@ -49,7 +49,7 @@ plot_coefficients <- function(fit, parm, level, asked, ...) {
 coefficient_rows <- function(fit, parm, level, asked = list()) {
   fit <- with_factor(fit)
   covariances <- resolve_covariance(fit, asked)
-  limits <- unname(stats::confint(fit, level = level, vcov = covariances))
+  limits <- unname(confint.sketchlm(fit, level = level, vcov = covariances))
   d <- length(fit$aliased)
   region <- join_sets(fit$constraint, d)
   responses <- NCOL(fit$coefficients)

@@ -56,7 +56,7 @@ data is an error, not a missing value.}
 \item{control}{Settings from \code{\link[=sketchlm_control]{sketchlm_control()}}. \code{tol} is the share of the deviance that a
 further step may still gain, by default \code{1e-18}, and \code{max_iter} is by default 100 steps.
 \code{sketch_size} is the number of rows from which the Hessian is estimated, for data in memory. By
-default that is done only with 100 or more numeric columns. The score is always exact.}
+default that is done only with 32 or more numeric columns. The score is always exact.}
 
 \item{model}{With \code{FALSE} the fit keeps nothing that grows with the rows: no model frame,
 residuals or fitted values. \code{summary()}, \code{vcov()} and \code{predict()} on new data still work.}

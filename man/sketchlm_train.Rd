@@ -12,16 +12,19 @@ sketchlm_train(
   penalty = NULL,
   lambda = NULL,
   alpha = NULL,
-  standardize = "weighted"
+  standardize = "weighted",
+  family = NULL
 )
 }
 \arguments{
 \item{formula, data, constraint, penalty, ...}{As in \code{\link[=sketchlm]{sketchlm()}}.}
 
-\item{lambda, alpha}{The \code{penalty} and \code{mixture} of \code{linear_reg()}.}
+\item{lambda, alpha}{The model's \code{penalty} and \code{mixture}.}
 
 \item{standardize}{How that penalty weighs the coefficients: see \link{penalties}. The default is
 glmnet's way.}
+
+\item{family}{\code{NULL} for least squares, or as in \code{\link[=sketchglm]{sketchglm()}}.}
 }
 \value{
 A fit.
@@ -33,7 +36,11 @@ arguments go to \code{set_engine()}. Case weights are the \code{weights}. The ty
 need to.
 }
 \details{
-The \code{penalty} and \code{mixture} of \code{linear_reg()} give an elastic net, and both can be tuned. They
+\code{logistic_reg()} and \code{poisson_reg()} fit by \code{\link[=sketchglm]{sketchglm()}}, and \code{set_engine()} can give them another
+\code{family}. The first predicts \code{"class"}, \code{"prob"}, \code{"conf_int"} and \code{"raw"}, and the second
+\code{"numeric"}, \code{"conf_int"} and \code{"raw"}.
+
+The \code{penalty} and \code{mixture} of each model give an elastic net, and both can be tuned. They
 are the \code{lambda} and \code{alpha} of \code{\link[=sketchlm_path]{sketchlm_path()}}. The default \code{mixture} is 1, the lasso.
 }
 \section{Workflows}{

@@ -28,7 +28,9 @@ SEXP call_score(SEXP design_spec, SEXP loss_spec, SEXP task, SEXP control) {
   const size_t length = field_size(design_spec, "length"), count = field_size(task, "count");
   SEXP curvature = field(task, "curvature"), fold = field(design_spec, "fold");
   const bool rows = field_flag(task, "rows");
-  require(a.k == 1 && (count == 1 || (!rows && Rf_isNull(curvature))), "points");
+  require(a.k == 1 &&
+              (count == 1 || (!rows && Rf_isNull(curvature) && Rf_isNull(field(task, "step")))),
+          "points");
 
   const char *names[] = {"totals", "score", "eta", "mean", "weights", "residuals", ""};
   SEXP value = PROTECT(Rf_mkNamed(VECSXP, names));
@@ -36,7 +38,7 @@ SEXP call_score(SEXP design_spec, SEXP loss_spec, SEXP task, SEXP control) {
                      .count = count,
                      .x = optional_doubles(field(task, "x"), a.d * count),
                      .least = field_number(task, "least"),
-                     .step = optional_doubles(field(task, "step"), a.d * count),
+                     .step = optional_doubles(field(task, "step"), a.d),
                      .totals = new_matrix(value, "totals", TOTAL_COUNT, count),
                      .score = new_matrix(value, "score", a.d, count),
                      .curvature = optional_doubles(curvature, length) ? REAL(curvature) : NULL,

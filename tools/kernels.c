@@ -82,6 +82,26 @@ static void log_one_plus(operands o) {
   o.k->log_one_plus(o.n, o.y.hi, o.y.hi);
 }
 
+/* Row i has i % 4 entries, among n columns. */
+static entry_list entries_of(operands o) {
+  static size_t start[LARGEST + 1];
+  static int column[3 * LARGEST];
+  for (size_t i = 0; i < o.n; i++) {
+    start[i + 1] = start[i] + i % 4;
+    for (size_t e = start[i]; e < start[i + 1]; e++)
+      column[e] = (int)(7 * e % o.n);
+  }
+  return (entry_list){start, column, o.x.hi, o.n};
+}
+
+static void multiply_bundle(operands o) {
+  o.k->multiply_bundle(entries_of(o), o.y.hi, o.z.hi);
+}
+
+static void dot_bundle(operands o) {
+  o.k->dot_bundle(entries_of(o), o.y.hi, o.z.hi);
+}
+
 static void dot_wide(operands o) {
   wide_set(o.z, 0, o.k->dot_wide(o.n, view_of(o.x), view_of(o.y)));
   wide_set(o.z, 1, o.k->dot_wide(o.n, plain_view(o.x.hi), view_of(o.y)));
@@ -182,6 +202,8 @@ static const kernel_case CASES[] = {
     PLAIN(substitute),
     PLAIN(exponential),
     PLAIN(log_one_plus),
+    PLAIN(multiply_bundle),
+    PLAIN(dot_bundle),
 };
 #define COUNT(array) (sizeof(array) / sizeof *(array))
 _Static_assert(sizeof(kernel_table) == offsetof(kernel_table, dot) + COUNT(CASES) * sizeof(&dot),

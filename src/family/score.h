@@ -9,8 +9,8 @@
 /* The sums over the rows at a point, which R/family-rows.R names in the same order. */
 enum {
   TOTAL_DEVIANCE,
-  TOTAL_SIZE,     /* the same in absolute value, to which its rounding is proportional */
-  TOTAL_PEARSON,  /* Pearson's statistic */
+  TOTAL_SIZE,     /* the same with each panel's sum made positive */
+  TOTAL_PEARSON,  /* Pearson's statistic, in a pass at one point */
   TOTAL_HELD_OUT, /* the deviance of the fold that is left out */
   TOTAL_REACH,    /* of (a'step)^8, which the largest move dominates */
   TOTAL_CONTRARY, /* of the same, in the rows where that is not the way of loss_escape() */
@@ -24,10 +24,9 @@ typedef struct {
    * of the working response, from which one Newton step at x = 0 gives the first point. */
   const double *x;
   double least;
-  const double *step; /* optional, d x count */
 
-  /* Optional: the fold of each row of the data, and for each point the fold that it leaves out, or 0.
-   * With `forward` it leaves out the later ones too. */
+  /* Optional: the fold of each row of the data, and for each point the fold that it leaves out, or
+   * 0. With `forward` it leaves out the later ones too. */
   const int *fold, *left_out;
   bool forward;
 
@@ -37,6 +36,7 @@ typedef struct {
   /* Optional, for a pass at one point. `curvature` has a place for each row of the data, as a
    * design's weights do, and gets the expected or the observed information. */
   double *curvature;
+  const double *step; /* d */
   bool observed;
   double *eta, *mean, *weight,
       *residual; /* n each, or all NULL; the last two are the working ones */

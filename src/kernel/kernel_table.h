@@ -40,6 +40,17 @@ typedef struct {
   const uint32_t *start, *signs;
 } signed_runs;
 
+/* Sparse rows: row i holds the entries start[i] .. start[i + 1] - 1. */
+typedef struct {
+  const size_t *start;
+  const int *column;
+  const double *value;
+  size_t rows;
+} entry_list;
+
+/* The vectors that one reading of sparse rows serves. They lie interleaved, BUNDLE to a row. */
+enum { BUNDLE = 12 };
+
 typedef struct {
   const char *name;
 
@@ -77,6 +88,10 @@ typedef struct {
   void (*subtract_columns)(column_list a, const double *x, double *r);
   /* g += A'r */
   void (*dot_columns)(column_list a, const double *r, double *g);
+
+  /* Y = AX, and G += A'Y, for a bundle of vectors */
+  void (*multiply_bundle)(entry_list a, const double *x, double *y);
+  void (*dot_bundle)(entry_list a, const double *y, double *g);
 
   /* C += A'B. With `upper`, entries below the diagonal of C may be left out. The columns in
    * `next` (optional) are fetched into cache meanwhile, while memory has nothing else to do. */

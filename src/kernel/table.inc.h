@@ -33,6 +33,7 @@ INLINE double sum_lanes(vec value) {
 
 #include "kernel/vectors.inc.h"
 
+#include "kernel/bundles.inc.h"
 #include "kernel/columns.inc.h"
 #include "kernel/exponential.inc.h"
 #include "kernel/hadamard.inc.h"
@@ -58,6 +59,8 @@ const kernel_table TABLE = {
     .hadamard = hadamard,
     .subtract_columns = subtract_columns,
     .dot_columns = dot_columns,
+    .multiply_bundle = multiply_bundle,
+    .dot_bundle = dot_bundle,
     .cross = cross,
     .update = update,
     .substitute = substitute,

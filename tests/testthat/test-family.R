@@ -77,7 +77,7 @@ test_that("a family that has been edited, or is unknown, runs through its own fu
 
   # The rows go through R in blocks.
   many <- matrix_design(cbind(1, rep(d$x, 120)), rep(d$count, 120), rep(d$w, 120))
-  task <- list(x = cbind(c(0, 1), c(0.2, 0.5)), step = diag(2))
+  task <- list(x = c(0.2, 0.5), step = c(-1, 3))
   in_r <- replace(new_loss(poisson()), "compiled", list(NULL))
   found <- lapply(list(in_r, new_loss(poisson())), score_rows, design = many, task = task)
   expect_equal(found[[1L]][c("totals", "score")], found[[2L]][c("totals", "score")])

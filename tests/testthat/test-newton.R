@@ -111,9 +111,14 @@ test_that("a sampled Hessian gives the exact fit, also where the sample misses s
   fit <- sketchglm_fit(x, y, binomial, control = control)
   reference <- exact_glm(y ~ x - 1, binomial)
   expect_identical(fit$sketch_size, 400)
-  expect_null(fit$factor)
   expect_equal(unname(coef(fit)), unname(coef(reference)), tolerance = 1e-8)
   expect_equal(unname(vcov(fit)), unname(vcov(reference)), tolerance = 1e-7)
+
+  wide <- matrix(rnorm(4000 * 200), 4000)
+  counts <- rpois(4000, exp(wide[, 1L] / 2))
+  waiting <- sketchglm_fit(wide, counts, poisson, control = sketchlm_control(sketch_size = 2000))
+  expect_null(waiting$factor)
+  expect_equal(vcov(waiting), vcov(sketchglm_fit(wide, counts, poisson)), tolerance = 1e-7)
 
   rare <- replace(numeric(n), c(which(y == 1)[1:2], which(y == 0)[1:3]), 1)
   for (column in list(rare, rare + 1e-3 * rnorm(n), rt(n, 0.7))) {
