@@ -3,7 +3,7 @@
 
 #' @exportS3Method generics::tidy
 tidy.sketchglm <- function(x, ...) {
-  suppressMessages(NextMethod(), classes = "sketchlm_message_wald")
+  suppressMessages(tidy.sketchlm(x, ...), classes = "sketchlm_message_wald")
 }
 
 #' @exportS3Method generics::glance
@@ -41,12 +41,12 @@ augment.sketchglm <- function(x, data = stats::model.frame(x), newdata = NULL,
 
 #' @exportS3Method sandwich::estfun
 estfun.sketchglm <- function(x, ...) {
-  NextMethod() / sandwich_dispersion(x)
+  estfun.sketchlm(x, ...) / sandwich_dispersion(x)
 }
 
 #' @exportS3Method sandwich::bread
 bread.sketchglm <- function(x, ...) {
-  NextMethod() * sandwich_dispersion(x)
+  bread.sketchlm(x, ...) * sandwich_dispersion(x)
 }
 
 # sandwich's own estimate, which cancels between the bread and the meat.

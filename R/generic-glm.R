@@ -68,7 +68,7 @@ NULL
 
 #' @export
 print.sketchglm <- function(x, digits = max(3L, getOption("digits") - 3L), ...) {
-  NextMethod()
+  print.sketchlm(x, digits, ...)
   number <- function(value) format(signif(value, max(5L, digits + 1L)))
   writeLines(strwrap(exdent = 2L, c(
     paste("Family:", family_label(x$family)),

@@ -4,7 +4,7 @@
 #' @rdname sketchglm-methods
 #' @export
 influence.sketchglm <- function(model, do.coef = TRUE, ...) {
-  value <- NextMethod()
+  value <- influence.sketchlm(model, do.coef, ...)
   names(value)[names(value) == "wt.res"] <- "dev.res"
   value
 }

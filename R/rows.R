@@ -12,6 +12,19 @@ new_scan <- function(request, chunk = NULL, reference = NULL) {
   list2env(list(request = request, chunk = chunk, reference = reference), parent = emptyenv())
 }
 
+# The folder for the spool of `data`, or NULL if it would not help. A request that has it as
+# its `spool` parses text only once: see source-spool.R. The caller removes it.
+new_spool <- function(data) {
+  parent <- getOption("sketchlm.spool", tempdir())
+  if (!isFALSE(parent) && !(is.character(parent) && length(parent) == 1L && dir.exists(parent))) {
+    stop_input("sketchlm.spool", "is an option that must be a folder or FALSE; it is %s.", describe(parent))
+  }
+  if (!isFALSE(parent) && is_source(data) && as_source(data)$kind == "files") {
+    folder <- tempfile("sketchlm-spool", parent)
+    if (dir.create(folder, showWarnings = FALSE, mode = "0700")) normalizePath(folder)
+  }
+}
+
 # Returns the merged summary of all the rows, which is in their order. `visit(chunk, task)` and
 # `merge(a, b, task)` are functions of this package, and `task` is a list of whatever else they
 # need. It travels to workers, so it should be small. It gains the fields

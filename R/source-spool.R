@@ -2,18 +2,6 @@
 # with a file for each part, which holds that part's chunks as its reader gave them. A worker uses
 # it if it can see the folder. Nothing depends on it: a part that is not there is parsed.
 
-# The folder for the spool of `data`, or NULL if it would not help. The caller removes it.
-new_spool <- function(data) {
-  parent <- getOption("sketchlm.spool", tempdir())
-  if (!isFALSE(parent) && !(is.character(parent) && length(parent) == 1L && dir.exists(parent))) {
-    stop_input("sketchlm.spool", "is an option that must be a folder or FALSE; it is %s.", describe(parent))
-  }
-  if (!isFALSE(parent) && is_source(data) && as_source(data)$kind == "files") {
-    folder <- tempfile("sketchlm-spool", parent)
-    if (dir.create(folder, showWarnings = FALSE, mode = "0700")) normalizePath(folder)
-  }
-}
-
 # The reader (see source-readers.R) of a part, by way of the plan's `spool` if it has one.
 open_part <- function(source, part, plan, seed) {
   if (is.null(plan[["spool"]]) || !dir.exists(plan$spool)) {

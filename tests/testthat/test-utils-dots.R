@@ -6,7 +6,9 @@ expect_ignored <- function(code, argument, pattern = NULL) {
 test_that("every registered method warns of an argument that it does not use", {
   withr::local_pdf(NULL)
   fit <- sketchlm(mpg ~ wt + hp, mtcars)
-  objects <- list(sketchlm = fit, summary.sketchlm = summary(fit))
+  objects <- list(
+    sketchlm = fit, summary.sketchlm = summary(fit), sketchglm = sketchglm(am ~ wt, binomial, mtcars)
+  )
   # These packages give their own arguments to each method, or take the method's back and use them.
   frameworks <- c(
     "datawizard", "emmeans", "insight", "marginaleffects", "modelsummary", "multcomp", "parameters",
@@ -14,7 +16,7 @@ test_that("every registered method warns of an argument that it does not use", {
   )
   # These hand every argument to a function that is not ours, or to the fit's call.
   handed_on <- c(
-    "[[.sketchlm", "update.sketchlm", "update.sketchlm_path", "waldtest.sketchlm",
+    "[[.sketchlm", "[[.sketchglm", "update.sketchlm", "update.sketchlm_path", "waldtest.sketchlm",
     "vcovBS.sketchlm", "model.matrix.sketchlm_terms"
   )
   registered <- parseNamespaceFile("sketchlm", dirname(find.package("sketchlm")))$S3methods
