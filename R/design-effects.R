@@ -40,8 +40,8 @@ code_labels <- function(x, rows) {
   }
   found <- number_values(x, rows)
   labels <- labels_at(x, found$first)
-  # Text may come in several encodings, and factor() takes fractions that print alike for one.
-  alike <- if (is.character(labels)) labels else if (has_fractions(labels)) signif(unclass(labels), 15L)
+  # Text may come in several encodings.
+  alike <- if (is.character(labels) || has_fractions(labels)) label_keys(labels)
   if (anyDuplicated(alike) > 0L) {
     labels <- labels[!duplicated(alike)]
     found$codes <- match(alike, unique(alike))[found$codes]
@@ -61,6 +61,12 @@ count_own_codes <- function(x, rows) {
 
 has_fractions <- function(x) {
   is.double(x) && any(unclass(x) != round(unclass(x)))
+}
+
+# factor() takes fractions that print alike for one.
+label_keys <- function(x) {
+  x <- unclass(x)
+  if (has_fractions(x)) ifelse(x == round(x), x, signif(x, 15L)) else x
 }
 
 # Labels are a factor, text, plain numbers, dates or times. Long integers are written in full.
@@ -93,7 +99,13 @@ is_text <- function(x) {
 }
 
 label_text <- function(x) {
-  if (is_plain_number(x)) number_labels(x) else as.character(x)
+  if (is_plain_number(x)) {
+    number_labels(x)
+  } else if (inherits(x, "POSIXct")) {
+    format(x, digits = 6L)
+  } else {
+    as.character(x)
+  }
 }
 
 # The name of each of some levels of an effect.
@@ -106,7 +118,7 @@ level_names <- function(labels, levels = TRUE) {
 match_label <- function(x, known, name, argument) {
   if (!is_text(x) && !is_text(known)) {
     conform_time(x, time_unit(known), name, argument)
-    return(match(unclass(x), unclass(known)))
+    return(match(label_keys(x), label_keys(known)))
   }
   if (is.factor(x) && identical(levels(x), levels(known))) {
     return(match(as.integer(x), as.integer(known)))

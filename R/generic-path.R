@@ -29,7 +29,8 @@ predict.sketchlm_path <- function(object, newdata, at = NULL, radius = NULL, ...
     stop_input("newdata", "is missing, and a path keeps none of its data.")
   }
   scan <- newdata_scan(object, newdata, new_levels = new_levels)
-  drop_single_column(predict_rows(scan, list(x = x))$fit, wanted)
+  rows <- predict_rows(scan, list(x = x))
+  drop_single_column(mark_undetermined(rows$fit, rows, "warnif"), wanted)
 }
 
 #' @rdname predict.sketchlm_path
@@ -101,6 +102,7 @@ print.sketchlm_path <- function(x, digits = max(3L, getOption("digits") - 3L), .
   if (!is.null(x[["constraint"]])) {
     writeLines(strwrap(paste("Constraint:", enumerate(x$constraint)), exdent = 2L))
   }
+  writeLines(strwrap(format_effects(summarize_effects(x)), exdent = 2L))
   table <- path_table(x)
   shown <- table[unique(round(seq(1, count, length.out = 8L))), ]
   if (!is.null(x$cv)) {

@@ -44,3 +44,12 @@ expect_dummy_fit <- function(fit, reference, tolerance = 1e-9) {
     expect_equal(own, vcov(reference)[rownames(own), rownames(own), drop = FALSE], tolerance = 10 * tolerance)
   }
 }
+
+split_source <- function(data, by) {
+  parts <- split(data, by)
+  from_chunks(seq_along(parts), function(i) parts[[i]])
+}
+
+expect_refusal <- function(code, pattern) {
+  expect_error(code, pattern, class = "sketchlm_error_input")
+}

@@ -16,7 +16,8 @@ test_that("labels of any type give the same fit, and are matched across types", 
     expect_false(anyDuplicated(names(absorbed_effects(other)$id)) > 0, label = name)
   }
   forms <- list(
-    list(labels$integer, labels$double, as.character(labels$integer), factor(labels$double)),
+    list(labels$integer, labels$double, as.character(labels$integer)),
+    list(labels$integer, factor(labels$double)),
     list(labels$date, format(labels$date)), list(sprintf("%03d", id), id)
   )
   for (same in forms) {
@@ -26,7 +27,7 @@ test_that("labels of any type give the same fit, and are matched across types", 
     }
   }
   dated <- sketchlm(y ~ x | id, transform(data, id = labels$date))
-  expect_input_error(predict(dated, transform(data, id = labels$time)), "POSIXct, but the fit has Date")
+  expect_refusal(predict(dated, transform(data, id = labels$time)), "POSIXct, but the fit has Date")
 })
 
 test_that("labels that R takes for one are one level", {
@@ -50,7 +51,7 @@ test_that("long ids keep every digit", {
   expect_equal(fitted(long), fitted(fit))
   expect_equal(predict(long, transform(data, id = as.character(id))), fitted(fit))
   expect_match(names(absorbed_effects(long)[[1L]])[1L], "^1500000000000000001:")
-  expect_input_error(predict(long, transform(data, id = 1.5e18)), "cannot tell the fit's levels apart")
+  expect_refusal(predict(long, transform(data, id = 1.5e18)), "cannot tell the fit's levels apart")
 })
 
 test_that("a bar between logical values stays `or`, with a warning whose advice works", {
@@ -68,13 +69,13 @@ test_that("a bar between logical values stays `or`, with a warning whose advice 
   expect_equal(fitted(expect_silent(sketchlm(y ~ a | factor(b), data))), fitted(lm(y ~ a + b, data)))
   expect_equal(fitted(expect_silent(sketchlm(y ~ x | b, data))), fitted(lm(y ~ x + b, data)))
   expect_equal(fitted(expect_silent(sketchlm(y ~ a | year, data))), fitted(lm(y ~ a + factor(year), data)))
-  expect_warning(from_source <- sketchlm(y ~ a | b, from_chunks(split(data, data$year))), "logical `or`")
+  expect_warning(from_source <- sketchlm(y ~ a | b, split_source(data, data$year)), "logical `or`")
   expect_equal(coef(from_source), coef(fit))
 })
 
 test_that("what is not supported is refused by name", {
   data <- worker_panel()
-  refuses <- function(formula, pattern) expect_input_error(sketchlm(formula, data), pattern)
+  refuses <- function(formula, pattern) expect_refusal(sketchlm(formula, data), pattern)
   refuses(y ~ x | worker[z], "varying slopes `worker\\[z\\]`")
   refuses(y ~ x | firm + worker[[z]], "varying slopes")
   refuses(y ~ x | worker[z, w], "varying slopes")
@@ -88,11 +89,11 @@ test_that("what is not supported is refused by name", {
   refuses(y ~ x | ., "dot after the bar")
   refuses(y ~ x | cbind(worker, year), "not a vector")
   refuses(y ~ x | wroker, "wroker")
-  expect_input_error(sketchglm(y > 0 ~ x | firm, binomial, data), "sketchglm.*absorbed effects")
+  expect_refusal(sketchglm(y > 0 ~ x | firm, binomial, data), "sketchglm.*absorbed effects")
   fit <- sketchlm(y ~ x | firm, data)
-  expect_input_error(add_rows(fit, data), "absorbed effects")
-  expect_input_error(sketchlm(y ~ x, from_fits(fit)), "absorbed effects")
-  expect_input_error(sketchlm(y ~ x | firm, from_fits(sketchlm(y ~ x + firm, data))), "absorbed effects")
+  expect_refusal(add_rows(fit, data), "absorbed effects")
+  expect_refusal(sketchlm(y ~ x, from_fits(fit)), "absorbed effects")
+  expect_refusal(sketchlm(y ~ x | firm, from_fits(sketchlm(y ~ x + firm, data))), "absorbed effects")
   expect_equal(coef(sketchlm(y ~ x | data[, "firm"], data)), coef(fit))
 })
 

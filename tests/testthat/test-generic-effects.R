@@ -9,8 +9,8 @@ test_that("connected effects are the coefficients of their dummies", {
   expect_output(print(effects), "`firm` include the intercept. The first level of\\s`worker` is zero")
   both <- absorbed_effects(sketchlm(cbind(z, y) ~ x | firm + worker + year, data))
   expect_equal(both$worker[, "y"], effects$worker)
-  expect_input_error(absorbed_effects(sketchlm(y ~ x, data)), "no absorbed effects")
-  expect_input_error(absorbed_effects(lm(y ~ x, data)), "must be a fit")
+  expect_refusal(absorbed_effects(sketchlm(y ~ x, data)), "no absorbed effects")
+  expect_refusal(absorbed_effects(lm(y ~ x, data)), "must be a fit")
 })
 
 test_that("the effects add up to the fitted values, under the normalization that they state", {
@@ -31,7 +31,7 @@ test_that("an unseen level is treated as for any factor", {
   data <- worker_panel()
   fit <- sketchlm(y ~ x | worker + firm:g, data)
   new <- transform(data[1:4, ], worker = c(1, 99, NA, 1), firm = replace(firm, 4, "new"))
-  expect_input_error(predict(fit, new), "new level of `worker`, which the fit has not seen: \"99\"")
+  expect_refusal(predict(fit, new), "new level of `worker`, which the fit has not seen: \"99\"")
   expect_warning(
     found <- predict(fit, new, new_levels = "NA"), "2 rows .* `worker` .* `firm:g`",
     class = "sketchlm_warning_new_levels"
@@ -39,7 +39,7 @@ test_that("an unseen level is treated as for any factor", {
   expect_equal(found, replace(fitted(fit)[1:4], 2:4, NA))
   expect_length(predict(fit, new[c(1, 3), ], na.action = na.omit), 1L)
   expect_length(predict(fit, new[0, ]), 0L)
-  expect_input_error(predict(fit, data["x"]), "newdata")
+  expect_refusal(predict(fit, data["x"]), "newdata")
 })
 
 test_that("a prediction that the data does not determine gets a warning", {
@@ -49,7 +49,7 @@ test_that("a prediction that the data does not determine gets a warning", {
   moved <- transform(data[c(1, 1), ], firm = data$firm[c(100, 200)])
   expect_warning(predict(fit, moved), "does not connect .* row 1.1\\.", class = "sketchlm_warning_estimability")
   expect_identical(unname(is.na(predict(fit, moved, rankdeficient = "NA"))), c(FALSE, TRUE))
-  expect_warning(predict(fit, from_chunks(list(moved))), "does not connect")
+  expect_warning(predict(fit, split_source(moved, 1)), "does not connect")
   expect_warning(predict(fit, transform(data[1, ], sex = 0)), "aliased columns")
   path <- sketchlm_path(y ~ x + z | worker + firm, data)
   expect_warning(predict(path, moved), "does not connect")
@@ -65,7 +65,7 @@ test_that("a fit without its rows, saved and read again, does all that it did", 
   expect_equal(absorbed_effects(small), absorbed_effects(fit))
   expect_equal(summary(small)$coefficients, summary(fit)$coefficients)
   expect_equal(vcov(small, cluster = ~worker, data = data[200:1, ]), vcov(fit, cluster = ~worker))
-  expect_input_error(vcov(small, cluster = ~worker, data = transform(data, firm = rev(firm))), "must be the data")
+  expect_refusal(vcov(small, cluster = ~worker, data = transform(data, firm = rev(firm))), "must be the data")
   saved <- unserialize(serialize(fit, NULL))
   rm(data)
   expect_equal(vcov(saved, cluster = ~worker), vcov(fit, cluster = ~worker))

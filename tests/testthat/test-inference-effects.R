@@ -17,8 +17,10 @@ test_that("clustered errors and their tests are fixest's", {
     reference <- fixest::feols(formula, data, weights = ~w, fixef.tol = 1e-11, notes = FALSE)
     expect_equal(nobs(fit) - summary(fit)$absorbed$singletons, nobs(reference))
     for (cluster in c(~worker, ~cohort, ~industry, ~ cohort + firm, ~ worker + firm, ~ industry^year)) {
-      expected <- fixest::coeftable(summary(reference, vcov = fixest::vcov_cluster(cluster, vcov_fix = FALSE)))
-      found <- summary(fit, cluster = cluster)$coefficients
+      # Clustering in two ways can give a variance below zero, of which both warn.
+      asked <- fixest::vcov_cluster(cluster, vcov_fix = FALSE)
+      expected <- suppressWarnings(fixest::coeftable(summary(reference, vcov = asked)))
+      found <- suppressWarnings(summary(fit, cluster = cluster))$coefficients
       expect_equal(found[, -1L], as.matrix(expected)[, -1L], tolerance = 1e-7, ignore_attr = TRUE)
     }
   }
@@ -36,7 +38,7 @@ test_that("clustered errors leave out singletons, and the levels of nested effec
     expected <- crossprod(sums) * (n - 1) / (n - case[[2L]]) * nrow(sums) / (nrow(sums) - 1)
     expect_equal(vcov(fit, cluster = case[[1L]]), expected, ignore_attr = "clusters")
     expect_identical(summary(fit, cluster = case[[1L]])$test_df, nrow(sums) - 1)
-    parts <- from_chunks(split(data, data$year))
+    parts <- split_source(data, data$year)
     expect_equal(vcov(fit, cluster = case[[1L]], data = parts), expected, ignore_attr = "clusters")
   }
 })
@@ -60,11 +62,11 @@ test_that("robust errors and leverages are those of the dummies, or are refused"
   )
   two <- update(one, . ~ . | . + firm)
   expect_equal(vcov(two, type = "HC1"), vcov(update(dummies, . ~ . + firm), type = "HC1")[slopes, slopes])
-  expect_input_error(vcov(two, type = "HC3"), "leverages that HC3 needs")
-  expect_input_error(hatvalues(two), "leverages")
-  expect_input_error(predict(two, data, se.fit = TRUE), "leverages")
-  expect_input_error(vcov(one, type = "HC2", cluster = ~firm), "HC2 with clusters")
-  expect_input_error(predict(one, data, se.fit = TRUE, cluster = ~firm), "absorbed effects")
+  expect_refusal(vcov(two, type = "HC3"), "leverages that HC3 needs")
+  expect_refusal(hatvalues(two), "leverages")
+  expect_refusal(predict(two, data, se.fit = TRUE), "leverages")
+  expect_refusal(vcov(one, type = "HC2", cluster = ~firm), "HC2 with clusters")
+  expect_refusal(predict(one, data, se.fit = TRUE, cluster = ~firm), "absorbed effects")
 })
 
 test_that("tests and exact intervals are those of the dummies", {
@@ -73,7 +75,7 @@ test_that("tests and exact intervals are those of the dummies", {
   fit <- sketchlm(y ~ x + z + g | worker + firm, data, nonneg(slopes))
   dummies <- sketchlm(y ~ factor(worker) + firm + x + z + g, data, nonneg(slopes))
   expect_equal(confint(fit, inference = "exact"), confint(dummies, slopes, inference = "exact"), tolerance = 1e-6)
-  for (null in c("constraint", "equality")) {
+  for (null in c("constraints", "equalities")) {
     tests <- lapply(list(fit, dummies), function(own) withr::with_seed(1, constraint_test(own, null)))
     expect_equal(tests[[1L]]$statistic, tests[[2L]]$statistic)
     expect_equal(tests[[1L]]$p.value, tests[[2L]]$p.value, tolerance = 1e-6)

@@ -1,7 +1,3 @@
-in_parts <- function(data, by) {
-  from_chunks(unname(split(data, by)))
-}
-
 expect_same_effects <- function(fit, reference) {
   expect_dummy_fit(fit, reference)
   expect_equal(absorbed_effects(fit), absorbed_effects(reference))
@@ -22,13 +18,13 @@ test_that("a source gives the fit in memory, however its rows are cut", {
   )
   for (by in list(data$year, data$worker %/% 7, data$g, 1)) {
     for (formula in formulas) {
-      expect_same_effects(sketchlm(formula, in_parts(data, by), weights = w), sketchlm(formula, data, weights = w))
+      expect_same_effects(sketchlm(formula, split_source(data, by), weights = w), sketchlm(formula, data, weights = w))
     }
   }
   lasso <- l1_penalty(0.1, standardize = TRUE)
   formula <- y ~ x + z + g | worker + firm
   expect_same_effects(
-    sketchlm(formula, in_parts(data, data$year), nonneg("z"), penalty = lasso),
+    sketchlm(formula, split_source(data, data$year), nonneg("z"), penalty = lasso),
     sketchlm(formula, data, nonneg("z"), penalty = lasso)
   )
 })
@@ -46,7 +42,7 @@ test_that("one pass keeps a row for each level, however many rows there are", {
   expect_equal(coef(fit), coef(lm(y ~ 0 + x, within)))
   expect_equal(df.residual(fit), 120000 - 20001)
   expect_identical(dim(fit$absorbed$effects$id$table), c(2L, 20000L))
-  expect_input_error(sketchlm(y ~ x | id + I(id %/% 1.5), from_chunks(1:2, part)), "limit for the others together")
+  expect_refusal(sketchlm(y ~ x | id + I(id %/% 1.5), from_chunks(1:2, part)), "limit for the others together")
 })
 
 test_that("a file's dates, codes and long ids are labels, and its rows can be read again", {
@@ -73,7 +69,7 @@ test_that("a file's dates, codes and long ids are labels, and its rows can be re
   weighed <- data[data$w > 0, ]
   expect_equal(predict(fit, weighed), predict(reference, weighed))
   data$id[6:7] <- data$id[11]
-  expect_input_error(vcov(fit, type = "HC1", data = data), "must be the data that the fit was made from")
+  expect_refusal(vcov(fit, type = "HC1", data = data), "must be the data that the fit was made from")
 })
 
 test_that("a path on a source has the folds of one in memory", {
@@ -85,10 +81,10 @@ test_that("a path on a source has the folds of one in memory", {
       sketchlm_path(y ~ x + z + g | worker + firm, data, lambda = c(0.3, 0.01), folds = folds, weights = w)
     }
     fields <- c("coefficients", "cv", "deviance")
-    expect_equal(path(in_parts(data, -data$worker %/% 9))[fields], path(data)[fields])
+    expect_equal(path(split_source(data, -data$worker %/% 9))[fields], path(data)[fields])
   }
   withr::local_seed(1)
-  random <- sketchlm_path(y ~ x + z | worker, in_parts(data, data$year), lambda = c(9, 0), folds = 5)
+  random <- sketchlm_path(y ~ x + z | worker, split_source(data, data$year), lambda = c(9, 0), folds = 5)
   expect_lt(random$cv$error[2L], random$cv$error[1L])
   expect_gt(random$cv$error[2L], random$deviance[2L] / 200)
 })

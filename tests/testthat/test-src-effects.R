@@ -121,10 +121,10 @@ test_that("singletons are left out until none remains", {
 
 test_that("a rank that is too costly to find is bounded, and says so", {
   withr::local_seed(5)
-  labels <- replicate(3, sample(6000, 30000, TRUE), simplify = FALSE)
-  found <- absorb_columns(cbind(rnorm(30000)), labels)
+  labels <- replicate(3, sample(rep(1:4000, 8)), simplify = FALSE)
+  found <- absorb_columns(cbind(rnorm(32000)), labels)
   expect_false(found$absorbed$rank_is_exact)
-  expect_identical(found$absorbed$rank, sum(lengths(lapply(labels, unique))) - 2L)
+  expect_identical(found$absorbed$rank, 11998L)
   expect_true(all(is_determined(found$design)))
   for (effect in labels) expect_lt(max(abs(rowsum(found$remainders, effect))), 1e-9)
 })
