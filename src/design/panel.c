@@ -5,8 +5,17 @@
 
 #include "kernel/runtime.h"
 
+static const double *fill(double *out, size_t count, double value) {
+  for (size_t i = 0; i < count; i++)
+    out[i] = value;
+  return out;
+}
+
 panel panel_new(const design *a) {
+  const size_t width = a->effect_count > 0 ? a->d + a->first_response + a->k : 0;
   return (panel){.source = a,
+                 .level_effects = scratch(a->effect_count * PANEL_ROWS, sizeof(const double *)),
+                 .no_level = fill(scratch_doubles(width), width, (double)NAN),
                  .start = scratch(PANEL_ROWS + 1, sizeof(size_t)),
                  .column = scratch(PANEL_ROWS * a->row_entries, sizeof(int)),
                  .value = scratch_doubles(PANEL_ROWS * a->row_entries),
@@ -20,12 +29,7 @@ panel panel_new(const design *a) {
 
 void panel_seek(panel *p, size_t first) {
   p->rows = (row_range){p->source->rows, first, min_size(PANEL_ROWS, p->source->n - first)};
-}
-
-static const double *fill(double *out, size_t count, double value) {
-  for (size_t i = 0; i < count; i++)
-    out[i] = value;
-  return out;
+  p->has_levels = false;
 }
 
 static const double *read_term_column(panel *p, const model_term *term, size_t j, double *buffer) {
@@ -51,24 +55,38 @@ static const double *read_response(panel *p, size_t r, double *buffer) {
   return buffer;
 }
 
-/* out = values + sign times the effect in column j. A row without a level gives NaN. */
-static void add_effect(const absorbed_effect *effect, size_t j, double sign, row_range rows,
-                       const double *values, double *out) {
-  const absorbed_effect own = *effect; /* which the stores cannot change */
-  for (size_t i = 0; i < rows.count; i++) {
-    const size_t level = variable_level(&own.codes, source_row(rows, i));
-    out[i] = level < own.codes.levels ? values[i] + sign * own.table[level * own.width + j]
-                                      : (double)NAN;
+/* The largest effect holds each column's mean, so it goes first, and the others lose no digits. */
+static void find_levels(panel *p) {
+  const design *const a = p->source;
+  const row_range rows = p->rows;
+  for (size_t f = 0; f < a->effect_count; f++) {
+    const absorbed_effect effect = a->effects[(a->largest_effect + f) % a->effect_count];
+    const double **const out = p->level_effects + f * PANEL_ROWS;
+    for (size_t i = 0; i < rows.count; i++) {
+      const size_t level = variable_level(&effect.codes, source_row(rows, i));
+      out[i] = level < effect.codes.levels ? effect.table + level * effect.width : p->no_level;
+    }
   }
+  p->has_levels = true;
 }
 
-/* The largest effect holds the column's mean, so it goes first, and the others lose no digits. */
-const double *panel_add_effects(const panel *p, size_t j, double sign, const double *values,
-                                double *buffer) {
-  const design *const a = p->source;
-  for (size_t f = 0; f < a->effect_count; f++, values = buffer)
-    add_effect(a->effects + (a->largest_effect + f) % a->effect_count,
-               j < a->d ? j : j + a->first_response, sign, p->rows, values, buffer);
+const double *panel_subtract_effects(panel *p, size_t j, const double *values, double *buffer) {
+  const size_t effects = p->source->effect_count, count = p->rows.count;
+  if (effects > 0 && !p->has_levels) find_levels(p);
+  if (j >= p->source->d) j += p->source->first_response;
+  for (size_t f = 0; f < effects; f += 3, values = buffer) {
+    const double *const *const one = p->level_effects + f * PANEL_ROWS;
+    if (effects - f == 1)
+      for (size_t i = 0; i < count; i++)
+        buffer[i] = values[i] - one[i][j];
+    else if (effects - f == 2)
+      for (size_t i = 0; i < count; i++)
+        buffer[i] = values[i] - one[i][j] - one[i + PANEL_ROWS][j];
+    else
+      for (size_t i = 0; i < count; i++)
+        buffer[i] =
+            values[i] - one[i][j] - one[i + PANEL_ROWS][j] - one[i + 2 * (size_t)PANEL_ROWS][j];
+  }
   return values;
 }
 
@@ -78,7 +96,7 @@ const double *panel_read_dense(panel *p, size_t slot, double *buffer) {
   const double *const whole =
       j < a->d ? read_term_column(p, a->term_of[j], j - a->term_of[j]->first, buffer)
                : read_response(p, j - a->d, buffer);
-  const double *const values = panel_add_effects(p, j, -1, whole, buffer);
+  const double *const values = panel_subtract_effects(p, j, whole, buffer);
   if (!a->rescaled) return values;
   const int exponent = j < a->d ? a->exponent[j] : a->response_exponent[j - a->d];
   kernel->scale(p->rows.count, ldexp(1, exponent), values, buffer);

@@ -23,6 +23,11 @@ typedef struct {
   double *weight, *spare, *product;
   int *position;
   size_t *next;
+
+  /* For each effect and row: its level's part of the table, or `no_level`. Set on first use. */
+  const double **level_effects;
+  const double *no_level;
+  bool has_levels;
 } panel;
 
 panel panel_new(const design *a);
@@ -35,13 +40,12 @@ void panel_seek(panel *p, size_t first);
  * (PANEL_ROWS). */
 const double *panel_read_dense(panel *p, size_t slot, double *buffer);
 
-/* Returns `values` plus `sign` times the effects in column j of [A B]. That is written to `buffer`,
- * which may be `values`, unless there are no effects. */
-const double *panel_add_effects(const panel *p, size_t j, double sign, const double *values,
-                                double *buffer);
-
 /* The same times `root` (optional), always written to `out`. */
 void panel_copy_dense(panel *p, size_t slot, const double *root, double *out);
+
+/* Returns `values` less the effects in column j of [A B]. That is written to `buffer`, which may be
+ * `values`, unless there are no effects. A row without a level gives NaN. */
+const double *panel_subtract_effects(panel *p, size_t j, const double *values, double *buffer);
 
 /* Fills start, column and value, times `root` (optional). False if no column is sparse. */
 bool panel_read_sparse(panel *p, const double *root);

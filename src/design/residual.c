@@ -55,7 +55,11 @@ static void write_rows(const residual_pass *pass, panel *p, size_t c, const doub
   if (!pass->fitted) return;
   kernel->scale(count, unit, y, pass->fitted + at);
   kernel->axpy(count, -unit, r, pass->fitted + at);
-  if (a->k > 0) panel_add_effects(p, a->d + c, 1, pass->fitted + at, pass->fitted + at);
+  if (a->k > 0 && a->effect_count > 0) {
+    memset(p->spare, 0, count * sizeof(double));
+    kernel->axpy(count, -1, panel_subtract_effects(p, a->d + c, p->spare, p->spare),
+                 pass->fitted + at);
+  }
   if (a->offset.data)
     kernel->axpy(count, 1, variable_read(&a->offset, 0, p->rows, p->spare), pass->fitted + at);
 }

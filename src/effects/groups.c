@@ -74,8 +74,10 @@ grouped_rows group_rows(const design *a, const level_totals *totals) {
   return by;
 }
 
+#define ALWAYS_INLINE inline __attribute__((always_inline))
+
 /* The sum of x over a row's unknowns, less `origin`. */
-static inline lanes row_sum(const grouped_rows *by, int row, const lanes *x, lanes origin) {
+static ALWAYS_INLINE lanes row_sum(const grouped_rows *by, int row, const lanes *x, lanes origin) {
   const int *const unknown = row_unknowns(by, row);
   lanes sum = x[unknown[0]];
   for (size_t o = 1; o < by->others; o++)
@@ -83,31 +85,49 @@ static inline lanes row_sum(const grouped_rows *by, int row, const lanes *x, lan
   return lanes_add(sum, -1, origin);
 }
 
-static inline lanes group_mean(const grouped_rows *by, size_t g, const lanes *x, lanes origin) {
+static ALWAYS_INLINE lanes group_mean(const grouped_rows *by, size_t g, const lanes *x,
+                                      lanes origin) {
   lanes sum = {{0}};
   for (int row = by->start[g]; row < by->start[g + 1]; row++)
     sum = lanes_add(sum, row_weight(by, row), row_sum(by, row, x, origin));
   return lanes_divide(sum, by->total[g]);
 }
 
-static inline void add_to_row(const grouped_rows *by, int row, double times, lanes value,
-                              lanes *out) {
+static ALWAYS_INLINE void add_to_row(const grouped_rows *by, int row, double times, lanes value,
+                                     lanes *out) {
   const int *const unknown = row_unknowns(by, row);
-  for (size_t o = 0; o < by->others; o++)
+  out[unknown[0]] = lanes_add(out[unknown[0]], times, value);
+  for (size_t o = 1; o < by->others; o++)
     out[unknown[o]] = lanes_add(out[unknown[o]], times, value);
 }
 
-void groups_multiply(const grouped_rows *shared, const lanes *x, lanes *out) {
-  const grouped_rows own = *shared, *const by = &own; /* which stays in registers */
-  memset(out, 0, by->unknowns * sizeof(lanes));
+/* `others` and `weight` repeat those of `shared`. Where they are constants, the loops unroll. */
+static ALWAYS_INLINE void multiply(const grouped_rows *shared, size_t others, double *weight,
+                                   const lanes *x, lanes *out) {
+  grouped_rows own = *shared, *const by = &own;
+  own.others = others;
+  own.weight = weight;
   for (size_t g = 0; g < by->count; g++) {
     if (!by->varies[g]) continue;
-    const lanes origin = row_sum(by, by->start[g], x, (lanes){{0}});
+    const int first = by->start[g], end = by->start[g + 1];
+    const lanes origin = row_sum(by, first, x, (lanes){{0}});
     const lanes mean = group_mean(by, g, x, origin);
-    for (int row = by->start[g]; row < by->start[g + 1]; row++)
+    for (int row = first; row < end; row++)
       add_to_row(by, row, row_weight(by, row), lanes_add(row_sum(by, row, x, origin), -1, mean),
                  out);
   }
+}
+
+void groups_multiply(const grouped_rows *by, const lanes *x, lanes *out) {
+  memset(out, 0, by->unknowns * sizeof(lanes));
+  if (by->others == 2 && !by->weight)
+    multiply(by, 2, NULL, x, out);
+  else if (by->others == 2)
+    multiply(by, 2, by->weight, x, out);
+  else if (by->others == 1)
+    multiply(by, 1, by->weight, x, out);
+  else
+    multiply(by, by->others, by->weight, x, out);
 }
 
 void groups_spread(const grouped_rows *by, const lanes *mean, lanes *sums) {

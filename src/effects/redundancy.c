@@ -194,8 +194,8 @@ static elimination elimination_new(const grouped_rows *by, const level_totals *t
                          .sum = scratch(m, sizeof(residue)),
                          .is_listed = scratch(m, sizeof(bool)),
                          .listed = scratch_uninitialized(m, sizeof(int)),
-                         .work_left = bounded ? 1e8 + 100 * rows : HUGE_VAL,
-                         .terms_left = bounded ? 4e6 + rows : HUGE_VAL};
+                         .work_left = bounded ? 2e7 + 50 * rows : HUGE_VAL,
+                         .terms_left = bounded ? 2e6 + rows / 2 : HUGE_VAL};
   for (size_t o = 0; o < by->others; o++)
     for (size_t u = by->first[o]; u < by->first[o + 1]; u++)
       e.state[u].load = (float)totals[other_effect(by, o)].rows[u - by->first[o]];
