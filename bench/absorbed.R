@@ -7,7 +7,7 @@ source("bench/measure.R")
 # them as one long ring.
 make_panel <- function(n) {
   set.seed(1)
-  firms <- as.integer(4348 * n / 1e6)
+  firms <- as.integer(round(n / 230))
   data <- data.frame(
     worker = rep(seq_len(n / 10), each = 10), year = 2001:2010, firm = sample.int(firms, n, TRUE),
     ring = (seq_len(n) - 1L) %% firms + 1L

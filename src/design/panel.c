@@ -55,25 +55,34 @@ static const double *read_response(panel *p, size_t r, double *buffer) {
   return buffer;
 }
 
+/* A cache line. The tables can outgrow the cache, so that much from column j on is fetched early.
+ */
+enum { FETCHED_COLUMNS = 8 };
+
 /* The largest effect holds each column's mean, so it goes first, and the others lose no digits. */
-static void find_levels(panel *p) {
+static void find_levels(panel *p, size_t j) {
   const design *const a = p->source;
   const row_range rows = p->rows;
+  p->tables = 0;
   for (size_t f = 0; f < a->effect_count; f++) {
     const absorbed_effect effect = a->effects[(a->largest_effect + f) % a->effect_count];
-    const double **const out = p->level_effects + f * PANEL_ROWS;
+    if (!effect.table) continue;
+    const double **const out = p->level_effects + p->tables++ * PANEL_ROWS;
+    const size_t last = min_size(j + FETCHED_COLUMNS, a->d + a->first_response + a->k - 1);
     for (size_t i = 0; i < rows.count; i++) {
       const size_t level = variable_level(&effect.codes, source_row(rows, i));
       out[i] = level < effect.codes.levels ? effect.table + level * effect.width : p->no_level;
+      __builtin_prefetch(out[i] + j, 0, 2);
+      __builtin_prefetch(out[i] + last, 0, 2);
     }
   }
   p->has_levels = true;
 }
 
 const double *panel_subtract_effects(panel *p, size_t j, const double *values, double *buffer) {
-  const size_t effects = p->source->effect_count, count = p->rows.count;
-  if (effects > 0 && !p->has_levels) find_levels(p);
   if (j >= p->source->d) j += p->source->first_response;
+  if (!p->has_levels) find_levels(p, j);
+  const size_t effects = p->tables, count = p->rows.count;
   for (size_t f = 0; f < effects; f += 3, values = buffer) {
     const double *const *const one = p->level_effects + f * PANEL_ROWS;
     if (effects - f == 1)

@@ -24,9 +24,11 @@ typedef struct {
   int *position;
   size_t *next;
 
-  /* For each effect and row: its level's part of the table, or `no_level`. Set on first use. */
+  /* For each of the effects' `tables`, and each row: its level's part, or `no_level`. Set on first
+   * use. */
   const double **level_effects;
   const double *no_level;
+  size_t tables;
   bool has_levels;
 } panel;
 

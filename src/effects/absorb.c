@@ -18,6 +18,9 @@ static const double MOST_AMPLIFICATION = 100, WIDEST_WEIGHTS = 1e6;
 
 enum { MOST_ROUNDS = 10 };
 
+/* A sum of this many rows has little more rounding than a compensated one. */
+enum { PLAINLY_SUMMED = 1000 };
+
 /* The rows between two chances of an interrupt. */
 enum { STRETCH_ROWS = PANEL_ROWS << 13 };
 
@@ -62,11 +65,19 @@ static void read_remainders(panel *p, column_block *b, lanes *out) {
   }
 }
 
-/* Kahan's summation. The system is singular, so the sums of different effects must agree. */
-static void add_compensated(const variable *codes, row_range rows, const lanes *values, lanes *sums,
+static void add_by_level(variable codes, row_range rows, const lanes *values, lanes *sums) {
+  for (size_t i = 0; i < rows.count; i++) {
+    lanes *const sum = sums + variable_level(&codes, source_row(rows, i));
+    *sum = lanes_add(*sum, 1, values[i]);
+  }
+}
+
+/* The same by Kahan's summation. The system is singular, so the sums of different effects must
+ * agree, even where a level has very many rows. */
+static void add_compensated(variable codes, row_range rows, const lanes *values, lanes *sums,
                             lanes *lost) {
   for (size_t i = 0; i < rows.count; i++) {
-    const size_t level = variable_level(codes, source_row(rows, i));
+    const size_t level = variable_level(&codes, source_row(rows, i));
     const lanes before = sums[level], added = lanes_add(values[i], -1, lost[level]);
     const lanes after = lanes_add(before, 1, added);
     sums[level] = after;
@@ -78,20 +89,20 @@ static void sum_stretch(void *context, size_t task, size_t worker) {
   const absorber *const s = context;
   column_block b = s->blocks[task];
   const grouped_rows *const by = s->job->by;
-  const variable largest = s->a->effects[s->largest].codes;
   panel p = s->panels[worker];
   lanes values[PANEL_ROWS] = {{{0}}};
   const size_t end = min_size(s->a->n, s->first_row + STRETCH_ROWS);
   for (size_t first = s->first_row; first < end; first += PANEL_ROWS) {
     panel_seek(&p, first);
     read_remainders(&p, &b, values);
-    for (size_t i = 0; i < p.rows.count; i++) {
-      lanes *const sum = b.sums + variable_level(&largest, source_row(p.rows, i));
-      *sum = lanes_add(*sum, 1, values[i]);
+    add_by_level(s->a->effects[s->largest].codes, p.rows, values, b.sums);
+    for (size_t o = 0; s->corrects_others && o < by->others; o++) {
+      const size_t f = other_effect(by, o), at = by->first[o];
+      if (s->job->totals[f].most_rows > PLAINLY_SUMMED)
+        add_compensated(s->a->effects[f].codes, p.rows, values, b.run.r + at, b.run.z + at);
+      else
+        add_by_level(s->a->effects[f].codes, p.rows, values, b.run.r + at);
     }
-    for (size_t o = 0; s->corrects_others && o < by->others; o++)
-      add_compensated(&s->a->effects[other_effect(by, o)].codes, p.rows, values,
-                      b.run.r + by->first[o], b.run.z + by->first[o]);
   }
   s->blocks[task].squares = b.squares;
 }
@@ -176,6 +187,7 @@ static void correct(absorber *s) {
   if (s->corrects_others) for_blocks(s, substitute, s->a->n);
   for (size_t f = 0; f < s->a->effect_count; f++) {
     if (f != s->largest && !s->corrects_others) continue;
+    s->a->effects[f].table = s->job->tables[f];
     correction c = {s, f, unit, f == s->largest ? 0 : s->job->by->first[f - (f > s->largest)]};
     parallel_run(&(parallel_job){divide_up(s->a->effects[f].codes.levels, TASK_LEVELS),
                                  30.0 * TASK_LEVELS * (double)width, correct_levels, &c},
@@ -300,18 +312,14 @@ static absorber absorber_new(design *a, absorption *job) {
 
 void absorb_effects(design *a, absorption *job) {
   absorber s = absorber_new(a, job);
-  const size_t width = a->d + a->k, effects = a->effect_count;
-  for (size_t f = 0; f < effects; f++) {
-    const size_t entries = width * a->effects[f].codes.levels;
-    prefer_large_pages(job->tables[f], entries * sizeof(double));
-    a->effects[f].table = memset(job->tables[f], 0, entries * sizeof(double));
-    a->effects[f].width = width;
+  const size_t width = a->d + a->k;
+  for (size_t f = 0; f < a->effect_count; f++) {
+    a->effects[f] = (absorbed_effect){a->effects[f].codes, NULL, width};
+    memset(job->tables[f], 0, width * a->effects[f].codes.levels * sizeof(double));
   }
-  a->effect_count = 0; /* Their tables are zero, so the first round need not read them. */
   do
     read_round(&s);
   while (design_bring_in_range(a, job->remainder));
-  a->effect_count = effects;
   memcpy(job->norm, job->remainder, width * sizeof(double));
   correct(&s);
   if (job->by)

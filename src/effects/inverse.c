@@ -149,11 +149,13 @@ static graph graph_of_pair(const grouped_rows *by, size_t one, size_t two) {
 
 approximate_inverse sampled_inverse(const grouped_rows *by) {
   sampled_part *const parts = scratch(row_start(by->others), sizeof(sampled_part));
+  /* An edge takes the memory of four doubles, and an iteration's time goes with the rows. */
+  const size_t room = (size_t)by->start[by->count] / 8;
   size_t count = 0;
   for (size_t two = 0; two < by->others; two++) {
     for (size_t one = 0; one <= two; one++) {
       graph g = one == two ? graph_of_block(by, one) : graph_of_pair(by, one, two);
-      parts[count++] = (sampled_part){one, two, factor_laplacian(&g)};
+      parts[count++] = (sampled_part){one, two, factor_laplacian(&g, one == two ? room : 0)};
     }
   }
   return (approximate_inverse){

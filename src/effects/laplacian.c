@@ -28,10 +28,12 @@ static void sort_clique(neighbour *around, size_t count, double *rest) {
     rest[i] = around[i].weight + (i + 1 < count ? rest[i + 1] : 0);
 }
 
-/* One edge stands for all those from i to later neighbours. Its end is drawn by their weights. */
+/* Edge `copy` of the `copies` that stand for all those from i to later neighbours. Its end is drawn
+ * by their weights, and each copy draws from its own share of those. */
 static neighbour draw_edge(graph *g, const neighbour *around, size_t count, const double *rest,
-                           size_t i) {
-  const double point = random_fraction(random_bits(0, g->draws++)) * rest[i + 1];
+                           size_t i, size_t copy, size_t copies) {
+  const double share = rest[i + 1] / (double)copies;
+  const double point = ((double)copy + random_fraction(random_bits(0, g->draws++))) * share;
   size_t low = i + 1, high = count;
   while (high - low > 1) {
     const size_t middle = (low + high) / 2;
@@ -40,13 +42,13 @@ static neighbour draw_edge(graph *g, const neighbour *around, size_t count, cons
     else
       high = middle;
   }
-  return (neighbour){around[low].vertex, around[i].weight * (rest[i + 1] / rest[0])};
+  return (neighbour){around[low].vertex, around[i].weight * (share / rest[0])};
 }
 
 void graph_add_clique(graph *g, neighbour *around, size_t count, double *rest) {
   sort_clique(around, count, rest);
   for (size_t i = 0; i + 1 < count; i++) {
-    const neighbour end = draw_edge(g, around, count, rest, i);
+    const neighbour end = draw_edge(g, around, count, rest, i, 0, 1);
     graph_add_edge(g, around[i].vertex, end.vertex, end.weight);
   }
 }
@@ -71,10 +73,11 @@ typedef struct {
   half_edge *halves;
   uint32_t *list; /* by vertex */
   degree_heap heap;
-  /* Of the vertex that is being eliminated: for each neighbour, its place in `around` plus 1, and
-   * one half-edge to it, which the tree uses again. */
+  size_t copies; /* the most edges that stay between two vertices */
+  /* Of the vertex that is being eliminated: for each neighbour, its place in `around` plus 1, and a
+   * list of the half-edges to it that the tree uses again, with their number. */
   neighbour *around;
-  uint32_t *place, *kept;
+  uint32_t *place, *kept, *kept_count;
   double *rest;
 } live_graph;
 
@@ -113,15 +116,17 @@ static void attach(live_graph *live, uint32_t half, int from, int to, double wei
   live->list[from] = half;
 }
 
-static live_graph live_graph_of(const graph *g) {
+static live_graph live_graph_of(const graph *g, size_t copies) {
   const size_t m = g->vertices;
   live_graph live = {
-      .halves = scratch_uninitialized(2 * g->edges.count, sizeof(half_edge)),
+      .halves = scratch_uninitialized(2 * copies * g->edges.count, sizeof(half_edge)),
+      .copies = copies,
       .list = scratch_uninitialized(m, sizeof(uint32_t)),
       .heap = {0, scratch(m, sizeof(int)), scratch(m, sizeof(int)), scratch(m, sizeof(int))},
       .around = scratch_uninitialized(m, sizeof(neighbour)),
       .place = scratch(m, sizeof(uint32_t)),
       .kept = scratch(m, sizeof(uint32_t)),
+      .kept_count = scratch(m, sizeof(uint32_t)),
       .rest = scratch_doubles(m)};
   for (size_t v = 0; v < m; v++)
     live.list[v] = LIST_END;
@@ -129,10 +134,12 @@ static live_graph live_graph_of(const graph *g) {
   for (const key_slot *slot = g->edges.slots; slot < g->edges.slots + g->edges.size; slot++) {
     if (slot->value == 0) continue;
     const int one = (int)(slot->key >> 32), two = (int)(slot->key & UINT32_MAX);
-    attach(&live, half++, one, two, slot->value);
-    attach(&live, half++, two, one, slot->value);
-    live.heap.degree[one]++;
-    live.heap.degree[two]++;
+    for (size_t copy = 0; copy < copies; copy++) {
+      attach(&live, half++, one, two, slot->value / (double)copies);
+      attach(&live, half++, two, one, slot->value / (double)copies);
+    }
+    live.heap.degree[one] += (int)copies;
+    live.heap.degree[two] += (int)copies;
   }
   for (size_t v = 0; v < m; v++)
     heap_settle(&live.heap, live.heap.count++, (int)v);
@@ -142,13 +149,19 @@ static live_graph live_graph_of(const graph *g) {
 /* Takes away a vertex's edges, and returns the number of neighbours that it puts in `around`. */
 static size_t detach(live_graph *live, int vertex) {
   size_t count = 0;
-  for (uint32_t half = live->list[vertex]; half != LIST_END; half = live->halves[half].next) {
-    const half_edge edge = live->halves[half];
+  half_edge edge;
+  for (uint32_t half = live->list[vertex]; half != LIST_END; half = edge.next) {
+    edge = live->halves[half];
     if (edge.weight == 0) continue;
     if (live->place[edge.to] == 0) {
       live->around[count] = (neighbour){edge.to, 0};
       live->place[edge.to] = (uint32_t)++count;
+      live->kept_count[edge.to] = 0;
+    }
+    if (live->kept_count[edge.to] < live->copies) {
+      live->halves[half].next = live->kept[edge.to];
       live->kept[edge.to] = half;
+      live->kept_count[edge.to]++;
     } else {
       change_degree(&live->heap, edge.to, -1);
     }
@@ -160,26 +173,34 @@ static size_t detach(live_graph *live, int vertex) {
   return count;
 }
 
-/* Each neighbour but the last has its edge turned from the eliminated vertex to a later one. */
+/* Each neighbour but the last has its edges turned from the eliminated vertex to later ones. */
 static void join_neighbours(graph *g, live_graph *live, size_t count) {
   sort_clique(live->around, count, live->rest);
   for (size_t i = 0; i + 1 < count; i++) {
-    const neighbour end = draw_edge(g, live->around, count, live->rest, i);
     const int from = live->around[i].vertex;
-    const uint32_t half = live->kept[from];
-    live->halves[half ^ 1].to = end.vertex;
-    live->halves[half ^ 1].weight = end.weight;
-    attach(live, half, end.vertex, from, end.weight);
-    change_degree(&live->heap, end.vertex, 1);
+    const size_t copies = live->kept_count[from];
+    for (size_t copy = 0; copy < copies; copy++) {
+      const neighbour end = draw_edge(g, live->around, count, live->rest, i, copy, copies);
+      const uint32_t half = live->kept[from];
+      live->kept[from] = live->halves[half].next;
+      live->halves[half ^ 1].to = end.vertex;
+      live->halves[half ^ 1].weight = end.weight;
+      attach(live, half, end.vertex, from, end.weight);
+      change_degree(&live->heap, end.vertex, 1);
+    }
   }
-  if (count > 0) change_degree(&live->heap, live->around[count - 1].vertex, -1);
+  const int last = live->around[count - 1].vertex;
+  change_degree(&live->heap, last, -(int)live->kept_count[last]);
 }
+
+enum { MOST_COPIES = 8 };
 
 enum { POOL_NEIGHBOURS = 1 << 14 };
 
-laplacian_factor factor_laplacian(graph *g) {
+laplacian_factor factor_laplacian(graph *g, size_t room) {
+  const size_t copies = max_size(1, min_size(room / (g->edges.count + 1), MOST_COPIES));
   eliminated_vertex *const columns = scratch(g->vertices, sizeof(eliminated_vertex));
-  live_graph live = live_graph_of(g);
+  live_graph live = live_graph_of(g, copies);
   neighbour *pool = NULL;
   size_t pool_left = 0;
   for (size_t step = 0; step < g->vertices; step++) {

@@ -42,7 +42,9 @@ typedef struct {
   const eliminated_vertex *columns;
 } laplacian_factor;
 
-laplacian_factor factor_laplacian(graph *g);
+/* Each edge is split into copies while there is `room` for so many edges. The copies are drawn
+ * apart, which brings the factor closer to the exact one. */
+laplacian_factor factor_laplacian(graph *g, size_t room);
 
 /* Solves in place. The last vertex of each component gets zero. */
 void laplacian_solve(const laplacian_factor *f, lanes *x);

@@ -26,6 +26,7 @@ const level_totals *count_levels(const design *a) {
     }
     for (size_t level = 0; level < codes->levels; level++) {
       if (!a->weights.data) totals[f].weight[level] = totals[f].rows[level];
+      totals[f].most_rows = max_size(totals[f].most_rows, (size_t)totals[f].rows[level]);
       totals[f].used += totals[f].rows[level] > 0;
     }
   }

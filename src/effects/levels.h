@@ -8,7 +8,8 @@
 typedef struct {
   double *weight;
   int *rows;
-  size_t used; /* the levels that have rows */
+  size_t used;      /* the levels that have rows */
+  size_t most_rows; /* of any level */
 } level_totals;
 
 /* One for each effect. Rejects a row without a level. */
