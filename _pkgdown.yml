@@ -11,6 +11,7 @@ reference:
       - summary.sketchlm
       - vcov.sketchlm
       - constraint_test
+      - absorbed_effects
       - predict.sketchlm
       - predict.sketchlm_path
       - plot.sketchlm

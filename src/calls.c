@@ -75,6 +75,14 @@ static SEXP enter_find_levels(SEXP x0, SEXP x1, SEXP x2) {
   return run_entry(unpack_find_levels, (SEXP[]){x0, x1, x2});
 }
 
+static SEXP unpack_sparse_by_rows(void *arguments) {
+  const SEXP *const x = arguments;
+  return call_sparse_by_rows(x[0], x[1]);
+}
+static SEXP enter_sparse_by_rows(SEXP x0, SEXP x1) {
+  return run_entry(unpack_sparse_by_rows, (SEXP[]){x0, x1});
+}
+
 static SEXP unpack_absorb(void *arguments) {
   const SEXP *const x = arguments;
   return call_absorb(x[0], x[1]);
@@ -355,14 +363,6 @@ static SEXP enter_hadamard(SEXP x0, SEXP x1) {
   return run_entry(unpack_hadamard, (SEXP[]){x0, x1});
 }
 
-static SEXP unpack_sparse_by_rows(void *arguments) {
-  const SEXP *const x = arguments;
-  return call_sparse_by_rows(x[0], x[1]);
-}
-static SEXP enter_sparse_by_rows(SEXP x0, SEXP x1) {
-  return run_entry(unpack_sparse_by_rows, (SEXP[]){x0, x1});
-}
-
 static SEXP unpack_tables(void *arguments) {
   (void)arguments;
   return call_tables();
@@ -398,6 +398,7 @@ const R_CallMethodDef ENTRIES[] = {
   {"missing_rows", (DL_FUNC)(void (*)(void))enter_missing_rows, 2},
   {"split_rows", (DL_FUNC)(void (*)(void))enter_split_rows, 2},
   {"find_levels", (DL_FUNC)(void (*)(void))enter_find_levels, 3},
+  {"sparse_by_rows", (DL_FUNC)(void (*)(void))enter_sparse_by_rows, 2},
   {"absorb", (DL_FUNC)(void (*)(void))enter_absorb, 2},
   {"drop_absorbed", (DL_FUNC)(void (*)(void))enter_drop_absorbed, 2},
   {"residuals", (DL_FUNC)(void (*)(void))enter_residuals, 3},
@@ -433,7 +434,6 @@ const R_CallMethodDef ENTRIES[] = {
   {"count_free", (DL_FUNC)(void (*)(void))enter_count_free, 4},
   {"sketch", (DL_FUNC)(void (*)(void))enter_sketch, 2},
   {"hadamard", (DL_FUNC)(void (*)(void))enter_hadamard, 2},
-  {"sparse_by_rows", (DL_FUNC)(void (*)(void))enter_sparse_by_rows, 2},
   {"tables", (DL_FUNC)(void (*)(void))enter_tables, 0},
   {"method_traits", (DL_FUNC)(void (*)(void))enter_method_traits, 1},
   {"use_kernel", (DL_FUNC)(void (*)(void))enter_use_kernel, 1},

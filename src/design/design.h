@@ -29,8 +29,7 @@ static inline size_t term_row_entries(const model_term *term, size_t row) {
 /* A factor whose effects are subtracted from every column of [A B] as it is read. */
 typedef struct {
   variable codes;
-  const double *table; /* `width` for each level: its effect in each column, in the user's units;
-                          NULL for zeros */
+  const double *table; /* `width` for each level: its effect in each column, in the user's units */
   size_t width;
 } absorbed_effect;
 

@@ -66,7 +66,7 @@ static void find_levels(panel *p, size_t j) {
   p->tables = 0;
   for (size_t f = 0; f < a->effect_count; f++) {
     const absorbed_effect effect = a->effects[(a->largest_effect + f) % a->effect_count];
-    if (!effect.table) continue;
+    if (!effect.table) continue; /* It is yet to be fitted. */
     const double **const out = p->level_effects + p->tables++ * PANEL_ROWS;
     const size_t last = min_size(j + FETCHED_COLUMNS, a->d + a->first_response + a->k - 1);
     for (size_t i = 0; i < rows.count; i++) {

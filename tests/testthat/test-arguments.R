@@ -21,6 +21,7 @@ valid_calls <- function() {
     from_query = list(con = DBI::dbConnect(RSQLite::SQLite()), sql = "SELECT 1 AS y"),
     l1_penalty = list(lambda = 1), l2_penalty = list(lambda = 1),
     smooth_penalty = list(variable = "x"),
+    absorbed_effects = list(fit = sketchlm(y ~ x | I(z > 1), data)),
     effect_table = list(fit = sketchlm(y ~ x + z, data), variable = "x"),
     sketch_rows = list(x = x, size = 4), hadamard_transform = list(x = x),
     preconditioner = list(x = x), simulate_regression = list(n = 10, d = 2, kappa = 3),
