@@ -53,7 +53,7 @@ static inline uint64_t key_of(labels x, size_t row) {
   return x.partner ? key_of_pair(value, x.partner[row]) : (uint64_t)((int64_t)value - NA_INTEGER);
 }
 
-/* Keys that lie close together index an array, and any others are hashed. */
+/* Numbers that lie close together index an array, and any others are hashed. */
 typedef struct {
   uint64_t least;
   int *by_key;
@@ -62,6 +62,7 @@ typedef struct {
 } numbering;
 
 static numbering numbering_for(labels x, row_range rows) {
+  if (x.type == OF_STRINGS) return (numbering){.table = key_table_new()};
   uint64_t least = UINT64_MAX, most = 0;
   for (size_t i = 0; i < rows.count; i++) {
     const uint64_t key = key_of(x, source_row(rows, i));
@@ -85,6 +86,36 @@ static inline int number_of(numbering *known, uint64_t key) {
   return (int)*code;
 }
 
+static void number_rows(labels x, row_range rows, numbering *known, int *codes) {
+  uint64_t last_key = NO_KEY;
+  int code = NA_INTEGER;
+  for (size_t i = 0; i < rows.count; i++) {
+    if (i % (1U << 22) == 0) check_interrupt();
+    const size_t row = source_row(rows, i);
+    const uint64_t key = key_of(x, row);
+    if (key != last_key) code = number_of(known, key);
+    last_key = key;
+    codes[row] = code;
+  }
+}
+
+/* Text in a model usually has few values, so a small cache by address spares most of the hashing.
+ */
+static void number_strings(const SEXP *strings, size_t count, numbering *known, int *codes) {
+  enum { SLOTS = 1024 };
+  SEXP cached[SLOTS] = {NULL};
+  int cached_code[SLOTS] = {0};
+  for (size_t row = 0; row < count; row++) {
+    if (row % (1U << 22) == 0) check_interrupt();
+    const size_t slot = (uintptr_t)strings[row] / 8 % SLOTS;
+    if (cached[slot] != strings[row]) {
+      cached[slot] = strings[row];
+      cached_code[slot] = number_of(known, key_of((labels){OF_STRINGS, strings, NULL}, row));
+    }
+    codes[row] = cached_code[slot];
+  }
+}
+
 /* list(codes, first): a number for each element, and the position of the first with each number. A
  * missing value gets NA, as does every element that is not among the `rows`. `partner` is NULL, or
  * integers to pair with those of `x`. The same text in two encodings gets two numbers. */
@@ -98,16 +129,10 @@ SEXP call_label_codes(SEXP x, SEXP partner, SEXP rows) {
   for (size_t row = 0; range.index && row < length; row++)
     codes[row] = NA_INTEGER;
   numbering known = numbering_for(values, range);
-  uint64_t last_key = NO_KEY;
-  int code = NA_INTEGER;
-  for (size_t i = 0; i < range.count; i++) {
-    if (i % (1U << 22) == 0) check_interrupt();
-    const size_t row = source_row(range, i);
-    const uint64_t key = key_of(values, row);
-    if (key != last_key) code = number_of(&known, key);
-    last_key = key;
-    codes[row] = code;
-  }
+  if (values.type == OF_STRINGS && !range.index)
+    number_strings(values.data, length, &known, codes);
+  else
+    number_rows(values, range, &known, codes);
   int *const first = new_integers(value, "first", INTSXP, (size_t)known.count);
   for (size_t i = 0, found = 0; found < (size_t)known.count; i++)
     if (codes[source_row(range, i)] > (int)found) first[found++] = (int)source_row(range, i) + 1;
