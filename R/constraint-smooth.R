@@ -16,6 +16,9 @@
 #' offset is not estimated, and is left out. Straight lines, kinks and steps cost nothing. For a
 #' curve that is smooth on the scale of `log(x)`, put the logarithm in a column of its own.
 #'
+#' `bs(x, 20)` puts its knots at quantiles. If many rows share a value, several knots tie there and
+#' allow a kink, which `print()` points out. Give such a variable distinct `knots`.
+#'
 #' Where the variable interacts with factors, their levels' curves share one lambda, and their
 #' integrals add. Where it interacts with a number, the integral is averaged over that number's
 #' range.
@@ -110,6 +113,7 @@ smoothed_variables <- function(penalties) {
 #   variable, columns   as in constraint-curve.R
 #   size                curve_size()
 #   root                roughness_root()
+#   is_kinked           has_tied_knots()
 #   given               its lambda, or NA if that is to be chosen
 resolve_smooth <- function(penalties, design, fields) {
   if (length(penalties) == 0L) {
@@ -139,8 +143,21 @@ smooth_curve <- function(variable, given, survey, fields, control) {
   }
   list(
     variable = variable, columns = curve$columns, size = curve_size(curve), root = root,
-    given = given
+    is_kinked = has_tied_knots(variable, fields$terms), given = given
   )
+}
+
+# Whether a spline in the variable has placed so many knots at one value that it can turn there at no
+# cost. A user who gives such knots means that.
+has_tied_knots <- function(variable, terms) {
+  is_tied_spline <- function(written, fitted) {
+    if (!is.call(fitted) || !variable %in% all.vars(written) || !is.null(as.list(written)$knots)) {
+      return(FALSE)
+    }
+    knots <- as.list(fitted)$knots
+    is.numeric(knots) && max(0L, rle(unname(knots))$lengths) >= (as.list(fitted)$degree %||% 3L)
+  }
+  any(unlist(Map(is_tied_spline, as.list(attr(terms, "variables")), as.list(attr(terms, "predvars")))))
 }
 
 # As follow_on(): a variable that has left the model takes its penalty with it.

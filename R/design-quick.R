@@ -4,7 +4,7 @@
 # Those that the formula calls, by name.
 quicker_functions <- function(formula, data) {
   env <- environment(formula)
-  if (!is.data.frame(data) || frame_length(data) < 1e4 || !is.environment(env)) {
+  if (!is.data.frame(data) || .row_names_info(data, 2L) < 1e4 || !is.environment(env)) {
     return(NULL)
   }
   called <- setdiff(all.names(formula), c(all.vars(formula), names(data)))

@@ -30,7 +30,11 @@ format_penalty <- function(fit, response = 1L) {
   if (is_penalized(fit)) {
     c(
       paste("Penalty:", paste(fit$penalty$label, collapse = " + ")),
-      paste("Effective degrees of freedom:", enumerate(as.character(signif(fit$edf[response], 4L))))
+      paste("Effective degrees of freedom:", enumerate(as.character(signif(fit$edf[response], 4L)))),
+      sprintf(
+        "The basis of `%s` has tied knots, where its curve can turn at no cost. Give it distinct `knots`.",
+        unlist(lapply(fit$penalty$curves, function(curve) if (curve$is_kinked) curve$variable))
+      )
     )
   }
 }

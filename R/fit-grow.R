@@ -110,7 +110,7 @@ read_synopsis <- function(old, data, control, with_root, shaped) {
     terms, data, arguments, na_action, NULL, control, coding, new_levels = "join"
   )
   request[c("columns", "shaped")] <- list(columns, shaped)
-  task <- list(coding = without_environment(coding), with_root = with_root, surveyed = surveyed_columns(request))
+  task <- list(coding = without_environment(coding), with_root = with_root, surveyed = survey_needs(request))
   added <- visit_rows(new_scan(request), chunk_synopsis, merge_synopses, task)
   if (added$sums[["count"]] == 0) {
     warning(new_condition(

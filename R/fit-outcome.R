@@ -6,9 +6,7 @@ trace_frame <- function(trace, responses) {
 
 # `status` follows fit_status in src/driver/problem.h.
 warn_unless_converged <- function(result, control) {
-  if (!all(result$penalty$converged)) {
-    warn_convergence("The search for the curves' smoothness did not converge. Give each a `lambda`.")
-  }
+  warn_unless_smoothed(result$penalty)
   if (all(result$status == 0L)) {
     return()
   }
@@ -26,6 +24,12 @@ warn_unless_converged <- function(result, control) {
     if (iterations > 0) sprintf("after %s iterations ", with_commas(iterations)),
     format_shortfall(max(result$gap), max(result$miss)), ". ", cause
   ))
+}
+
+warn_unless_smoothed <- function(penalty) {
+  if (!all(penalty$converged)) {
+    warn_convergence("The search for the curves' smoothness did not converge. Give each a `lambda`.")
+  }
 }
 
 advice_on_certificate <- paste(

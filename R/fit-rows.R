@@ -88,7 +88,7 @@ fit_survey <- function(fit, effort = 1) {
     return(fit[["survey"]])
   }
   if (is.null(rows$inputs) && is.null(fit[["recipe"]])) {
-    data <- tryCatch(eval(fit$call[["data"]], environment(fit$terms)), error = function(e) NULL)
+    delayedAssign("data", quietly(eval(fit$call[["data"]], environment(fit$terms))))
     rows$inputs <- frame_inputs(rows$frame, rows, if (is.list(data)) data, fit$call[["offset"]], NULL)
   }
   survey_frame(rows, fit$control, effort)

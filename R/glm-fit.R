@@ -13,6 +13,12 @@ fit_glm_model <- function(model, constraints, penalties, control, start, call, k
   sets <- resolve_constraints(constraints, design, sd, model$fields)
   penalty <- resolve_penalties(penalties, design, sd, model$fields)
   began <- proc.time()[["elapsed"]]
+  if (has_curves(penalty)) {
+    smoothed <- choose_glm_smoothness(model, sets, penalty, control, start)
+    penalty <- smoothed$penalty
+    # A point that is moved to meet the constraints could leave the family's range.
+    if (length(sets) == 0L || keeps_range(model$loss)) start <- smoothed$x %||% start
+  }
   runs <- solve_glm_model(model, sets, penalty, control, start)
   run <- runs$fit
   # As after a sketch, a costly exact factor waits until a method needs it: see with_factor().
@@ -53,7 +59,7 @@ run_fields <- function(run, model, control, can_wait = FALSE) {
     shape_curves = lapply(run$sets, function(set) if (is_shape(set)) set$curve),
     constraint = solution$sets, active = solution$active, penalty = run$penalty,
     infinite = if (!is.null(signs)) stats::setNames(signs, run$names)[signs != 0],
-    method = "direct", sketch_size = run$hessian$sample %||% 0, converged = is_certified(run),
+    method = "direct", sketch_size = run$hessian$sample %||% 0, converged = all(is_certified(run), run$penalty$converged),
     boundary = isTRUE(run$at_edge), iterations = run$steps + 1L, iter = run$steps + 1L,
     gap = run_gap(run), control = control, response_sums = model$response
   )
@@ -73,7 +79,8 @@ row_fields <- function(run, model) {
 warn_of_outcome <- function(run, fit, model) {
   if (!is.null(fit$infinite)) warn_of_separation(escape_direction(run), fit$infinite, model)
   edge <- "Some fitted means are at an edge of the family's range, where the deviance has no minimum."
-  if (!fit$converged) {
+  warn_unless_smoothed(run$penalty)
+  if (!is_certified(run)) {
     cause <- switch(run$outcome,
       "out of steps" = if (fit$boundary) edge else "Raise `max_iter`.",
       stalled = if (fit$boundary || isTRUE(run$proposal$left_range)) edge else "No shorter step lowers the deviance.",

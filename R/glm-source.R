@@ -19,6 +19,7 @@ source_glm_model <- function(request, loss) {
   }
   # The factor of the fit has the working weights, so it cannot give these.
   model$fields$log_weights <- found$response$log_weights
+  model$fields$moments <- model$moments()[c("count", "mean", "spread")]
   if (found$response$count == found$prior$used) model$fields$column_means <- model$moments()$mean
   code_scan(scan, coding_of(model$fields))
   c(model, list(loss = loss, scan = scan, response = found$response))

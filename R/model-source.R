@@ -45,7 +45,7 @@ pooled_model <- function(tally, plan, request, folds) {
   whole <- merge_reduced(tally$folds, request$control)
   synopsis <- synopsis_of(whole)
   synopsis$constant_first <- TRUE
-  synopsis$survey <- source_survey(tally, pooled$coding$terms, request)
+  synopsis$survey <- tally$survey
   if (needs_moments(plan$terms, synopsis$weighted)) {
     # The constant is the tally's first column.
     plain <- tally$unweighted %||% whole

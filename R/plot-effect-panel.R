@@ -91,7 +91,7 @@ effect_span <- function(panel) {
 log_ticks <- function(limits) {
   limits <- sort(limits)
   decades <- diff(log10(limits))
-  steps <- if (decades < 1.2) c(1, 1.5, 2, 3, 5, 7) else if (decades < 2.5) c(1, 2, 5) else 1
+  steps <- if (decades < 1.4) c(1, 1.5, 2, 3, 5, 7) else if (decades < 2.5) c(1, 2, 5) else 1
   powers <- unique(round(pretty(log10(limits), 6L)))
   if (decades < 2.5) powers <- floor(log10(limits[1L])):ceiling(log10(limits[2L]))
   ticks <- if (decades < 0.6) pretty(limits) else c(outer(steps, 10^powers))

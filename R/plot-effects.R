@@ -158,5 +158,5 @@ level_shares <- function(name, model, bands) {
     return(pmax(c(coding %*% means) + (rowSums(coding) == 0) * (1 - sum(means)), 0))
   }
   decomposition <- qr(rbind(t(coding), 1))
-  if (decomposition$rank == nrow(coding)) pmax(qr.coef(decomposition, c(means, 1)), 0)
+  if (decomposition$rank == nrow(coding)) pmax(unname(qr.coef(decomposition, c(means, 1))), 0)
 }

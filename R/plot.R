@@ -1,10 +1,17 @@
 #' Plot a fit
 #'
-#' The diagnostics of [plot.lm()], the coefficients with their bounds, or the method's progress.
+#' The diagnostics of [plot.lm()], the effect of each variable, the coefficients with their bounds,
+#' or the method's progress.
 #'
 #' Beyond 5,000 rows the points are binned on a fine grid. One row from each occupied cell is drawn,
 #' darker where the cell holds more, so every outlying row stays visible. The smooth line then joins
 #' the medians of vertical slices.
+#'
+#' The effect plot has a panel for each variable, with what [effect_table()] gives: a curve with its
+#' band, or levels with their intervals. Grey bars show where the data lies; their heights go with the
+#' square roots of the counts. Red marks where a constraint binds. A variable that the model uses only
+#' through `log()` is on a logarithmic axis. Up to 12 panels share a page, unless you have divided it
+#' with `par(mfrow = )`.
 #'
 #' The coefficient plot shows each estimate with its confidence interval, and brackets at its lower
 #' and upper bounds. A coefficient that the constraints hold is a red square. An intercept is left
@@ -13,14 +20,16 @@
 #' @param x A fit. The diagnostics need one that keeps its rows.
 #' @param which Any of 1 (residuals against fitted values), 2 (normal Q-Q), 3 (scale-location),
 #'   4 (Cook's distances), 5 (residuals against leverage) and 6 (Cook's distance against leverage).
-#'   Or `"coefficients"`; `"convergence"` for a fit made with `sketchlm_control(trace = TRUE)`; or
-#'   `"shape"` for the curve of each [shape()], with the places where it is held.
+#'   Or `"effects"`; `"coefficients"`; `"convergence"` for a fit made with
+#'   `sketchlm_control(trace = TRUE)`; or `"shape"` for
+#'   the curve of each [shape()], with the places where it is held.
 #' @param id.n,labels.id How many of the most extreme rows to label, and a label for each row.
 #' @param caption The titles of the six diagnostics.
 #' @param add.smooth Whether to draw a smooth line.
 #' @param cook.levels The Cook's distances at which plot 5 has contours.
 #' @param ask Whether to wait before each new page.
-#' @param parm,level The coefficients to show, and the level of their intervals, as in [confint()].
+#' @param parm,level The coefficients to show, or the variables whose effects to show, and the level
+#'   of their intervals.
 #' @param panel A function of `x`, `y` and the graphical parameters that draws plots 1, 3, 5 and 6,
 #'   in place of the points and the smooth line. It gets every row, however many there are.
 #' @param ... Graphical parameters for [plot()], such as `main`, `col` or `xlim`, and `sub.caption`.
@@ -31,6 +40,7 @@
 #' fit <- sketchlm(mpg ~ wt + drat + qsec + am, mtcars, constraint = bounds(-3, 2))
 #' plot(fit, 1)
 #' plot(fit, "coefficients")
+#' plot(fit, "effects")
 #' @export
 plot.sketchlm <- function(x, which = c(1, 2, 3, 5), ..., id.n = 3, labels.id = NULL,
                           caption = NULL, add.smooth = getOption("add.smooth", TRUE),
@@ -41,7 +51,7 @@ plot.sketchlm <- function(x, which = c(1, 2, 3, 5), ..., id.n = 3, labels.id = N
   ))
   check_format_version(x, "x")
   if (is.character(which)) {
-    which <- check_option(which, "which", c("coefficients", "convergence", "shape"))
+    which <- check_option(which, "which", c("coefficients", "convergence", "effects", "shape"))
   }
   warn_unless_shown(which, names(match.call()))
   if (is.character(which)) {
@@ -50,6 +60,7 @@ plot.sketchlm <- function(x, which = c(1, 2, 3, 5), ..., id.n = 3, labels.id = N
         plot_coefficients(x, parm, level, covariance_arguments(vcov, cluster, df, data), ...)
       },
       convergence = plot_convergence(x, ...),
+      effects = plot_effects(x, parm, level, covariance_arguments(vcov, cluster, df, data), ask, ...),
       shape = plot_shapes(x, ...)
     )
     return(invisible(x))
@@ -77,9 +88,11 @@ plot.sketchlm <- function(x, which = c(1, 2, 3, 5), ..., id.n = 3, labels.id = N
 warn_unless_shown <- function(which, given) {
   intervals <- c("parm", "level", "vcov", "cluster", "df", "data")
   diagnostics <- c("id.n", "labels.id", "caption", "add.smooth", "cook.levels", "ask", "panel")
-  idle <- c(if (!identical(which, "coefficients")) intervals, if (is.character(which)) diagnostics)
+  if (identical(which, "effects")) diagnostics <- setdiff(diagnostics, "ask")
+  has_intervals <- identical(which, "coefficients") || identical(which, "effects")
+  idle <- c(if (!has_intervals) intervals, if (is.character(which)) diagnostics)
   for (argument in intersect(given, idle)) {
-    plots <- if (argument %in% intervals) "`which = \"coefficients\"`" else "the plots 1 to 6"
+    plots <- if (argument %in% intervals) "`which = \"coefficients\"` or `\"effects\"`" else "the plots 1 to 6"
     warn_ignored(argument, sprintf("It is for %s.", plots))
   }
 }
@@ -87,7 +100,8 @@ warn_unless_shown <- function(which, given) {
 check_panel_numbers <- function(which) {
   if (!is.numeric(which) || length(which) == 0L || !all(which %in% 1:6)) {
     stop_input(
-      "which", "must be numbers from 1 to 6, \"coefficients\", \"convergence\" or \"shape\"."
+      "which",
+      "must be numbers from 1 to 6, \"effects\", \"coefficients\", \"convergence\" or \"shape\"."
     )
   }
 }

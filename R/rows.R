@@ -70,7 +70,7 @@ open_source_scan <- function(scan) {
   plan$new_levels <- request$new_levels
   plan$spool <- request$spool
   if (!is_new) plan$coding <- without_environment(plan$coding)
-  plan$surveyed <- surveyed_columns(request, plan)
+  plan$surveyed <- survey_needs(request)
   plan <- learn_whole_terms(plan, run)
   scan$plan <- if (is_new) plan else learn_labels(plan, run, !is.null(scan$reference))
 }

@@ -1,12 +1,8 @@
 # The survey (see design-survey.R) of a chunk, in memory or of a source.
 
 # What a survey needs of the request. A source's plan has it as `surveyed`, and otherwise the task.
-surveyed_columns <- function(request, plan) {
+survey_needs <- function(request) {
   list(offset = request$extras$offset, shaped = request$shaped)
-}
-
-source_survey <- function(tally, terms, request) {
-  tally$survey
 }
 
 survey_chunk <- function(chunk, task) {

@@ -28,8 +28,9 @@
 
 \item{which}{Any of 1 (residuals against fitted values), 2 (normal Q-Q), 3 (scale-location),
 4 (Cook's distances), 5 (residuals against leverage) and 6 (Cook's distance against leverage).
-Or \code{"coefficients"}; \code{"convergence"} for a fit made with \code{sketchlm_control(trace = TRUE)}; or
-\code{"shape"} for the curve of each \code{\link[=shape]{shape()}}, with the places where it is held.}
+Or \code{"effects"}; \code{"coefficients"}; \code{"convergence"} for a fit made with
+\code{sketchlm_control(trace = TRUE)}; or \code{"shape"} for
+the curve of each \code{\link[=shape]{shape()}}, with the places where it is held.}
 
 \item{...}{Graphical parameters for \code{\link[=plot]{plot()}}, such as \code{main}, \code{col} or \code{xlim}, and \code{sub.caption}.
 Any other argument of \code{plot.lm()} gives a warning.}
@@ -44,7 +45,8 @@ Any other argument of \code{plot.lm()} gives a warning.}
 
 \item{ask}{Whether to wait before each new page.}
 
-\item{parm, level}{The coefficients to show, and the level of their intervals, as in \code{\link[=confint]{confint()}}.}
+\item{parm, level}{The coefficients to show, or the variables whose effects to show, and the level
+of their intervals.}
 
 \item{panel}{A function of \code{x}, \code{y} and the graphical parameters that draws plots 1, 3, 5 and 6,
 in place of the points and the smooth line. It gets every row, however many there are.}
@@ -55,12 +57,19 @@ in place of the points and the smooth line. It gets every row, however many ther
 \code{x}, invisibly.
 }
 \description{
-The diagnostics of \code{\link[=plot.lm]{plot.lm()}}, the coefficients with their bounds, or the method's progress.
+The diagnostics of \code{\link[=plot.lm]{plot.lm()}}, the effect of each variable, the coefficients with their bounds,
+or the method's progress.
 }
 \details{
 Beyond 5,000 rows the points are binned on a fine grid. One row from each occupied cell is drawn,
 darker where the cell holds more, so every outlying row stays visible. The smooth line then joins
 the medians of vertical slices.
+
+The effect plot has a panel for each variable, with what \code{\link[=effect_table]{effect_table()}} gives: a curve with its
+band, or levels with their intervals. Grey bars show where the data lies; their heights go with the
+square roots of the counts. Red marks where a constraint binds. A variable that the model uses only
+through \code{log()} is on a logarithmic axis. Up to 12 panels share a page, unless you have divided it
+with \code{par(mfrow = )}.
 
 The coefficient plot shows each estimate with its confidence interval, and brackets at its lower
 and upper bounds. A coefficient that the constraints hold is a red square. An intercept is left
@@ -70,4 +79,5 @@ out unless \code{parm} names it or it has a bound.
 fit <- sketchlm(mpg ~ wt + drat + qsec + am, mtcars, constraint = bounds(-3, 2))
 plot(fit, 1)
 plot(fit, "coefficients")
+plot(fit, "effects")
 }

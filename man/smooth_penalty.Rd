@@ -29,6 +29,9 @@ its units do not matter, and \eqn{f} is the sum of the terms that use it, as for
 offset is not estimated, and is left out. Straight lines, kinks and steps cost nothing. For a
 curve that is smooth on the scale of \code{log(x)}, put the logarithm in a column of its own.
 
+\code{bs(x, 20)} puts its knots at quantiles. If many rows share a value, several knots tie there and
+allow a kink, which \code{print()} points out. Give such a variable distinct \code{knots}.
+
 Where the variable interacts with factors, their levels' curves share one lambda, and their
 integrals add. Where it interacts with a number, the integral is averaged over that number's
 range.

@@ -131,6 +131,9 @@ test_that("degenerate data converges, to the simplest curve that fits", {
   expect_lt(smooth(few, sin(few) + rnorm(200, 0, 0.1), knots)$edf, 5)
   expect_equal(unname(fitted(smooth(few, sin(few), knots))), sin(few), tolerance = 1e-7)
   expect_equal(smooth(rep(c(1, 5), 20), rnorm(40), knots)$edf, 2)
+  tied <- sketchlm(y ~ bs(x, 20), data.frame(x = few, y = rnorm(200)), penalty = smooth_penalty("x"))
+  expect_true(tied$converged && tied$edf < 5.001)
+  expect_output(print(tied), "tied knots")
   expect_lt(smooth(1:8, sin(1:8 / 2) + rnorm(8, 0, 0.1))$edf, 8)
 
   # Across a gap the curve is the natural spline's, and nothing is left undetermined.
