@@ -15,6 +15,7 @@ reference:
       - predict.sketchlm
       - predict.sketchlm_path
       - plot.sketchlm
+      - effect_table
       - anova.sketchlm
       - influence.sketchlm
       - sketchlm-parts

@@ -5,7 +5,7 @@
 #'
 #' @param project A function of a numeric vector, the coefficients in `on`, that returns the point
 #'   of the set nearest to it in Euclidean distance. It is called thousands of times, and must be
-#'   exact up to rounding. The fit does not keep it.
+#'   exact up to rounding. The fit keeps it for [add_rows()], unless it uses large local objects.
 #' @inheritParams constraints
 #'
 #' @section Accuracy:
@@ -41,6 +41,12 @@ convex_set <- function(project, on = NULL) {
 }
 
 resolve_convex_set <- function(set, design, ...) {
+  if (is_dropped(set$project)) {
+    stop_input("constraint", paste(
+      "has a convex_set() whose function uses objects too large for a fit to keep. Give it anew, to",
+      "sketchlm() on from_fits() or on the rows."
+    ))
+  }
   on <- resolve_on(set$on, design)
   project <- checked_projection(set$project, design$names[on])
   if (length(on) > 0L) check_idempotent(project, length(on))

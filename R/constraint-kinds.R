@@ -80,3 +80,14 @@ has_user_set <- function(sets) {
   }
   FALSE
 }
+
+# Constraints as a fit keeps them, to resolve them again. A function among their fields must not
+# bring the user's data with it, and leaves a mark if it cannot do without.
+kept_constraints <- function(constraints) {
+  lapply(constraints, function(constraint) {
+    for (field in names(constraint)[vapply(constraint, is.function, NA)]) {
+      constraint[[field]] <- small_value(constraint[[field]], NA, list())
+    }
+    constraint
+  })
+}

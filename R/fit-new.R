@@ -1,14 +1,16 @@
 # From a model to a fit.
 
-# The fit of a formula's model. Its `recipe` has the constraints and penalties as the user wrote them,
-# so that they can be resolved again on more rows.
+# The fit of a formula's model. Its `recipe` has the constraints and penalties as the user wrote
+# them, so that they can be resolved again on more rows.
 fit_model <- function(model, constraints, penalties, method, control, call, keep_rows) {
   solved <- solve_model(
     model, follow_model(constraints, "constraint", call, model), method, control,
     follow_model(penalties, "penalty", call, model)
   )
-  solved$recipe <- list(constraints = constraints, penalties = penalties)
-  if (is.null(model$row_data)) solved$residual_cosines <- synopsis_cosines(model$remainders %||% model$design, solved)
+  solved$recipe <- list(constraints = kept_constraints(constraints), penalties = penalties)
+  if (is.null(model$row_data)) {
+    solved$residual_cosines <- synopsis_cosines(model$remainders %||% model$design, solved)
+  }
   for (name in names(model$arguments)) call[name] <- model$arguments[name]
   if (inherits(call$data, "sketchlm_fits")) call$data <- pooled_rows
   new_fit(solved, model, call, keep_rows)

@@ -37,8 +37,8 @@ row_summaries <- function(fit, model) {
   ))
 }
 
-# A standardized fit needs the sd() of its columns again when rows are added, and a new level can make
-# a column a combination of the present ones.
+# A standardized fit needs the sd() of its columns again when rows are added, and a new level can
+# make a column a combination of the present ones.
 wants_moment_root <- function(fit) {
   items <- c(fit$recipe$constraints, fit$recipe$penalties)
   length(fit$contrasts) > 0L && any(vapply(items, function(item) isTRUE(item[["standardize"]]), NA))

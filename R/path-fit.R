@@ -36,9 +36,20 @@ as_sketchlm <- function(path, lambda = NULL, radius = NULL) {
   items <- lapply(shrinkage, eval, environment(as_sketchlm))
   by_radius <- path_by(path) == "radius"
   fit_model(
-    synopsis_model(path$synopsis, path$control), c(if (by_radius) items, path$recipe$constraints),
+    path_model(path), c(if (by_radius) items, path$recipe$constraints),
     if (by_radius) list() else items, "direct", path$control, point_call(path, shrinkage), TRUE
   )
+}
+
+# A synopsis lacks the weighted spreads of a model with no intercept. The path has those of the
+# columns that it shrinks, which serve unless a constraint needs others.
+path_model <- function(path) {
+  model <- synopsis_model(path$synopsis, path$control)
+  by_weights <- function(item) identical(item[["standardize"]], "weighted")
+  if (by_weights(path) && !any(vapply(path$recipe$constraints, by_weights, NA))) {
+    model$design$weighted_sd <- function() path$weight
+  }
+  model
 }
 
 path_point <- function(path, lambda, radius) {

@@ -27,7 +27,8 @@ solve_model_path <- function(model, sweep, values, validation = "folds") {
   fields <- list(
     coefficients = path_coefficients(x, values, sweep, whole, model$design$names),
     values = values, deviance = unname(reduced_squares(whole, x)),
-    converged = converged && all(c(merged$shortfall, model$fields[["absorbed"]]$shortfall) == 0), gap = worst("gap")
+    converged = converged && all(c(merged$shortfall, model$fields[["absorbed"]]$shortfall) == 0),
+    gap = worst("gap"), synopsis = model$synopsis(model$reduced %||% whole)
   )
   names(fields)[2L] <- sweep$by
   if (length(folds) == 0L) {

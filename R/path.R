@@ -28,7 +28,8 @@
 #'   rows held out. Each radius or lambda takes a few passes over the rows, which the folds share.
 #' @param validation With `"folds"`, each fold is predicted from all the others. With `"forward"`,
 #'   each after the first is predicted from the earlier ones alone, as a forecast is, and the errors
-#'   are pooled over the predicted rows. The folds are in the order of their ids, or of their levels.
+#'   are pooled over the predicted rows. The folds are in the order of their ids, or of their
+#'   levels.
 #'
 #' @section Default lambdas:
 #' There are 100, evenly spaced in the logarithm. The first is the least whose fit leaves every
@@ -56,8 +57,9 @@
 #'   \item{radius_1se}{The smallest radius, or the largest lambda, whose error is within one
 #'     standard error of that.}
 #'   Any further fields are internal.
-#' @seealso [predict.sketchlm_path()] for `coef()`, `predict()` and `plot()`, and [as_sketchlm()] for
-#'   the whole fit at one point. Do not refit by hand: [penalties] do not standardize by default.
+#' @seealso [predict.sketchlm_path()] for `coef()`, `predict()` and `plot()`, and [as_sketchlm()]
+#'   for the whole fit at one point. Do not refit by hand: [penalties] do not standardize by
+#'   default.
 #' @examples
 #' set.seed(1)
 #' path <- sketchlm_path(mpg ~ ., mtcars, folds = 8)
@@ -96,26 +98,31 @@ sketchlm_path <- function(formula, data, ball = "l1", radius = NULL, standardize
   # If the least radius leaves room, they all do.
   build_region(sets, length(model$design$names))
   sweep[c("ball", "sets", "control")] <- list(sets[[1L]], sets[-1L], request$control)
-  if (is.null(loss)) {
-    model$reduced <- model$reduced %||% merge_reduced(model$folds, request$control) %||%
-      reduce_design(model$design, request$control)
-    solved <- solve_model_path(model, sweep, sweep$values, validation)
+  solved <- if (is.null(loss)) {
+    solve_model_path(model, sweep, sweep$values, validation)
   } else {
-    solved <- solve_glm_path(model, sweep, sweep$values, folds, validation)
+    solve_glm_path(model, sweep, sweep$values, folds, validation)
   }
+  recipe <- list(
+    constraints = kept_constraints(constraints), listed = !is.object(constraint),
+    on = balls[[1L]]$on
+  )
+  new_path(solved, model, sweep, shrunk, recipe, call)
+}
+
+# `shrunk` is the ball as the user's arguments describe it. The `recipe` has what as_sketchlm()
+# needs beside the synopsis: the other constraints, whether the call has them `listed`, and the
+# ball's `on`.
+new_path <- function(solved, model, sweep, shrunk, recipe, call) {
   for (name in names(model$arguments)) call[name] <- model$arguments[name]
+  coding <- c("terms", "xlevels", "contrasts", "assign", "time_units", "written_for", "absorbed")
   fields <- c(
     solved,
-    if (sweep$by == "radius") list(ball = ball) else sweep["alpha"],
+    if (sweep$by == "radius") list(ball = paste0("l", shrunk$norm)) else sweep["alpha"],
     list(standardize = shrunk$standardize, weight = sweep$ball$weight),
-    if (length(constraints) > 0L) list(constraint = set_labels(sweep$sets)),
-    model$fields[intersect(
-      c("terms", "xlevels", "contrasts", "assign", "time_units", "written_for", "absorbed"), names(model$fields)
-    )],
-    list(
-      synopsis = if (is.null(loss)) model$synopsis(model$reduced), recipe = list(constraints = constraints, listed = !is.object(constraint), on = balls[[1L]]$on),
-      control = request$control, call = call, format_version = format_version
-    )
+    if (length(sweep$sets) > 0L) list(constraint = set_labels(sweep$sets)),
+    model$fields[intersect(coding, names(model$fields))],
+    list(recipe = recipe, control = sweep$control, call = call, format_version = format_version)
   )
   structure(fields, class = "sketchlm_path")
 }

@@ -60,6 +60,34 @@ test_that("constraints and penalties hold on all the rows, and cover new levels"
   }
 })
 
+test_that("a shape extends to the new range, and a smoothness is chosen again", {
+  formula <- y ~ splines::bs(x, knots = 1:3, Boundary.knots = c(0, 4)) + g
+  cases <- list(list(shape("x", "increasing")), list(penalty = smooth_penalty("x")))
+  for (case in cases) {
+    fit <- function(data) do.call(sketchlm, c(list(formula, data), case))
+    expected <- fit(everything)
+    pooled <- from_fits(lapply(months, function(rows) sketchlm(formula, rows, model = FALSE)))
+    for (found in list(grown(fit(months$jan), function(rows) in_parts(rows, 2)), fit(pooled))) {
+      expect_equal(predict(found, everything), predict(expected, everything), tolerance = 1e-6)
+    }
+  }
+})
+
+test_that("a user's set is kept if it is small, and other kinds of fit are refused by name", {
+  clip <- local(function(x) pmax(x, 0))
+  fit <- grown(sketchlm(y ~ x + z, months$jan, convex_set(clip)))
+  expect_equal(coef(fit), coef(sketchlm(y ~ x + z, everything, nonneg())), tolerance = 1e-6)
+  floors <- numeric(1e5)
+  large <- sketchlm(y ~ x + z, months$jan, convex_set(function(x) pmax(x, floors[1:2])))
+  expect_input_error(add_rows(large, months$feb), "constraint", "too large")
+  expect_input_error(add_rows(sketchlm(y ~ x | g, months$jan), months$feb), "fit", "absorb")
+  logistic <- sketchglm(flag ~ x, binomial, months$jan)
+  expect_input_error(from_fits(logistic), "logistic", "generalized")
+  plain <- from_fits(sketchlm(flag ~ x + g, months$jan))
+  expect_input_error(sketchglm(flag ~ x, binomial, plain), "data", "from_fits")
+  expect_error(sketchlm(flag ~ x | g, plain), "from_fits", class = "sketchlm_error_input")
+})
+
 test_that("a position stays with its coefficient when a level comes before it", {
   fit <- sketchlm(y ~ g + x, months$jan, nonneg(on = 4))
   expect_same_fit(grown(fit), sketchlm(y ~ g + x, everything, nonneg("x")))

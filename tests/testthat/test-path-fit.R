@@ -7,6 +7,9 @@ test_that("the fit at a point of a path has its coefficients, and its call gives
     sketchlm_path(
       y ~ x + z + g, in_parts(data, 2), alpha = 0.4, folds = ~month, weights = w, on = c("g", "z")
     ),
+    sketchlm_path(y ~ 0 + x + g, data, folds = ~month, standardize = "weighted", weights = w),
+    sketchlm_path(y ~ x + z | g + k, data, alpha = 1, folds = ~month, weights = w),
+    sketchlm_path(y ~ poly(x, 3), data, alpha = 0, folds = 3, constraint = shape("x", "convex")),
     sketchlm_path(y ~ 0 + x + g, data, alpha = 0, folds = ~month, standardize = FALSE, offset = z),
     sketchlm_path(y ~ x + z + g, data, folds = ~month, constraint = signs, weights = w),
     sketchlm_path(y ~ x + z + g, data, "l2", folds = ~month, constraint = list(signs, nonneg("z")))
