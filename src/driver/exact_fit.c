@@ -36,7 +36,10 @@ static void refine_within(run *s, const double *step, double *moved) {
       fmax(sqrt(fmax(0, (total - inside) * (total + inside))), s->r->outside[s->response]);
   s->onto.cold = s->onto.cold || rank < s->r->d;
   run_step_certified(s, step, outside, moved);
-  if (!(vector_norm(rank, moved) <= sqrt(MOST_REFINEMENT) * total + 4 * run_rounding(s, s->x)))
+  /* Against a penalty, the sum of squares changes in proportion to the step, and not to its square.
+   */
+  const double most = region_has_penalty(&s->w) ? MOST_REFINEMENT : sqrt(MOST_REFINEMENT);
+  if (!(vector_norm(rank, moved) <= most * total + 4 * run_rounding(s, s->x)))
     run_evaluate(s, s->x);
 }
 

@@ -7,8 +7,9 @@
 /* The share of the objective that rounding may have in a fit that has converged. */
 static const double MOST_SHARE = 0.05;
 
-/* Rounding below this fraction of the response is that of an exact fit, whatever its share. */
-static const double EXACT_FIT = 1e-9;
+/* A residual below this fraction of the response is that of an exact fit, whatever it is made of.
+ */
+static const double EXACT_FIT = 1e-8;
 
 void allow_for_rounding(const preconditioner *pre, rounded_answer answer, outcome *out) {
   const metric *const r = &pre->r;
@@ -21,7 +22,8 @@ void allow_for_rounding(const preconditioner *pre, rounded_answer answer, outcom
   const double seen = isnan(answer.squares) ? 0 : fabs(answer.squares - misfit * misfit);
   const double excess = seen + rounding * (2 * misfit + rounding);
 
-  if (out->status == FIT_CONVERGED && rounding > EXACT_FIT * response &&
+  const double residual = isnan(answer.squares) ? misfit + rounding : sqrt(answer.squares);
+  if (out->status == FIT_CONVERGED && residual > EXACT_FIT * response &&
       fmax(seen, rounding * rounding) > MOST_SHARE * objective)
     out->status = FIT_LOST_IN_ROUNDING;
   const double widening = excess < objective ? objective / (objective - excess) : (double)INFINITY;
