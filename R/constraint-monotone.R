@@ -1,4 +1,4 @@
-# monotone() as rows. A chain is a matrix with a named row for each of the effects that it orders.
+# monotone() as rows. A chain is a sequence of effects that it orders: see coefficient_chain().
 
 resolve_monotone <- function(monotone, design, sd, fields) {
   on <- monotone$on %||% design$labels
@@ -10,7 +10,7 @@ resolve_monotone <- function(monotone, design, sd, fields) {
   for (term in terms[alone]) warn_if_misread(term, monotone, design, fields)
   columns <- if (is.null(rest) || length(rest) > 0L) resolve_on(rest, design)
   chains <- c(chains[alone], list(coefficient_chain(columns, design)))
-  set <- chain_rows(Filter(function(chain) NROW(chain) > 1L, chains), monotone$decreasing)
+  set <- chain_rows(Filter(function(chain) length(chain$names) > 1L, chains), design, monotone$decreasing)
   names_terms <- all(length(terms) > 0L, !is.na(terms), !is.null(fields$terms))
   if (names_terms && length(columns) > 1L) {
     set$note <- slopes_note(design$names[columns], monotone$decreasing)
@@ -29,20 +29,30 @@ refuse_variables <- function(names, design, fields) {
   }
 }
 
-chain_rows <- function(chains, down) {
+chain_rows <- function(chains, design, down) {
   if (length(chains) == 0L) {
     stop_input("on", paste(
       "gives monotone() nothing to order: it needs a factor or two coefficients. For a fit that",
       "rises or falls along a numeric variable, use shape()."
     ))
   }
-  later <- do.call(rbind, lapply(chains, function(chain) chain[-1L, , drop = FALSE]))
-  earlier <- do.call(rbind, lapply(chains, function(chain) chain[-nrow(chain), , drop = FALSE]))
-  text <- paste(rownames(later), if (down) "<=" else ">=", rownames(earlier))
-  # Contrasts that are equal but for rounding, as contr.poly()'s are, leave no entry.
-  steps <- later - earlier
-  steps[abs(steps) <= 1e-14 * abs(later)] <- 0
-  linear_rows(steps, if (down) -Inf else 0, if (down) 0 else Inf, text)
+  text <- lapply(chains, function(chain) {
+    paste(chain$names[-1L], if (down) "<=" else ">=", chain$names[-length(chain$names)])
+  })
+  steps <- matrix(0, sum(lengths(text)), length(design$names))
+  before <- 0L
+  for (chain in chains) {
+    count <- length(chain$names) - 1L
+    later <- chain$effect > 1L
+    steps[cbind(before + chain$effect - 1L, chain$column)[later, , drop = FALSE]] <- chain$value[later]
+    earlier <- chain$effect <= count
+    at <- cbind(before + chain$effect, chain$column)[earlier, , drop = FALSE]
+    step <- steps[at] - chain$value[earlier]
+    # Contrasts that are equal but for rounding, as contr.poly()'s are, leave no entry.
+    steps[at] <- replace(step, abs(step) <= 1e-14 * abs(steps[at]), 0)
+    before <- before + count
+  }
+  linear_rows(steps, if (down) -Inf else 0, if (down) 0 else Inf, unlist(text))
 }
 
 # What print() says of an order on numeric terms, which is easily read as "rising in each".
@@ -54,11 +64,11 @@ slopes_note <- function(names, down) {
   )
 }
 
-coefficient_chain <- function(columns, design, effects = diag(length(columns)),
-                              names = design$names[columns]) {
-  chain <- matrix(0, nrow(effects), length(design$names), dimnames = list(names, NULL))
-  chain[, columns] <- effects
-  chain
+# A chain has the `names` of its effects. Each `effect` is the sum of some `value`s times the
+# coefficients of their `column`s. By default the effects are the coefficients themselves.
+coefficient_chain <- function(columns, design, names = design$names[columns],
+                              effect = seq_along(columns), value = rep(1, length(columns))) {
+  list(names = names, effect = effect, column = columns, value = value)
 }
 
 # NULL unless the term is ordered on its own: it has a factor, or several columns.
@@ -81,7 +91,8 @@ term_chain <- function(term, design, fields) {
       design$labels[term]
     )
   }
-  coefficient_chain(columns, design, effects, paste0(name, rownames(effects)))
+  at <- which(effects != 0, arr.ind = TRUE, useNames = FALSE)
+  coefficient_chain(columns[at[, 2L]], design, paste0(name, rownames(effects)), at[, 1L], effects[at])
 }
 
 basis_functions <- c(

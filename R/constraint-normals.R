@@ -10,11 +10,12 @@ listed_normals <- function(sets, active, x) {
     key <- if (is.null(set$rows)) active$response[entries] else active$row[entries]
     used <- unique(key)
     column[entries] <- ncol(table) + match(key, used)
-    table <- cbind(table, if (is.null(set$rows)) {
+    own <- if (is.null(set$rows)) {
       constraint_kind(set$kind)$normals(set, x, used)
     } else {
       t(set$rows$lhs[used, , drop = FALSE])
-    })
+    }
+    table <- if (ncol(table) == 0L && is.matrix(own)) as_doubles(own) else cbind(table, own, deparse.level = 0L)
   }
   list(table = table, column = column)
 }
@@ -23,16 +24,24 @@ listed_normals <- function(sets, active, x) {
 # and a column for each coefficient. The rows may be dependent. A convex_set() gives the one normal
 # that is known, though at a corner it has more.
 active_normals <- function(fit, response = 1L) {
+  parts <- split_normals(fit, response)
+  normals <- matrix(0, length(parts$on_axis), ncol(parts$rows))
+  normals[cbind(which(parts$on_axis), parts$positions)] <- 1
+  normals[!parts$on_axis, ] <- parts$rows
+  normals
+}
+
+# The same in two parts, since a box can have many normals. Those that are `on_axis` are given by
+# their `positions`, and the others as `rows`.
+split_normals <- function(fit, response) {
   before <- count_up_to(fit$active$response, response - 1L)
   entries <- before + seq_len(count_up_to(fit$active$response, response) - before)
   active <- lapply(unclass(fit$active)[c("response", "set", "position", "row")], `[`, entries)
-  x <- as.matrix(fit$coefficients)
-  listed <- listed_normals(fit$constraint, active, x)
+  listed <- listed_normals(fit$constraint, active, as.matrix(fit$coefficients))
   on_axis <- !is.na(active$position)
-  normals <- matrix(0, length(entries), nrow(x))
-  normals[cbind(which(on_axis), active$position[on_axis])] <- 1
-  normals[!on_axis, ] <- t(listed$table[, listed$column[!on_axis], drop = FALSE])
-  normals
+  columns <- listed$column[!on_axis]
+  if (!identical(columns, seq_len(ncol(listed$table)))) listed$table <- listed$table[, columns, drop = FALSE]
+  list(on_axis = on_axis, positions = active$position[on_axis], rows = unname(t(listed$table)))
 }
 
 # How many of `sorted` are at most `value`. findInterval() would read them all for each response.
@@ -60,5 +69,5 @@ count_free <- function(fit) {
   }
   listed <- listed_normals(fit$constraint, active, as.matrix(fit$coefficients))
   counts <- tabulate(active$response[!on_axis], k)
-  .Call(C_count_free, listed$table + 0, listed$column[!on_axis], counts, movable)
+  .Call(C_count_free, listed$table, listed$column[!on_axis], counts, movable)
 }

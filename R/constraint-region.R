@@ -36,7 +36,7 @@ set_equalities <- function(sets, d) {
 stack_rows <- function(rows) {
   gather <- function(name) lapply(rows, `[[`, name)
   list(
-    normals = t(do.call(rbind, gather("lhs"))),
+    normals = t(if (length(rows) == 1L) rows[[1L]]$lhs else do.call(rbind, gather("lhs"))),
     lower = unlist(gather("lower")), upper = unlist(gather("upper"))
   )
 }
@@ -52,7 +52,17 @@ is_empty <- function(region) {
       return(TRUE)
     }
   }
-  (!is.null(region$rows) || length(region$user_sets) > 0L) && .Call(C_region_is_empty, region)
+  (length(region$user_sets) > 0L || !rows_are_plainly_met(region)) && .Call(C_region_is_empty, region)
+}
+
+# Whether the region has no rows, or zero is within them and the box, or they are a simplex's.
+rows_are_plainly_met <- function(region) {
+  rows <- region$rows
+  if (is.null(rows) || max(rows$lower, region$lower) <= 0 && min(rows$upper, region$upper) >= 0) {
+    return(TRUE)
+  }
+  length(rows$lower) == 1L && is.null(region$balls) && rows$upper >= max(rows$lower, 0) &&
+    rows$lower < Inf && all(region$lower <= 0, region$upper >= 0) && any(rows$normals > 0 & region$upper == Inf)
 }
 
 # Sets with an empty intersection, none of which can be left out.

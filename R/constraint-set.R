@@ -14,8 +14,9 @@ set_labels <- function(sets) {
 
 # The fields of a set for lower <= lhs %*% x <= upper. `text` names each row.
 linear_rows <- function(lhs, lower, upper, text) {
-  list(on = which(colSums(lhs != 0) > 0, useNames = FALSE), rows = list(
-    lhs = unname(lhs) + 0, lower = rep_len(lower, nrow(lhs)), upper = rep_len(upper, nrow(lhs)),
+  lhs <- as_doubles(unname(lhs))
+  list(on = which(column_norms(lhs) > 0), rows = list(
+    lhs = lhs, lower = rep_len(lower, nrow(lhs)), upper = rep_len(upper, nrow(lhs)),
     text = text
   ))
 }

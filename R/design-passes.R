@@ -51,10 +51,12 @@ group_sums <- function(design, multiplier, group, count = max(group)) {
   .Call(C_group_sums, design, groups, design$control)
 }
 
-# x %*% y, threaded and whatever the BLAS.
+# x %*% y, threaded and whatever the BLAS. An NA in `y` is an aliased coefficient, and counts as zero.
 matrix_product <- function(x, y, control) {
-  if (min(dim(x), dim(y)) == 0L) {
-    return(x %*% y)
+  y <- as.matrix(y)
+  if (anyNA(y)) y <- zero_aliased(y)
+  if (min(dim(x), dim(y)) == 0L || anyNA(x)) {
+    return(unname(x %*% y))
   }
-  multiply_design(c(dense_design(x), list(control = control)), y)
+  .Call(C_matrix_product, as_doubles(x), as_doubles(y), control)
 }

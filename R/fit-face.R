@@ -12,7 +12,9 @@ eliminate <- function(fit, response, scale = NULL) {
   } else if (ignores_inequalities(fit)) {
     set_equalities(fit$constraint, length(movable))$lhs
   } else {
-    active_normals(fit, response)
+    parts <- split_normals(fit, response)
+    movable[parts$positions] <- FALSE
+    parts$rows
   }
   solve_normals(normals, movable, scale)
 }
@@ -21,6 +23,10 @@ eliminate <- function(fit, response, scale = NULL) {
 # change in x[free]), and the others do not move. `scale` has the columns' norms, and decides only
 # which are solved for.
 solve_normals <- function(normals, movable, scale = NULL) {
+  ties <- if (nrow(normals) >= many_columns) as_ties(normals)
+  if (!is.null(ties)) {
+    return(solve_ties(ties, movable, scale))
+  }
   normals[, !movable] <- 0
   single <- rowSums(normals != 0) == 1L
   movable[colSums(normals[single, , drop = FALSE] != 0) > 0L] <- FALSE
@@ -49,6 +55,38 @@ solve_normals <- function(normals, movable, scale = NULL) {
   list(free = free, bound = bound, rate = rate)
 }
 
+# From this many columns or normals on, R's own qr() is slow beside a fit.
+many_columns <- 64L
+
+# If each normal makes two coefficients equal or holds one, as an order's do, a matrix with their
+# positions. One that is held is tied to position 0. Otherwise NULL.
+as_ties <- function(normals) {
+  at <- which(normals != 0, arr.ind = TRUE, useNames = FALSE)
+  counts <- tabulate(at[, 1L], nrow(normals))
+  if (all(counts %in% 1:2) && all(rowsum(normals[at], at[, 1L])[counts == 2L] == 0)) {
+    ties <- matrix(0L, nrow(normals), 2L)
+    ties[cbind(at[, 1L], 1L + duplicated(at[, 1L]))] <- at[, 2L]
+    ties
+  }
+}
+
+# solve_normals() for as_ties(). Of each pool of equal coefficients, the largest column is free.
+solve_ties <- function(ties, movable, scale) {
+  pool <- c(0L, seq_along(movable) * movable)
+  for (i in seq_len(nrow(ties))) {
+    joined <- pool[ties[i, ] + 1L]
+    pool[pool == max(joined)] <- min(joined)
+  }
+  pool <- pool[-1L]
+  members <- order(scale %||% pool, decreasing = TRUE)
+  members <- members[pool[members] > 0L]
+  free <- sort(members[!duplicated(pool[members])])
+  bound <- setdiff(members, free)
+  rate <- matrix(0, length(bound), length(free))
+  rate[cbind(seq_along(bound), match(pool[bound], pool[free]))] <- -1
+  list(free = free, bound = bound, rate = rate)
+}
+
 # With R the fit's smoothed_factor(), the result has
 #
 #   count     the number of free parameters, p
@@ -62,16 +100,39 @@ free_model <- function(fit, response = 1L) {
   fit$factor <- smoothed_factor(fit, response)
   x <- as.matrix(fit$coefficients)[, response]
   scale <- column_scale(fit$factor$r)
-  tolerance <- if (all(is.na(x[fit$aliased]))) 0 else aliasing_tolerance(fit)
   face <- eliminate(fit, response, scale)
-  model <- face_model(fit$factor$r, fit$factor$z[, response], scale, face, tolerance)
+  if (length(face$free) == length(x) && !any(fit$aliased) && length(x) > 0L && all(abs(log10(scale)) < 100)) {
+    return(list(
+      count = length(x), root = .Call(C_invert_upper, fit$factor$r, fit$control),
+      held = is.na(x), columns = face$free, effects = fit$factor$z[, response],
+      open = matrix(0, length(x), 0L)
+    ))
+  }
+  tolerance <- if (all(is.na(x[fit$aliased]))) 0 else aliasing_tolerance(fit)
+  model <- face_model(fit$factor$r, fit$factor$z[, response], scale, face, tolerance, fit$control)
   root <- face_root(model, fit$control)
   left_out <- cbind(model$left_out, axes(length(x), which(is.na(x))))
   list(
     count = ncol(root), root = root / scale, held = !is.na(x) & rowSums(abs(root)) == 0,
     columns = model$columns, effects = model$effects,
-    open = null_directions(left_out, model$r, root) / scale
+    open = null_directions(left_out, model$r, root, fit$control) / scale
   )
+}
+
+# The `count` of free_model() where aliased columns are in use. It reads only the columns that can
+# move, which may be few.
+count_free_on_data <- function(fit, response) {
+  scale <- column_scale(fit$factor$r)
+  face <- eliminate(fit, response, scale)
+  used <- c(face$free, face$bound)
+  face[c("free", "bound")] <- lapply(face[c("free", "bound")], match, used)
+  r <- without_zero_rows(fit$factor$r[, used, drop = FALSE])
+  length(face_model(r, NULL, scale[used], face, aliasing_tolerance(fit), fit$control)$columns)
+}
+
+# The factor of fewer rows than columns is mostly such rows. The first is always kept.
+without_zero_rows <- function(r) {
+  r[row_norms(r) > 0 | seq_len(nrow(r)) == 1L, , drop = FALSE]
 }
 
 # The rows that smooth curves add to the fit's factor for this response, or NULL.
@@ -96,16 +157,17 @@ aliasing_tolerance <- function(fit) {
 #   columns      the coefficient that stands for each parameter
 #   bound        the coefficients that follow from them
 #   left_out     the face's other directions, whose effect depends on that of the parameters
-face_model <- function(r, z, scale, face, tolerance) {
-  r <- t(t(r) / scale)
+face_model <- function(r, z, scale, face, tolerance, control) {
+  r <- r / rep(scale, each = nrow(r))
   directions <- axes(length(scale), face$free)
   image <- r[, face$free, drop = FALSE]
   if (length(face$bound) > 0L) {
     directions[face$bound, ] <- -face$rate * outer(scale[face$bound], scale[face$free], `/`)
-    image <- image + r[, face$bound, drop = FALSE] %*% directions[face$bound, , drop = FALSE]
+    image <- image +
+      matrix_product(r[, face$bound, drop = FALSE], directions[face$bound, , drop = FALSE], control)
   }
   if (tolerance > 0) image[, column_norms(image) < tolerance * colSums(abs(directions))] <- 0
-  basis <- triangulate(image, z, tolerance)
+  basis <- triangulate(image, z, tolerance, if (!is.null(z)) control)
   c(basis, list(
     r = r, directions = directions[, basis$kept, drop = FALSE], columns = face$free[basis$kept],
     bound = face$bound,
@@ -118,7 +180,7 @@ face_root <- function(model, control) {
   root <- model$directions
   if (ncol(root) > 0L) {
     inverse <- .Call(C_invert_upper, model$upper, control)
-    root[model$bound, ] <- root[model$bound, , drop = FALSE] %*% inverse
+    root[model$bound, ] <- matrix_product(root[model$bound, , drop = FALSE], inverse, control)
     root[model$columns, ] <- inverse
   }
   root
@@ -132,8 +194,15 @@ row_products <- function(x, control) {
 }
 
 # The QR of `columns`, without those that depend on earlier ones: list(kept, upper, decomposition),
-# of which the last is NULL if they are a triangle already, and split_response() of `z`.
-triangulate <- function(columns, z, tolerance) {
+# of which the last is NULL if they are a triangle already, and split_response() of `z`, if
+# that is not NULL. Given a `control`, many columns are factored in C, which keeps no decomposition.
+triangulate <- function(columns, z, tolerance, control = NULL) {
+  if (!is.null(control) && tolerance == 0 && ncol(columns) >= many_columns) {
+    reduced <- reduce_matrix(columns, z, control)
+    if (!any(reduced$aliased)) {
+      return(list(kept = seq_len(ncol(columns)), upper = reduced$r, effects = c(reduced$z), rest = reduced$rho))
+    }
+  }
   kept <- seq_len(ncol(columns))
   upper <- columns
   decomposition <- NULL
@@ -145,7 +214,7 @@ triangulate <- function(columns, z, tolerance) {
   first <- seq_along(kept)
   upper <- upper[first, first, drop = FALSE]
   basis <- list(kept = kept, upper = upper, decomposition = decomposition)
-  c(basis, split_response(basis, z))
+  c(basis, if (!is.null(z)) split_response(basis, z))
 }
 
 # The `effects` of `z` along a basis from triangulate(), and the norm of the `rest`.
@@ -162,14 +231,16 @@ is_upper <- function(x) {
 }
 
 # Those of `directions` whose effect on the fit the free parameters can undo, with that undoing.
-null_directions <- function(directions, r, root) {
+null_directions <- function(directions, r, root, control) {
   if (ncol(directions) == 0L) {
     return(directions)
   }
   # Twice, since R root is orthonormal only to the condition number times rounding.
-  undo <- function(v) v - root %*% crossprod(root, crossprod(r, r %*% v))
+  r <- without_zero_rows(r)
+  times <- function(x, y) matrix_product(x, y, control)
+  undo <- function(v) v - times(root, times(t(times(r, root)), times(r, v)))
   directions <- undo(undo(directions))
-  directions[, column_norms(r %*% directions) <= 1e-7, drop = FALSE]
+  directions[, column_norms(times(r, directions)) <= 1e-7, drop = FALSE]
 }
 
 # The fit's coefficients are shift + map %*% coefficients[columns]. `map` is d x p, and has a column

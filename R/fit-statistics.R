@@ -50,7 +50,7 @@ count_parameters <- function(fit, model) {
   }
   # Only the data can tell which directions an aliased column in use leaves undetermined.
   if (is.null(fit$factor)) fit$factor <- exact_factor(model$design, fit$control)
-  vapply(seq_len(NCOL(fit$coefficients)), function(response) free_model(fit, response)$count, 0L)
+  vapply(seq_len(NCOL(fit$coefficients)), count_free_on_data, 0L, fit = fit)
 }
 
 # What a model of so many `parameters` leaves on the fit's rows, beside any absorbed effects: one number,

@@ -38,8 +38,13 @@ response_is_unique <- function(solution, response, region, penalty, control) {
     is_held_by_gradient(solution, response, near)
   # With the coefficients that are not zero first, most rows of the cone involve one direction.
   movable <- which(!fixed)[order(x[!fixed] == 0)]
-  directions <- if (any(aliased[movable])) null_space(solution$factor, movable, control)
-  if (is.null(directions) || !cone_has_ray(cone_rows(near, movable, directions), control)) {
+  can_move <- function(columns) {
+    directions <- if (any(aliased[columns])) null_space(solution$factor, columns, control)
+    !is.null(directions) && cone_has_ray(cone_rows(near, columns, directions), control)
+  }
+  # With far more columns than rows, a few of those at zero usually show another solution already.
+  few <- sum(x[movable] != 0) + 16L
+  if (!(length(movable) > 2L * few && can_move(movable[seq_len(few)])) && !can_move(movable)) {
     return(TRUE)
   }
   if (near$has_user_set) NA else FALSE
@@ -101,7 +106,7 @@ is_held_by_gradient <- function(solution, response, near) {
 # A `basis` of the moves of these coefficients that leave the fitted values alone, with the rounding
 # `error` of each entry. It is NULL if there are none.
 null_space <- function(factor, columns, control) {
-  r <- factor$r[, columns, drop = FALSE]
+  r <- without_zero_rows(factor$r[, columns, drop = FALSE])
   scale <- column_scale(r)
   r <- t(t(r) / scale)
   dependent <- reduce_matrix(r, NULL, control, factor$count)$aliased

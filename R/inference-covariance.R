@@ -2,7 +2,7 @@
 # its errors stay in range, and its tests do not square the condition number of the data.
 #
 #   root       a row for each coefficient; that of an aliased one is zero
-#   meat       NULL for the identity, as in the plain covariance
+#   meat       NULL in the plain covariance, for the identity. One number is a multiple of that
 #   se         the standard errors
 #   df         the degrees of freedom of Student's t in tests and intervals
 #   free       the response's free_model()
@@ -22,6 +22,9 @@ sandwich_errors <- function(root, meat, control) {
   if (anyNA(meat)) {
     return(size * NaN)
   }
+  if (length(meat) == 1L) {
+    return(size * root_or_nan(c(meat)))
+  }
   direction <- root / replace(size, size == 0, 1)
   size * root_or_nan(rowSums(matrix_product(direction, meat, control) * direction))
 }
@@ -37,6 +40,9 @@ covariance_matrix <- function(covariance, control) {
   }
   if (anyNA(covariance$meat)) {
     return(matrix(NaN, nrow(root), nrow(root)))
+  }
+  if (length(covariance$meat) == 1L) {
+    return(c(covariance$meat) * row_products(unname(root), control))
   }
   product <- matrix_product(matrix_product(root, covariance$meat, control), t(root), control)
   (product + t(product)) / 2
@@ -57,6 +63,9 @@ signed_roots <- function(covariance, unit, control) {
   root <- covariance$root / unit
   if (length(covariance$meat) == 0L || !all(is.finite(covariance$meat))) {
     return(list(plus = root * sum(covariance$meat)))
+  }
+  if (length(covariance$meat) == 1L && covariance$meat >= 0) {
+    return(list(plus = root * sqrt(c(covariance$meat))))
   }
   parts <- eigen(covariance$meat, symmetric = TRUE)
   root <- matrix_product(root, t(t(parts$vectors) * sqrt(abs(parts$values))), control)

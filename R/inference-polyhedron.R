@@ -122,7 +122,7 @@ equality_model <- function(fit, limits, task) {
   equal <- limits$lower == limits$upper
   face <- solve_normals(limits$lhs[equal, , drop = FALSE], rep(TRUE, length(scale)), scale)
   tolerance <- if (any(fit$aliased)) aliasing_tolerance(fit) else 0
-  model <- face_model(fit$factor$r, numeric(length(scale)), scale, face, tolerance)
+  model <- face_model(fit$factor$r, NULL, scale, face, tolerance, fit$control)
   df <- residual_df(fit, length(model$columns))
   if (df <= 0) {
     refuse_task(
@@ -170,7 +170,7 @@ check_identified <- function(fit, model, rows, task) {
   if (ncol(model$left_out) == 0L || nrow(rows) == 0L) {
     return()
   }
-  open <- null_directions(model$left_out, model$r, face_root(model, fit$control))
+  open <- null_directions(model$left_out, model$r, face_root(model, fit$control), fit$control)
   open[abs(open) <= 1e-7 * rep(row_maxima(t(abs(open))), each = nrow(open))] <- 0
   if (any(abs(rows %*% open) > 1e-7 * (abs(rows) %*% abs(open)))) {
     task$advice <- paste("Leave out the aliased columns.", task$advice)

@@ -22,6 +22,12 @@ robust_sandwich <- function(fit, root, type, cluster, data) {
   )
   if (is_source(data)) check_source_robust(fit, task, clustering)
   meats <- visit_rows(robust_scan(fit, clustering, data), chunk_meats, merge_meats, task)
+  if (length(meats) == 1L && isTRUE(nrow(meats[[1L]]$sums) < ncol(root))) {
+    # The meat is S'S for the few rows S of the clusters' scores, and root S' is cheaper to use.
+    scores <- matrix_product(meats[[1L]]$sums, root, fit$control)
+    root <- matrix_product(root, t(scores), fit$control)
+    meats[[1L]][c("meat", "count", "sums")] <- list(1, nrow(scores), NULL)
+  }
   meats <- lapply(meats, square_sums, c(task, fit["control"]))
   ways <- cluster_ways(length(task$cells))
   counts <- unlist(lapply(meats, `[[`, "count"))
@@ -72,7 +78,7 @@ robust_scan <- function(fit, clustering, data) {
 # A summary is NULL for no rows, and else has an entry for each of the cluster_ways(), or one entry
 # if there are no clusters. An entry has the `meat`, and the `count` of its clusters. But a cluster
 # of a source may go on in another chunk, so there it has the `labels` and the `sums` of the
-# clusters' scores, which square_sums() takes at the end. With absorbed effects it also has
+# clusters' scores, which square_sums() takes at the end. So has one with few clusters. With absorbed effects it also has
 # level_clusters().
 chunk_meats <- function(chunk, task) {
   scores <- row_scores(chunk, task$unit, !is.null(task$cells))
@@ -88,7 +94,8 @@ chunk_meats <- function(chunk, task) {
     variables <- unique(unlist(task$cells[way]))
     group <- Reduce(pair_codes, codes[variables])
     nesting <- if (length(way) == 1L) level_clusters(scores$design, group)
-    if (is.null(task$plan)) {
+    few <- length(task$cells) == 1L && task$power == 0 && max(group) < ncol(task$root)
+    if (is.null(task$plan) && !few) {
       return(list(meat = cluster_meat(scores, group, task), count = max(group), level_clusters = nesting))
     }
     first <- which(!duplicated(group))

@@ -145,7 +145,7 @@ summary_notes <- function(fit, response, covariance, exact) {
 unscaled_covariance <- function(fit, covariance, response, kept) {
   plain <- is.null(covariance$meat)
   root <- if (plain) covariance$free$root else covariance$root / stats::sigma(fit)[[response]]
-  covariance$root <- root[kept, , drop = FALSE]
+  covariance$root <- if (all(kept)) root else root[kept, , drop = FALSE]
   `dimnames<-`(covariance_matrix(covariance, fit$control), rep(list(names(which(kept))), 2L))
 }
 
@@ -188,6 +188,9 @@ explained_variation <- function(fit, response, count, covariance) {
 # The test of all `slopes` of the coefficients `x`, whose plain F statistic is `f`. It is NULL if
 # the covariance allows none.
 overall_test <- function(fit, x, f, slopes, covariance) {
+  if (!is.null(covariance$meat) && ncol(covariance$root) < slopes) {
+    return(NULL)
+  }
   if (!is.null(covariance$origin)) {
     fit$coefficients <- x
     root <- covariance$free$root
@@ -216,9 +219,10 @@ contains_null_model <- function(fit, response, x) {
   if (!has_active(fit)) {
     return(TRUE)
   }
-  normals <- active_normals(fit, response)
-  all(abs(normals %*% x) <= 1e-9 * abs(normals) %*% abs(x)) &&
-    !(has_intercept(fit) && any(normals[, 1L] != 0))
+  normals <- split_normals(fit, response)
+  rows <- normals$rows
+  all(x[normals$positions] == 0, abs(rows %*% x) <= 1e-9 * abs(rows) %*% abs(x)) &&
+    !(has_intercept(fit) && any(normals$positions == 1L, rows[, 1L] != 0))
 }
 
 #' @rdname summary.sketchlm

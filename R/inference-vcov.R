@@ -85,10 +85,14 @@ vcov.sketchlm <- function(object, complete = TRUE, ..., type = NULL, cluster = N
     covariance <- joint_covariance(object)
   } else {
     parts <- requested_covariance(object, request)[[1L]]
-    covariance <- structure(covariance_matrix(parts, object$control), clusters = parts$clusters)
+    covariance <- covariance_matrix(parts, object$control)
+    attr(covariance, "clusters") <- parts$clusters
   }
   dimnames(covariance) <- rep(list(coefficient_names(object)), 2L)
   aliased <- c(is.na(object$coefficients))
+  if (!any(aliased)) {
+    return(covariance)
+  }
   covariance[aliased, ] <- covariance[, aliased] <- NA
   kept <- complete | !aliased
   structure(covariance[kept, kept, drop = FALSE], clusters = attr(covariance, "clusters"))

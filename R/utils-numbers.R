@@ -7,12 +7,17 @@ row_maxima <- function(x) {
 
 # The Euclidean norm of each column, or of a vector, without overflow or underflow in the squares.
 column_norms <- function(x) {
-  if (!is.double(x)) storage.mode(x) <- "double"
-  `names<-`(.Call(C_column_norms, x), colnames(x))
+  `names<-`(.Call(C_column_norms, as_doubles(x)), colnames(x))
 }
 
 row_norms <- function(x) {
-  column_norms(t(x))
+  `names<-`(.Call(C_row_norms, as_doubles(x)), if (is.matrix(x)) rownames(x) else names(x))
+}
+
+# Unlike as.double(), this keeps the dimensions, and does not copy a matrix of doubles.
+as_doubles <- function(x) {
+  if (!is.double(x)) storage.mode(x) <- "double"
+  x
 }
 
 zero_aliased <- function(x) {

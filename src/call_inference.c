@@ -83,3 +83,12 @@ SEXP call_row_products(SEXP matrix, SEXP control) {
   UNPROTECT(1);
   return products;
 }
+
+SEXP call_matrix_product(SEXP left, SEXP right, SEXP control) {
+  const dense_matrix x = read_matrix(left), y = read_matrix(right);
+  require(x.columns == y.rows, "product");
+  SEXP product = PROTECT(Rf_allocMatrix(REALSXP, (int)x.rows, (int)y.columns));
+  matrix_product(x, y, REAL(product), threads_allowed(field_size(control, "threads")));
+  UNPROTECT(1);
+  return product;
+}

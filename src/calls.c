@@ -227,6 +227,14 @@ static SEXP enter_row_products(SEXP x0, SEXP x1) {
   return run_entry(unpack_row_products, (SEXP[]){x0, x1});
 }
 
+static SEXP unpack_matrix_product(void *arguments) {
+  const SEXP *const x = arguments;
+  return call_matrix_product(x[0], x[1], x[2]);
+}
+static SEXP enter_matrix_product(SEXP x0, SEXP x1, SEXP x2) {
+  return run_entry(unpack_matrix_product, (SEXP[]){x0, x1, x2});
+}
+
 static SEXP unpack_label_codes(void *arguments) {
   const SEXP *const x = arguments;
   return call_label_codes(x[0], x[1], x[2]);
@@ -273,6 +281,14 @@ static SEXP unpack_column_norms(void *arguments) {
 }
 static SEXP enter_column_norms(SEXP x0) {
   return run_entry(unpack_column_norms, (SEXP[]){x0});
+}
+
+static SEXP unpack_row_norms(void *arguments) {
+  const SEXP *const x = arguments;
+  return call_row_norms(x[0]);
+}
+static SEXP enter_row_norms(SEXP x0) {
+  return run_entry(unpack_row_norms, (SEXP[]){x0});
 }
 
 static SEXP unpack_take_records(void *arguments) {
@@ -417,12 +433,14 @@ const R_CallMethodDef ENTRIES[] = {
   {"group_sums", (DL_FUNC)(void (*)(void))enter_group_sums, 3},
   {"invert_upper", (DL_FUNC)(void (*)(void))enter_invert_upper, 2},
   {"row_products", (DL_FUNC)(void (*)(void))enter_row_products, 2},
+  {"matrix_product", (DL_FUNC)(void (*)(void))enter_matrix_product, 3},
   {"label_codes", (DL_FUNC)(void (*)(void))enter_label_codes, 3},
   {"new_memo", (DL_FUNC)(void (*)(void))enter_new_memo, 0},
   {"set_memo", (DL_FUNC)(void (*)(void))enter_set_memo, 2},
   {"memo_value", (DL_FUNC)(void (*)(void))enter_memo_value, 1},
   {"squared_row_norms", (DL_FUNC)(void (*)(void))enter_squared_row_norms, 4},
   {"column_norms", (DL_FUNC)(void (*)(void))enter_column_norms, 1},
+  {"row_norms", (DL_FUNC)(void (*)(void))enter_row_norms, 1},
   {"take_records", (DL_FUNC)(void (*)(void))enter_take_records, 4},
   {"write_records", (DL_FUNC)(void (*)(void))enter_write_records, 2},
   {"reading_threads", (DL_FUNC)(void (*)(void))enter_reading_threads, 1},

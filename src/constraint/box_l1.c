@@ -1,10 +1,15 @@
-/* A box, an l1 ball, or both, by a primal active-set method.
+/* A box, alone or with an l1 ball or a simplex, by a primal active-set method.
  *
  * Each coefficient is either fixed at a corner or free on an interval (see corners.h). On the free
  * ones the ball is the single inequality c'x <= radius, with c[j] = +-weight[j]. An iteration moves
  * the free coefficients to their minimum, or until one reaches a corner and is fixed there. At the
  * minimum it frees the fixed coefficient that would lower the objective most, and it ends when none
- * would lower it. */
+ * would lower it.
+ *
+ * A simplex is a row c'x = total on coefficients that may not be negative. It is taken as the face
+ * of an l1 ball, whose multiplier may then have either sign. That row is also put below R's, which
+ * changes nothing within the simplex. A column that depends on the free ones then has no effect on
+ * c'x either, so it is never freed. */
 #include <float.h>
 #include <math.h>
 #include <string.h>
@@ -15,17 +20,23 @@
 #include "kernel/kernel.h"
 #include "kernel/runtime.h"
 
+/* A simplex on fewer columns is left to the dual method, and so is one whose columns, per unit of
+ * c'x, differ in norm by more than this factor. */
+enum { LEAST_SIMPLEX_COLUMNS = 128 };
+static const double MOST_SPREAD = 1e6;
+
 typedef struct {
   const region *w;
   const metric *r;
-  const double *weight; /* all zero without a ball */
+  const double *weight; /* all zero for a box alone */
   double radius;
-  column_qr qr; /* its chosen columns are the free coefficients */
+  double row_scale; /* of a simplex's row below R, or 0 */
+  column_qr qr;     /* its chosen columns are the free coefficients */
 
   double *x;
   corners c;
   bool *barred; /* freed without effect since x last moved */
-  double *residual, *step;
+  double *target, *residual, *step;
   /* At the minimum over the free coefficients, the first `count` residuals are along_normal *
    * normal, where `normal` is T^-T c scaled to unit length. The ball's multiplier is
    * `multiplier`. */
@@ -38,9 +49,29 @@ typedef struct {
   double direction; /* +1 or -1; 0 if there is no candidate */
 } candidate;
 
+static bool is_simplex(const region *w) {
+  if (w->row_count != 1 || w->row_lower[0] != w->row_upper[0] || !(w->row_upper[0] > 0))
+    return false;
+  for (size_t j = 0; j < w->d; j++)
+    if (w->rows[j] < 0 || (w->rows[j] > 0 && w->lower[j] < 0)) return false;
+  return w->ball_count + w->user_set_count == 0 && !region_has_penalty(w);
+}
+
 static bool accepts(const region *w) {
-  return region_is_simple(w) &&
-         (w->ball_count == 0 || (w->ball_count == 1 && w->balls[0].norm == 1));
+  if (!region_is_simple(w)) return w->d >= LEAST_SIMPLEX_COLUMNS && is_simplex(w);
+  return w->ball_count == 0 || (w->ball_count == 1 && w->balls[0].norm == 1);
+}
+
+/* The largest scale at which the row outweighs no column of R, or 0 if the method does not suit R.
+ * At full rank the dual method starts nearer to the answer. */
+static double simplex_row_scale(const region *w, const metric *r) {
+  double least = (double)INFINITY, most = 0;
+  for (size_t j = 0; j < w->d; j++) {
+    if (w->rows[j] == 0) continue;
+    least = fmin(least, r->norm[j] / w->rows[j]);
+    most = fmax(most, r->norm[j] / w->rows[j]);
+  }
+  return r->rank < r->d && isfinite(least) && most <= MOST_SPREAD * least ? least : 0;
 }
 
 static void *create(const region *w, const metric *r) {
@@ -49,10 +80,18 @@ static void *create(const region *w, const metric *r) {
   *s = (active_set){.w = w,
                     .r = r,
                     .weight = w->ball_count > 0 ? w->balls[0].weight : scratch_doubles(d),
-                    .qr = column_qr_new(r),
                     .barred = scratch(d, sizeof(bool))};
+  double *extra = NULL;
+  if (w->row_count > 0) {
+    s->row_scale = simplex_row_scale(w, r);
+    if (s->row_scale == 0) return s;
+    s->weight = w->rows;
+    extra = scratch_doubles(d);
+    kernel->scale(d, s->row_scale, w->rows, extra);
+  }
+  s->qr = column_qr_new(r, extra);
   s->c = (corners){w, s->weight, scratch_doubles(d)};
-  scratch_vectors(d, (double **[]){&s->x, &s->residual, &s->step, &s->normal, &s->slope,
+  scratch_vectors(d, (double **[]){&s->x, &s->target, &s->residual, &s->step, &s->normal, &s->slope,
                                    &s->remainder, &s->work, NULL});
   return s;
 }
@@ -64,20 +103,32 @@ static double slack(const active_set *s) {
   return s->radius - used;
 }
 
+/* Raises the first coefficients of a simplex until they add up to its total. */
+static void fill_simplex(active_set *s) {
+  double room = slack(s);
+  for (size_t j = 0; j < s->r->d && room > 0; j++) {
+    if (s->weight[j] == 0) continue;
+    const double wanted = s->x[j] + room / s->weight[j];
+    room = wanted <= s->w->upper[j] ? 0 : room - s->weight[j] * (s->w->upper[j] - s->x[j]);
+    s->x[j] = fmin(wanted, s->w->upper[j]);
+  }
+}
+
 /* From the clipped free minimum, or if that is outside the ball, from the ball's innermost point.
- */
+ * In a simplex it is from a vertex. */
 static void start_cold(active_set *s, const double *z) {
   const size_t d = s->r->d;
   metric_solve(s->r, z, s->x);
   clamp_to_box(s->w, s->x);
-  if (!(slack(s) >= 0))
+  if (!(slack(s) >= 0) || s->qr.extra)
     for (size_t j = 0; j < d; j++)
       s->x[j] = clamp_to_bounds(s->w, j, 0);
+  if (s->qr.extra) fill_simplex(s);
   bool *const is_free = s->barred;
   for (size_t j = 0; j < d; j++) {
     s->c.sign[j] = copysign(1, s->x[j]);
-    is_free[j] = !s->r->aliased[j] && s->x[j] > next_corner(&s->c, j, -1) &&
-                 s->x[j] < next_corner(&s->c, j, 1);
+    is_free[j] = (!s->r->aliased[j] || (s->qr.extra && s->weight[j] > 0)) &&
+                 s->x[j] > next_corner(&s->c, j, -1) && s->x[j] < next_corner(&s->c, j, 1);
   }
   column_qr_reset(&s->qr, is_free);
 }
@@ -94,7 +145,7 @@ static void find_step(active_set *s) {
   column_qr_residual(&s->qr, s->x, s->residual);
   s->along_normal = s->multiplier = 0;
   double length = 0;
-  if (s->w->ball_count > 0) {
+  if (isfinite(s->radius)) {
     kernel->multiply(d, s->c.sign, s->weight, s->work);
     column_qr_solve_transposed(&s->qr, s->work, s->normal);
     length = vector_norm(count, s->normal);
@@ -102,7 +153,8 @@ static void find_step(active_set *s) {
   const double room = slack(s);
   if (length > 0) {
     kernel->scale(count, 1 / length, s->normal, s->normal);
-    s->along_normal = fmax(0, kernel->dot(count, s->normal, s->residual) - room / length);
+    s->along_normal = kernel->dot(count, s->normal, s->residual) - room / length;
+    if (!s->qr.extra) s->along_normal = fmax(0, s->along_normal);
     s->multiplier = s->along_normal / length;
     kernel->axpy(count, -s->along_normal, s->normal, s->residual);
   }
@@ -158,7 +210,7 @@ static void measure_columns(active_set *s) {
   const size_t d = s->r->d;
   column_qr_remainders(&s->qr, s->residual, s->slope, s->remainder);
   memset(s->work, 0, d * sizeof(double));
-  for (size_t i = 0; i < s->qr.count && s->along_normal > 0; i++)
+  for (size_t i = 0; i < s->qr.count && s->along_normal != 0; i++)
     kernel->axpy(d, s->along_normal * s->normal[i], column_qr_row(&s->qr, i), s->work);
 }
 
@@ -168,21 +220,23 @@ static candidate choose_release(active_set *s, double magnitude) {
   measure_columns(s);
   const metric *const r = s->r;
   const double misfit =
-      hypot(s->along_normal, vector_norm(r->rank - s->qr.count, s->residual + s->qr.count));
+      hypot(s->along_normal, vector_norm(s->qr.height - s->qr.count, s->residual + s->qr.count));
   candidate best[2] = {{0, 0}, {0, 0}};
   double best_gain[2] = {0, 0};
   for (size_t j = 0; j < r->d; j++) {
     if (s->qr.is_chosen[j] || s->barred[j] || r->norm[j] == 0) continue;
     const double remainder = sqrt(s->remainder[j]), price = s->multiplier * s->weight[j];
     const bool dependent = remainder <= r->tolerance * r->norm[j];
+    if (dependent && s->qr.extra) continue;
     const double slope = s->work[j] + (dependent ? 0 : s->slope[j]);
     const double precision = dependent || r->aliased[j] ? r->tolerance : DBL_EPSILON;
-    const double noise = precision * (r->norm[j] * misfit + price) +
+    const double noise = precision * (r->norm[j] * misfit + fabs(price)) +
                          (r->aliased[j] ? 64 : 1) * DBL_EPSILON * remainder * magnitude;
     for (int way = -1; way <= 1; way += 2) {
       if (is_at_bound(s->w, j, s->x[j], way)) continue;
       const double descent = way * (slope - price * sign_after_moving(s->x[j], way));
-      const double gain = descent / (s->along_normal > 0 || dependent ? r->norm[j] : remainder);
+      const double gain =
+          descent / ((s->along_normal > 0 && !s->qr.extra) || dependent ? r->norm[j] : remainder);
       if (descent > noise && gain > best_gain[r->aliased[j]]) {
         best_gain[r->aliased[j]] = gain;
         best[r->aliased[j]] = (candidate){j, way};
@@ -220,6 +274,19 @@ static void release(active_set *s, candidate c) {
   s->barred[c.j] = true;
 }
 
+/* Spreads what rounding leaves of a simplex's total over the free coefficients. */
+static void meet_total(active_set *s) {
+  const size_t d = s->r->d;
+  const wide used = kernel->dot_wide(d, plain_view(s->weight), plain_view(s->x));
+  double movable = 0;
+  for (size_t j = 0; j < d; j++)
+    if (s->qr.is_chosen[j]) movable += s->weight[j] * s->x[j];
+  const double growth = wide_subtract(wide_of(s->radius), used).hi / movable;
+  for (size_t j = 0; j < d && movable > 0; j++)
+    if (s->qr.is_chosen[j] && s->weight[j] > 0)
+      s->x[j] = clamp_to_bounds(s->w, j, s->x[j] + growth * s->x[j]);
+}
+
 /* Fixes each free coefficient that is within rounding of a corner, and shrinks x into the ball if
  * it is outside by rounding. */
 static void snap_to_corners(active_set *s, double magnitude) {
@@ -231,7 +298,8 @@ static void snap_to_corners(active_set *s, double magnitude) {
         distance * s->weight[j] <= 2 * DBL_EPSILON * s->radius)
       fix(s, position, nearest);
   }
-  for (int round = 0; round < 8 && slack(s) < 0; round++) {
+  if (s->qr.extra) meet_total(s);
+  for (int round = 0; round < 8 && !s->qr.extra && slack(s) < 0; round++) {
     double movable = 0;
     for (size_t position = 0; position < s->qr.count; position++)
       movable += s->weight[s->qr.chosen[position]] * fabs(s->x[s->qr.chosen[position]]);
@@ -274,13 +342,19 @@ static bool minimize(active_set *s, double target_norm) {
 
 static projection_status project_box_l1(void *state, const double *z, bool cold, double *x) {
   active_set *const s = state;
+  if (s->w->row_count > 0 && !s->qr.extra) return PROJECTION_DECLINED;
   s->radius = s->w->ball_count > 0 ? s->w->balls[0].radius : (double)INFINITY;
+  memcpy(s->target, z, s->r->rank * sizeof(double));
+  if (s->qr.extra) {
+    s->radius = s->w->row_upper[0];
+    s->target[s->r->rank] = s->row_scale * s->radius;
+  }
   if (cold)
     start_cold(s, z);
   else if (s->qr.updates > 4 * s->r->d + 64)
     refresh(s);
-  column_qr_set_target(&s->qr, z);
-  const bool reached = minimize(s, vector_norm(s->r->rank, z));
+  column_qr_set_target(&s->qr, s->target);
+  const bool reached = minimize(s, vector_norm(s->qr.height, s->target));
   copy_solution(s->r->d, s->x, x);
   return reached ? PROJECTED : PROJECTION_FAILED;
 }
@@ -293,7 +367,11 @@ static void write_evidence(void *state, const double *z, evidence *e) {
   find_step(s);
   kernel->scale(s->qr.count, s->along_normal, s->normal, s->residual);
   column_qr_unrotate(&s->qr, s->residual, e->residual.hi);
-  if (s->along_normal == 0) return;
+  if (s->qr.extra) {
+    e->rows.hi[0] = s->multiplier - s->row_scale * e->residual.hi[s->r->rank];
+    e->residual.hi[s->r->rank] = 0;
+  }
+  if (s->along_normal == 0 || s->qr.extra) return;
   metric_apply_transposed(s->r, e->residual.hi, s->slope);
   for (size_t j = 0; j < d; j++) {
     const double price = s->multiplier * s->weight[j];

@@ -7,7 +7,10 @@
  * added, and is reduced as the steps change fewer coefficients.
  *
  * Gradients come from R itself, and refinement on them gives QR's accuracy as long as the free
- * columns are far from dependent. If they are not, the method declines. */
+ * columns are far from dependent. If they are not, the method declines.
+ *
+ * Many sparse rows, such as an order's, are first turned into bounds (see substitution.h). The
+ * coefficients and gradients here are then those of the new variables. */
 #include <float.h>
 #include <math.h>
 #include <string.h>
@@ -16,11 +19,15 @@
 
 #include "constraint/corners.h"
 #include "constraint/set_kind.h"
+#include "constraint/substitution.h"
 #include "kernel/cross_product.h"
 #include "kernel/kernel.h"
 #include "kernel/runtime.h"
 #include "kernel/triangle.h"
 #include "precondition/cholesky.h"
+
+/* Fewer rows than this share of the columns are quicker by the dual method. */
+static const double LEAST_ROWS = 0.125;
 
 enum { LEAST_COLUMNS = 128, MOST_STEPS = 120, MOST_REFINEMENTS = 8 };
 
@@ -31,8 +38,11 @@ static const double SOUND_LIMIT = 1e6, LEAST_PIVOT = 1e-6;
 static const double FIRST_RIDGE = 1, LEAST_RIDGE = 1e-15;
 
 typedef struct {
-  const region *w;
+  substitution m;
+  bool is_box;     /* after the substitution */
+  const region *w; /* that box */
   const metric *r;
+  double *norm; /* of each column */
   double *gram; /* R'R, once it is needed */
   factor c;     /* of the block of the coefficients in `order` */
   size_t *order;
@@ -40,32 +50,43 @@ typedef struct {
   bool *is_free;
   bool stale, checked; /* `c` is out of date; it is known to be sound */
   double ridge;
-  double *x, *centre, *residual, *gradient, *step;
+  double *x, *restored, *centre, *residual, *gradient, *step;
 } pivoting;
 
 static bool accepts(const region *w) {
-  return region_is_simple(w) && w->ball_count == 0 && w->d >= LEAST_COLUMNS;
+  const bool rows_suit = w->row_count == 0 || (w->row_count <= w->d &&
+                                               (double)w->row_count >= LEAST_ROWS * (double)w->d);
+  return rows_suit && w->ball_count + w->user_set_count == 0 && !region_has_penalty(w) &&
+         w->d >= LEAST_COLUMNS;
 }
 
 static void *create(const region *w, const metric *r) {
   pivoting *const s = scratch(1, sizeof(pivoting));
-  *s = (pivoting){.w = w,
+  *s = (pivoting){.w = &s->m.box,
                   .r = r,
+                  .norm = scratch_copy(r->norm, r->d),
                   .order = scratch(r->d, sizeof(size_t)),
                   .entering = scratch(r->d, sizeof(int)),
                   .is_free = scratch(r->d, sizeof(bool))};
-  scratch_vectors(r->d,
-                  (double **[]){&s->x, &s->centre, &s->residual, &s->gradient, &s->step, NULL});
+  scratch_vectors(r->d, (double **[]){&s->x, &s->restored, &s->centre, &s->residual, &s->gradient,
+                                      &s->step, NULL});
+  s->is_box = find_substitution(w, &s->m);
   return s;
+}
+
+static void find_gram(pivoting *s) {
+  const size_t d = s->r->d;
+  s->gram = scratch_doubles(d * d);
+  add_cross_product((row_matrix){s->r->r, d, d}, s->gram, s->r->threads);
+  substitute_gram(&s->m, s->gram);
+  for (size_t j = 0; j < d && s->m.count > 0; j++)
+    s->norm[j] = sqrt(fabs(s->gram[j + j * d]));
+  s->c.r = scratch_uninitialized(d * d, sizeof(double));
 }
 
 static bool factor_free_block(pivoting *s) {
   const size_t d = s->r->d;
-  if (!s->gram) {
-    s->gram = scratch_doubles(d * d);
-    add_cross_product((row_matrix){s->r->r, d, d, true}, s->gram, s->r->threads);
-    s->c.r = scratch_uninitialized(d * d, sizeof(double));
-  }
+  if (!s->gram) find_gram(s);
   s->c.d = 0;
   for (size_t j = 0; j < d; j++)
     if (s->is_free[j]) s->order[s->c.d++] = j;
@@ -81,13 +102,25 @@ static bool factor_free_block(pivoting *s) {
   return !s->stale;
 }
 
+/* The user's coefficients for the new variables u. They last until the next call. */
+static const double *restored(const pivoting *s, const double *u) {
+  memcpy(s->restored, u, s->r->d * sizeof(double));
+  restore_point(&s->m, s->restored);
+  return s->restored;
+}
+
+static void gradient_at_residual(const pivoting *s, const double *residual) {
+  metric_apply_transposed(s->r, residual, s->gradient);
+  substitute_gradient(&s->m, s->gradient);
+}
+
 static void find_gradient(const pivoting *s, const double *z) {
-  metric_apply(s->r, s->x, s->residual);
+  metric_apply(s->r, restored(s, s->x), s->residual);
   for (size_t i = 0; i < s->r->d; i++)
     s->residual[i] = z[i] - s->residual[i];
-  metric_apply_transposed(s->r, s->residual, s->gradient);
+  gradient_at_residual(s, s->residual);
   for (size_t j = 0; j < s->r->d && s->ridge > 0; j++)
-    s->gradient[j] += s->ridge * s->r->norm[j] * (s->r->norm[j] * (s->centre[j] - s->x[j]));
+    s->gradient[j] += s->ridge * s->norm[j] * (s->norm[j] * (s->centre[j] - s->x[j]));
 }
 
 /* Newton's step for the free coefficients, in the order of the block. Returns how far it moves Rx.
@@ -103,7 +136,7 @@ static double find_step(const pivoting *s) {
 }
 
 static double rounding_in_fit(const pivoting *s, const double *z) {
-  return DBL_EPSILON * (vector_norm(s->r->d, z) + metric_magnitude(s->r, s->x));
+  return DBL_EPSILON * (vector_norm(s->r->d, z) + metric_magnitude(s->r, restored(s, s->x)));
 }
 
 /* Leaves the gradient at the minimum. Under a ridge that need only be rough. */
@@ -125,7 +158,7 @@ static void minimize_on_face(const pivoting *s, const double *z) {
  * whether it did. */
 static bool snap_to_bound(const pivoting *s, size_t j, double rounding) {
   const double below = s->x[j] - s->w->lower[j], above = s->w->upper[j] - s->x[j];
-  if (fmin(below, above) * s->r->norm[j] > 2 * rounding) return false;
+  if (fmin(below, above) * s->norm[j] > 2 * rounding) return false;
   s->x[j] = below < above ? s->w->lower[j] : s->w->upper[j];
   return true;
 }
@@ -133,7 +166,7 @@ static bool snap_to_bound(const pivoting *s, size_t j, double rounding) {
 /* Whether the objective falls as a fixed coefficient moves into the box. One whose whole range is
  * lost in rounding is moved to its other bound instead. */
 static bool should_be_freed(const pivoting *s, size_t j, double rounding) {
-  const double norm = s->r->norm[j], end = s->gradient[j] > 0 ? s->w->upper[j] : s->w->lower[j];
+  const double norm = s->norm[j], end = s->gradient[j] > 0 ? s->w->upper[j] : s->w->lower[j];
   if (!(fabs(s->gradient[j]) > 4 * rounding * norm)) return false;
   if (fabs(end - s->x[j]) * norm > 4 * rounding) return true;
   s->x[j] = end;
@@ -150,7 +183,7 @@ static size_t change_sides(pivoting *s, double rounding) {
       s->is_free[j] = !snap_to_bound(s, j, rounding);
       fixed += !s->is_free[j];
     } else if (should_be_freed(s, j, rounding)) {
-      s->step[entering] = fabs(s->gradient[j]) / s->r->norm[j];
+      s->step[entering] = fabs(s->gradient[j]) / s->norm[j];
       s->entering[entering++] = (int)j;
     }
   }
@@ -217,7 +250,9 @@ static bool pivot(pivoting *s, const double *z, bool cold) {
   memcpy(s->centre, s->x, d * sizeof(double));
   clamp_to_box(s->w, s->centre);
   if (cold || !s->gram) {
+    if (!s->gram && s->m.count > 0) find_gram(s);
     metric_solve(s->r, z, s->x);
+    substitute_point(&s->m, s->x);
     if (fix_outside(s) == 0 && change_sides(s, rounding_in_fit(s, z)) == 0) {
       memset(s->residual, 0, d * sizeof(double));
       return true;
@@ -230,8 +265,9 @@ static bool pivot(pivoting *s, const double *z, bool cold) {
 
 static projection_status project_box(void *state, const double *z, bool cold, double *x) {
   pivoting *const s = state;
-  if (s->r->rank < s->r->d || s->r->fragile || !pivot(s, z, cold)) return PROJECTION_DECLINED;
-  copy_solution(s->r->d, s->x, x);
+  if (!s->is_box || s->r->rank < s->r->d || s->r->fragile || !pivot(s, z, cold))
+    return PROJECTION_DECLINED;
+  copy_solution(s->r->d, restored(s, s->x), x);
   return PROJECTED;
 }
 
@@ -242,14 +278,17 @@ static void write_evidence(void *state, const double *z, evidence *e) {
   const size_t d = s->r->d;
   memcpy(e->residual.hi, s->residual, d * sizeof(double));
   for (int round = 0; round < 2 && !s->stale; round++) {
-    metric_apply_transposed(s->r, e->residual.hi, s->gradient);
+    gradient_at_residual(s, e->residual.hi);
     find_step(s);
     memset(s->centre, 0, d * sizeof(double));
     for (size_t j = 0; j < s->c.d; j++)
       s->centre[s->order[j]] = s->step[j];
-    metric_apply(s->r, s->centre, s->step);
+    metric_apply(s->r, restored(s, s->centre), s->step);
     kernel->axpy(d, -1, s->step, e->residual.hi);
   }
+  if (s->m.count > 0) gradient_at_residual(s, e->residual.hi);
+  for (const substituted_row *row = s->m.rows; row < s->m.rows + s->m.count; row++)
+    if (!s->is_free[row->replaced]) e->rows.hi[row->row] = s->gradient[row->replaced];
 }
 
 const set_kind set_box_pivoting = {accepts, create, project_box, write_evidence};

@@ -46,7 +46,7 @@ static bool *find_idle(const metric *r, const double *weight) {
   const void *const mark = scratch_mark();
   for (size_t j = 0; j < r->d; j++)
     idle[j] = weight[j] == 0;
-  column_qr qr = column_qr_new(r);
+  column_qr qr = column_qr_new(r, NULL);
   column_qr_reset(&qr, idle);
   for (size_t j = 0; j < r->d; j++)
     idle[j] = idle[j] && r->aliased[j] && !qr.is_chosen[j];

@@ -29,6 +29,37 @@ static void hold_singles(size_t d, const double *const *normals, size_t count, b
     movable[held[--found]] = false;
 }
 
+/* A normal that is the only one to involve some coefficient is independent of the others. This
+ * leaves out such normals in turn, as it does all those of an order, and returns how many are left
+ * at the start of `normals`. */
+static size_t without_independent(size_t d, const double **normals, size_t count,
+                                  const bool *movable) {
+  size_t *const uses = scratch(d, sizeof(size_t)), *const sum = scratch(d, sizeof(size_t));
+  for (size_t i = 0; i < count; i++) {
+    for (size_t j = 0; j < d; j++) {
+      uses[j] += normals[i][j] != 0;
+      sum[j] += normals[i][j] != 0 ? i : 0;
+    }
+  }
+  for (bool found = true; found;) {
+    found = false;
+    for (size_t j = d; j-- > 0;) {
+      if (!movable[j] || uses[j] != 1) continue;
+      const size_t i = sum[j];
+      for (size_t k = 0; k < d; k++) {
+        uses[k] -= normals[i][k] != 0;
+        sum[k] -= normals[i][k] != 0 ? i : 0;
+      }
+      normals[i] = NULL;
+      found = true;
+    }
+  }
+  size_t left = 0;
+  for (size_t i = 0; i < count; i++)
+    if (normals[i]) normals[left++] = normals[i];
+  return left;
+}
+
 static int larger_first(const void *a, const void *b) {
   const column *const p = a, *const q = b;
   if (p->size != q->size) return p->size > q->size ? -1 : 1;
@@ -55,9 +86,10 @@ static size_t rank_of(column *columns, size_t width, size_t height) {
   return rank;
 }
 
-size_t count_free(size_t d, const double *const *normals, size_t count, bool *movable) {
+size_t count_free(size_t d, const double **normals, size_t total, bool *movable) {
   const void *const mark = scratch_mark();
-  hold_singles(d, normals, count, movable);
+  hold_singles(d, normals, total, movable);
+  const size_t count = without_independent(d, normals, total, movable);
   size_t *const kept = scratch_uninitialized(d, sizeof(size_t)), width = 0;
   for (size_t j = 0; j < d; j++)
     if (movable[j]) kept[width++] = j;
@@ -75,5 +107,5 @@ size_t count_free(size_t d, const double *const *normals, size_t count, bool *mo
     columns[j] = (column){table + j * count, vector_norm(count, table + j * count)};
   const size_t rank = rank_of(columns, width, count);
   scratch_release(mark);
-  return width - rank;
+  return width - (total - count) - rank;
 }

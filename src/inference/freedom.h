@@ -6,8 +6,8 @@
 #include <stdbool.h>
 #include <stddef.h>
 
-/* Each of the `count` normals has d entries. `movable` (d) marks the coefficients that are neither
- * aliased nor on a bound, and is overwritten. */
-size_t count_free(size_t d, const double *const *normals, size_t count, bool *movable);
+/* Each of the `total` normals has d entries. `movable` (d) marks the coefficients that are neither
+ * aliased nor on a bound, and both it and the list are overwritten. */
+size_t count_free(size_t d, const double **normals, size_t total, bool *movable);
 
 #endif

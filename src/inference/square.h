@@ -15,4 +15,7 @@ void invert_upper(dense_matrix r, double *inverse, size_t threads);
 /* Writes XX' (rows x rows). */
 void row_products(dense_matrix x, double *products, size_t threads);
 
+/* XY. Zeros at the ends of X's rows or of Y's columns, as in a triangle, cost no arithmetic. */
+void matrix_product(dense_matrix x, dense_matrix y, double *product, size_t threads);
+
 #endif

@@ -37,6 +37,23 @@ static void add_strip(void *context, size_t task, size_t worker) {
   kernel->cross(strip, strip, out + first, d, true, NULL);
 }
 
+/* Narrows the panel to the columns from the first to the last in which its rows have an entry. */
+static void trim_panel(block *b) {
+  size_t left = b->x.columns, right = 0;
+  for (size_t i = b->top; i < min_size(b->x.rows, b->top + DEPTH); i++) {
+    const double *const row = b->x.values + i * b->x.columns;
+    size_t first = 0, end = b->x.columns;
+    while (first < left && row[first] == 0)
+      first++;
+    while (end > right && row[end - 1] == 0)
+      end--;
+    left = first;
+    right = end;
+  }
+  b->left = left;
+  b->panel.columns = right > left ? right - left : 0;
+}
+
 void add_cross_product(row_matrix x, double *product, size_t threads) {
   const void *const mark = scratch_mark();
   const size_t stride = divide_up(min_size(DEPTH, x.rows), TILE_ROWS) * TILE_ROWS + 8;
@@ -44,13 +61,23 @@ void add_cross_product(row_matrix x, double *product, size_t threads) {
              .panel = {scratch_uninitialized(stride * x.columns, sizeof(double)), 0, 0, stride}};
   b.product = product;
   for (; b.top < x.rows; b.top += DEPTH) {
-    b.left = x.upper ? b.top : 0;
+    trim_panel(&b);
+    if (b.panel.columns == 0) continue;
     b.panel.rows = divide_up(min_size(DEPTH, x.rows - b.top), TILE_ROWS) * TILE_ROWS;
-    b.panel.columns = x.columns - b.left;
     const size_t strips = divide_up(b.panel.columns, STRIP);
     const double cost = (double)(STRIP * b.panel.rows);
     parallel_run(&(parallel_job){strips, 32 * cost, pack_strip, &b}, threads);
     parallel_run(&(parallel_job){strips, cost * (double)b.panel.columns, add_strip, &b}, threads);
   }
   scratch_release(mark);
+}
+
+/* In squares, so that neither the reads nor the writes leave the cache. */
+void fill_lower_triangle(size_t d, double *product) {
+  enum { SIDE = 32 };
+  for (size_t left = 0; left < d; left += SIDE)
+    for (size_t top = left; top < d; top += SIDE)
+      for (size_t j = left; j < min_size(d, left + SIDE); j++)
+        for (size_t i = max_size(top, j + 1); i < min_size(d, top + SIDE); i++)
+          product[i + j * d] = product[j + i * d];
 }

@@ -15,6 +15,9 @@ enum { BLOCK = 12, TASK_COLUMNS = 48 };
 /* A column in range (design/range.h) loses nothing if a part this small is left out. */
 static const double NEGLIGIBLE_SQUARES = 1e-280;
 
+/* What remains of a column is far below its rounding at this fraction of its norm. */
+static const double USED_UP = 0x1p-60;
+
 typedef struct {
   factor *f;
   tile_matrix p;
@@ -67,14 +70,24 @@ static void apply_block(void *context, size_t task, size_t worker) {
   kernel->update(v, w, BLOCK, rest);
 }
 
-static void absorb(factor *f, tile_matrix p, size_t threads) {
+/* Whether nothing of the design is left in the panel. With fewer rows than columns, that comes long
+ * before the last column. */
+static bool is_used_up(const reflectors *h) {
+  for (size_t j = h->first; j < h->f->d; j++)
+    if (!(vector_norm(h->p.rows, h->p.data + j * h->p.stride) <=
+          USED_UP * vector_norm(h->first, factor_column(h->f, j))))
+      return false;
+  return true;
+}
+
+static void absorb(const design *a, tile_matrix p, factor *f) {
   reflectors h = {.f = f, .p = p};
-  for (; h.first < f->d; h.first += BLOCK) {
+  for (; h.first < f->d && !(a->n < a->d && is_used_up(&h)); h.first += BLOCK) {
     h.width = min_size(BLOCK, f->d - h.first);
     reflect_block(&h);
     const size_t tasks = divide_up(p.columns - h.first - h.width, TASK_COLUMNS);
     const double cost = 4.0 * BLOCK * TASK_COLUMNS * (double)p.rows;
-    parallel_run(&(parallel_job){tasks, cost, apply_block, &h}, threads);
+    parallel_run(&(parallel_job){tasks, cost, apply_block, &h}, a->threads);
   }
   for (size_t r = 0; r < f->k; r++)
     f->rho[r] = hypot(f->rho[r], vector_norm(p.rows, p.data + (f->d + r) * p.stride));
@@ -90,7 +103,7 @@ void householder_factor(const design *a, factor *f) {
   for (size_t first = 0; first < a->n; first += PANEL_ROWS) {
     panel_seek(&p, first);
     panel_expand(&p, rows, PANEL_STRIDE);
-    absorb(f, panel_as_tiles(&p, rows, columns), a->threads);
+    absorb(a, panel_as_tiles(&p, rows, columns), f);
   }
   /* A positive diagonal, as a Cholesky factor has. The diagonal itself is flipped last. */
   for (size_t j = columns; j-- > 0;)

@@ -51,7 +51,7 @@ static void rescale_rows(region *w, const int *exponent) {
     if (shift == INT_MIN) continue;
     shifts[i] = shift;
     for (size_t j = 0; j < d; j++)
-      row[j] = ldexp(row[j], exponent[j] - shift);
+      if (row[j] != 0) row[j] = ldexp(row[j], exponent[j] - shift);
     lower[i] = ldexp(lower[i], -shift);
     upper[i] = ldexp(upper[i], -shift);
   }
