@@ -9,7 +9,7 @@ convex_set(project, on = NULL)
 \arguments{
 \item{project}{A function of a numeric vector, the coefficients in \code{on}, that returns the point
 of the set nearest to it in Euclidean distance. It is called thousands of times, and must be
-exact up to rounding. The fit does not keep it.}
+exact up to rounding. The fit keeps it for \code{\link[=add_rows]{add_rows()}}, unless it uses large local objects.}
 
 \item{on}{The coefficients to constrain, as coefficient names, term labels or positions. The
 default is every coefficient but \code{(Intercept)}.}

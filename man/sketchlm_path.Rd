@@ -55,7 +55,8 @@ rows held out. Each radius or lambda takes a few passes over the rows, which the
 
 \item{validation}{With \code{"folds"}, each fold is predicted from all the others. With \code{"forward"},
 each after the first is predicted from the earlier ones alone, as a forecast is, and the errors
-are pooled over the predicted rows. The folds are in the order of their ids, or of their levels.}
+are pooled over the predicted rows. The folds are in the order of their ids, or of their
+levels.}
 }
 \value{
 A list of class \code{"sketchlm_path"}, which holds none of the data's rows. A path by lambda
@@ -104,6 +105,7 @@ net <- sketchlm_path(rating ~ ., attitude, folds = 5, constraint = nonneg(), alp
 coef(net, lambda = "best")
 }
 \seealso{
-\code{\link[=predict.sketchlm_path]{predict.sketchlm_path()}} for \code{coef()}, \code{predict()} and \code{plot()}, and \code{\link[=as_sketchlm]{as_sketchlm()}} for
-the whole fit at one point. Do not refit by hand: \link{penalties} do not standardize by default.
+\code{\link[=predict.sketchlm_path]{predict.sketchlm_path()}} for \code{coef()}, \code{predict()} and \code{plot()}, and \code{\link[=as_sketchlm]{as_sketchlm()}}
+for the whole fit at one point. Do not refit by hand: \link{penalties} do not standardize by
+default.
 }
