@@ -11,10 +11,11 @@
 #   coarse            the points that it starts with; constraint-shape-refine.R adds others
 #   on, width         the columns of the design that the curve uses, and the number of all columns
 new_shape_set <- function(curve, is, width, most = max(1000L, 2L * width)) {
-  segments <- do.call(c, lapply(is, shape_segments, curve$basis))
+  segments <- do.call(c, lapply(is, shape_segments, curve))
   terms <- max(vapply(segments, function(segment) nrow(segment$series), 0L))
   series <- do.call(rbind, lapply(segments, function(segment) {
-    rbind(segment$series, matrix(0, terms - nrow(segment$series), ncol(segment$series)))
+    short <- terms - nrow(segment$series)
+    if (short > 0L) rbind(segment$series, matrix(0, short, ncol(segment$series))) else segment$series
   }))
   set <- list(
     variable = curve$variable, is = is, curve = curve, on = curve$columns, width = width,
@@ -59,13 +60,19 @@ shape_signs <- c(increasing = 1, decreasing = -1, convex = 1, concave = -1)
 
 is_shape <- function(set) set$kind == "shape"
 
+is_on_levels <- function(set) !is.null(set$curve$levels) && is.null(set$surface)
+
 # The segments of one of the four shapes, in order along the variable.
-shape_segments <- function(is, basis) {
+shape_segments <- function(is, curve) {
+  basis <- curve$basis
   order <- shape_orders[[is]]
   slopes <- lapply(basis$pieces, piece_derivative)
   pieces <- c(
     if (order == 1L) slopes else lapply(slopes, piece_derivative),
-    do.call(c, lapply(0:length(slopes), jump_pieces, basis, slopes, order))
+    # The lines that join the levels of a factor have no jumps in value.
+    if (order == 2L || is.null(curve$levels)) {
+      do.call(c, lapply(0:length(slopes), jump_pieces, basis, slopes, order))
+    }
   )
   along <- order(vapply(pieces, `[[`, 0, "from"), vapply(pieces, `[[`, 0, "to"))
   lapply(pieces[along], new_segment, order, shape_signs[[is]])

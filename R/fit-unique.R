@@ -44,15 +44,40 @@ response_is_unique <- function(solution, response, region, penalty, control) {
   }
   # With far more columns than rows, a few of those at zero usually show another solution already.
   few <- sum(x[movable] != 0) + 16L
-  if (!(length(movable) > 2L * few && can_move(movable[seq_len(few)])) && !can_move(movable)) {
+  is_wide <- length(movable) > 2L * few
+  found <- is_wide && can_move(movable[seq_len(few)])
+  if (is_wide && !found) {
+    leaving <- columns_that_may_leave(solution$factor, movable, near, control)
+    found <- can_move(leaving$columns)
+    if (!found && leaving$are_all) movable <- NULL
+  }
+  if (!found && !can_move(movable)) {
     return(TRUE)
   }
   if (near$has_user_set) NA else FALSE
 }
 
+# Seeks a move of the `movable` coefficients in which some leave their bounds, while the fitted values
+# and the equalities stay as they are. That is a non-negative least-squares problem with as few rows
+# as the data. Returns the `columns` that are off a bound after the best move. They `are_all` that
+# can move if even that move clearly changes the fit.
+columns_that_may_leave <- function(factor, movable, near, control) {
+  way <- (near$at_lower - near$at_upper)[movable]
+  r <- without_zero_rows(factor$r[, movable, drop = FALSE])
+  scale <- column_scale(r)
+  equalities <- t(near$equalities[, movable, drop = FALSE]) / scale
+  rows <- rbind(t(t(r) / scale), t(equalities) / column_scale(equalities), way)
+  box <- list(lower = ifelse(way > 0, 0, -Inf), upper = ifelse(way < 0, 0, Inf))
+  control[c("start", "seed")] <- list(NULL, 0)
+  best <- solve_region(reduce_matrix(rows, c(axes(nrow(rows), nrow(rows))), control), box, NULL, control)
+  are_all <- best$status == 0L && best$residual_norm > 1e-5
+  list(columns = movable[way == 0 | (!are_all & best$coefficients != 0)], are_all = are_all)
+}
+
 # What restricts a small move v of one response's coefficients:
 #
 #   rows                 normals, with rows %*% v <= 0
+#   equalities           those of them with rows %*% v = 0
 #   l1                   a row of weights for each l1 norm that may not grow
 #   signs                those of the coefficients
 #   at_lower, at_upper   whether each coefficient is on that bound
@@ -81,6 +106,7 @@ local_constraints <- function(solution, response, region, price) {
       normals[kind %in% c("equal", "at_most", "boundary"), , drop = FALSE],
       -normals[kind %in% c("equal", "at_least"), , drop = FALSE]
     ),
+    equalities = normals[kind == "equal", , drop = FALSE],
     l1 = rbind(weights(is_l1), price), signs = sign(x),
     at_lower = x == region$lower, at_upper = x == region$upper,
     fixed = colSums(weights(norm == 2L)) > 0,

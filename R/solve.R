@@ -137,8 +137,16 @@ has_shapes <- function(sets) {
 }
 
 # The shapes are refined on the reduced problem, and a design is then solved once on the rows that
-# this found. Returns list(sets, solution), with one row of a shape for each point where it binds.
+# this found. Shapes on the levels of factors usually start with all their rows, and need no refining.
+# Returns list(sets, solution), with one row of a shape for each point where it binds.
 solve_with_shapes <- function(sets, problem, method, control, solve) {
+  if (!is_reduced(problem) && all(vapply(Filter(is_shape, sets), is_on_levels, NA))) {
+    solved <- list(sets = sets, solution = solve(sets, problem, method))
+    factor <- solved$solution$factor
+    if (worst_violation(find_violations(solved, factor, shape_tolerances$holds)) == 0) {
+      return(close_shapes(solved, factor))
+    }
+  }
   reduced <- as_reduced(problem, control)
   solved <- refine_shapes(sets, reduced, function(sets) solve(sets, reduced, "direct"))
   if (!is_reduced(problem)) {
