@@ -33,7 +33,9 @@ second_derivatives <- function(piece, width) {
   rule <- gauss_rule(nrow(piece$series))
   roots <- sqrt(share * rule$weights)
   curved <- colSums(piece$series != 0) > 0L
-  list(rows = roots * series_values(piece$series, rule$t), noise = outer(roots, curved * piece$noise))
+  list(
+    rows = roots * series_values(piece$series, rule$t), noise = outer(roots, curved * piece$noise)
+  )
 }
 
 # The nodes `t` in [-1, 1] and the `weights` that give the mean of any polynomial of degree below

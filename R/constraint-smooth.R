@@ -10,9 +10,9 @@
 #'   number that is not negative, or one for each variable, of which some may be `NA` to choose.
 #'
 #' @section The penalty:
-#' It adds \eqn{\frac{\lambda}{2} \int_0^1 f''(u)^2 du}{lambda / 2 times the integral of f''(u)^2} to
-#' the objective of [penalties]. Here \eqn{u} is the variable with its range mapped onto 0 to 1, so
-#' its units do not matter, and \eqn{f} is the sum of the terms that use it, as for [shape()]. An
+#' It adds \eqn{\frac{\lambda}{2} \int_0^1 f''(u)^2 du}{lambda / 2 times the integral of f''(u)^2}
+#' to the objective of [penalties]. Here \eqn{u} is the variable with its range mapped onto 0 to 1,
+#' so its units do not matter, and \eqn{f} is the sum of the terms that use it, as for [shape()]. An
 #' offset is not estimated, and is left out. Straight lines, kinks and steps cost nothing. For a
 #' curve that is smooth on the scale of `log(x)`, put the logarithm in a column of its own.
 #'
@@ -124,7 +124,8 @@ resolve_smooth <- function(penalties, design, fields) {
   for (variable in variables[duplicated(variables)]) {
     stop_input("penalty", "has more than one smooth_penalty() in `%s`.", variable)
   }
-  curves <- Map(variables, unlist(lapply(penalties, `[[`, "lambda")), f = function(variable, given) {
+  lambdas <- unlist(lapply(penalties, `[[`, "lambda"))
+  curves <- Map(variables, lambdas, f = function(variable, given) {
     smooth_curve(variable, given, survey, fields, design$control)
   })
   unname(Filter(function(curve) !identical(curve$given, 0), curves))
@@ -147,8 +148,8 @@ smooth_curve <- function(variable, given, survey, fields, control) {
   )
 }
 
-# Whether a spline in the variable has placed so many knots at one value that it can turn there at no
-# cost. A user who gives such knots means that.
+# Whether a spline in the variable has placed so many knots at one value that it can turn there at
+# no cost. A user who gives such knots means that.
 has_tied_knots <- function(variable, terms) {
   is_tied_spline <- function(written, fitted) {
     if (!is.call(fitted) || !variable %in% all.vars(written) || !is.null(as.list(written)$knots)) {
@@ -157,7 +158,9 @@ has_tied_knots <- function(variable, terms) {
     knots <- as.list(fitted)$knots
     is.numeric(knots) && max(0L, rle(unname(knots))$lengths) >= (as.list(fitted)$degree %||% 3L)
   }
-  any(unlist(Map(is_tied_spline, as.list(attr(terms, "variables")), as.list(attr(terms, "predvars")))))
+  any(
+    unlist(Map(is_tied_spline, as.list(attr(terms, "variables")), as.list(attr(terms, "predvars"))))
+  )
 }
 
 # As follow_on(): a variable that has left the model takes its penalty with it.

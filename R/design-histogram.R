@@ -17,7 +17,8 @@ bin_grid <- function(ends) {
   list(width = width, first = floor(ends[1L, ] / width))
 }
 
-# The histograms of the numeric vectors `columns`, from those of their `rows` that stand for `count`.
+# The histograms of the numeric vectors `columns`, from those of their `rows` that stand for
+# `count`.
 count_bins <- function(columns, rows, ends, count) {
   grid <- bin_grid(ends)
   counts <- .Call(C_histograms, columns, rows, grid$first, grid$width, histogram_bins)

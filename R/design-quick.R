@@ -1,5 +1,5 @@
-# factor() and bs() can each take longer than the whole fit. On tall data, quicker functions that give
-# the same values stand in for them while the model frame is made.
+# factor() and bs() can each take longer than the whole fit. On tall data, quicker functions that
+# give the same values stand in for them while the model frame is made.
 
 # Those that the formula calls, by name.
 quicker_functions <- function(formula, data) {
@@ -59,14 +59,20 @@ spline_ends <- function(x, given) {
   if (anyNA(x)) x <- x[!is.na(x)]
   ends <- c(min(x), max(x))
   if (is.null(given$knots) && !is.null(given$df)) {
-    trial <- attr(do.call(splines::bs, c(list(0:100), given[names(given) != "Boundary.knots"])), "knots")
+    trial <- attr(
+      do.call(splines::bs, c(list(0:100), given[names(given) != "Boundary.knots"])), "knots"
+    )
     shares <- seq.int(0, 1, length.out = length(trial) + 2L)[-c(1L, length(trial) + 2L)]
-    if (length(trial) > 0L) given$knots <- stats::quantile(x, shares, names = !is.null(names(trial)))
+    if (length(trial) > 0L) {
+      given$knots <- stats::quantile(x, shares, names = !is.null(names(trial)))
+    }
   }
   basis <- do.call(splines::bs, c(list(ends), given))
   limits <- attr(basis, "Boundary.knots")
   knots <- attr(basis, "knots")
-  if (limits[1L] < limits[2L] && all(knots > limits[1L], knots < limits[2L], is.finite(basis))) basis
+  if (limits[1L] < limits[2L] && all(knots > limits[1L], knots < limits[2L], is.finite(basis))) {
+    basis
+  }
 }
 
 # The value of `code`, or NULL if it warns or fails.

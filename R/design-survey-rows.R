@@ -2,8 +2,8 @@
 # the ends of the variables come from the search for missing values, and the rest from a sample.
 
 # The positions of the calls whose variables are surveyed: those that give numbers, and the factors
-# and offsets that use one of their variables, or that the curve of a `shaped` variable must compute.
-# `categorical` marks the factors.
+# and offsets that use one of their variables, or that the curve of a `shaped` variable must
+# compute. `categorical` marks the factors.
 followed_calls <- function(calls, terms, categorical, shaped) {
   used <- used_positions(terms)
   numeric <- used[!categorical[used]]
@@ -18,7 +18,8 @@ followed_calls <- function(calls, terms, categorical, shaped) {
   c(numeric, others[shares])
 }
 
-# What a survey needs beside the model frame `whole`, or NULL if that is nothing. It copies no column.
+# What a survey needs beside the model frame `whole`, or NULL if that is nothing. It copies no
+# column.
 #
 #   columns     the variables of the data that the followed calls use, with NULL for a matrix
 #   constants   as in a survey
@@ -28,31 +29,36 @@ followed_calls <- function(calls, terms, categorical, shaped) {
 frame_inputs <- function(whole, selection, data, offset, shaped) {
   terms <- attr(whole, "terms")
   variables <- attr(terms, "variables")
-  if (length(all.names(variables)) == length(variables) && is.null(offset) && length(shaped) == 0L) {
+  are_names <- length(all.names(variables)) == length(variables)
+  if (are_names && is.null(offset) && length(shaped) == 0L) {
     return(NULL)
   }
   calls <- curve_calls(terms, offset)
   followed <- followed_calls(calls, terms, categorical_columns(terms), shaped)
   own <- setdiff(names_in_calls(calls[followed]), names(whole))
   env <- if (is.environment(data)) data else environment(terms)
-  given <- lapply(stats::setNames(nm = own), function(name) if (is.list(data)) .subset2(data, name))
+  given <- lapply(stats::setNames(nm = own), value_in_data, data)
   found <- Map(function(x, name) x %||% find_value(name, env), given, own)
   by_row <- vapply(found, function(x) !is.function(x) && NROW(x) == frame_length(whole), NA)
-  if (is.environment(data)) given <- lapply(stats::setNames(nm = own), find_value, data, inherits = FALSE)
   list(
-    columns = lapply(found[by_row], function(x) if (is_vector(x)) x),
+    columns = only_vectors(found[by_row]),
     constants = Filter(function(x) !is.null(x) && is_small(x, NA), given[!by_row]),
     offset = if (length(calls) %in% followed) offset, shaped = shaped,
     whole = if (!identical(selection$frame, whole)) whole
   )
 }
 
+value_in_data <- function(name, data) {
+  if (is.environment(data)) find_value(name, data, inherits = FALSE) else .subset2(data, name)
+}
+
 categorical_columns <- function(terms) {
   attr(terms, "dataClasses") %in% c("factor", "ordered", "character", "logical")
 }
 
-is_vector <- function(x) {
-  is.atomic(x) && !is.null(x) && NCOL(x) == 1L
+# The list, with NULL for each matrix and for whatever else is not a vector.
+only_vectors <- function(columns) {
+  lapply(columns, function(x) if (is.atomic(x) && NCOL(x) == 1L) x)
 }
 
 # The survey of a selection of rows in memory, which has its frame_inputs() as `inputs`. See
@@ -65,13 +71,15 @@ survey_frame <- function(selection, control, effort = 1) {
   names <- call_names(terms)
   followed <- followed_calls(calls, terms, categorical_columns(terms), inputs$shaped)
   in_frame <- intersect(names_in_calls(calls[followed]), names(frame))
-  columns_of <- function(frame) lapply(.subset(frame, in_frame), function(x) if (is_vector(x)) x)
+  columns_of <- function(frame) only_vectors(.subset(frame, in_frame))
 
   whole <- inputs$whole %||% frame
   env <- list2env(as.list(inputs$constants), parent = environment(terms) %||% globalenv())
   computed <- followed[!vapply(calls[followed], is.name, NA)]
   all_columns <- c(columns_of(whole), inputs$columns)
-  found <- lapply(computed, function(i) row_call(calls[[i]], .subset2(whole, names[i]), all_columns, env))
+  found <- lapply(computed, function(i) {
+    row_call(calls[[i]], .subset2(whole, names[i]), all_columns, env)
+  })
   opaque <- computed[vapply(found, is.null, NA)]
   changed <- !computed %in% opaque & !as.logical(Map(identical, found, calls[computed]))
 
@@ -80,18 +88,22 @@ survey_frame <- function(selection, control, effort = 1) {
     columns <- lapply(columns, `[`, match(selection$names, attr(whole, "row.names")))
   }
   # A column that cannot be traced to the data stands as a variable of its own.
-  stand_ins <- Filter(is_vector, .subset(frame, intersect(names[setdiff(opaque, offset_positions(terms))], names(frame))))
+  stand_ins <- names[setdiff(opaque, offset_positions(terms))]
+  stand_ins <- without_nulls(only_vectors(.subset(frame, intersect(stand_ins, names(frame)))))
   columns <- c(columns_of(frame), columns, Filter(Negate(is_categorical), stand_ins))
-  survey <- survey_columns(columns, selection, calls, setdiff(followed, opaque), inputs$shaped, control, effort)
+  survey <- survey_columns(
+    columns, selection, calls, setdiff(followed, opaque), inputs$shaped, control, effort
+  )
   survey[c("offset", "rewritten", "opaque", "constants")] <- list(
-    inputs[["offset"]], stats::setNames(found, names[computed])[changed], names[opaque], inputs$constants
+    inputs[["offset"]], stats::setNames(found, names[computed])[changed], names[opaque],
+    inputs$constants
   )
   survey
 }
 
-# The survey of `columns`, which have a value for each row of the selection's frame, or NULL if no row
-# has any weight. The calls at the positions `followed` can be computed from them. `effort` multiplies
-# the size of the sample.
+# The survey of `columns`, which have a value for each row of the selection's frame, or NULL if no
+# row has any weight. The calls at the positions `followed` can be computed from them. `effort`
+# multiplies the size of the sample.
 survey_columns <- function(columns, selection, calls, followed, shaped, control, effort = 1) {
   frame <- selection$frame
   terms <- attr(frame, "terms")
@@ -111,34 +123,42 @@ survey_columns <- function(columns, selection, calls, followed, shaped, control,
 
   listed <- !numeric | names(columns) %in% unlist(uses) | vapply(columns, is.object, NA)
   values <- Map(columns[listed], names(columns)[listed], f = function(x, name) {
-    if (is.null(x) || is_categorical(x) || name %in% uses$exact) {
+    if (name %in% uses$exact || !name %in% colnames(extremes$rows)) {
       return(survey_values(if (is.null(rows)) x else without_integer64(x)[rows]))
     }
     sampled_values(without_integer64(x)[c(extremes$rows[, name], sample)])
   })
+  # The values leave out an infinite end, which a term such as pmin(x, 1) may allow.
   ends <- extremes$values
   for (name in intersect(names(values), colnames(ends))) {
     ends[, name] <- as.double(unclass(values[[name]]))[c(1L, max(length(values[[name]]), 1L))]
   }
-  # A partner's typical values come from its histogram, so that takes a larger sample.
+  histograms <- sampled_histograms(columns, ends, uses, sample, sample_of(16384L), count)
+  offsets <- call_names(terms)[intersect(followed, offset_positions(terms))]
+  means <- vapply(.subset(frame, offsets), function(x) mean(plain_numbers(x)[rows %||% TRUE]), 0)
+  new_survey(histograms, values, means, as.double(count))
+}
+
+# The histograms of those `columns` that have finite `ends`, from a `sample` of their `count` rows. A
+# partner's typical values come from its histogram, so that takes a `larger` sample, which is
+# evaluated only then.
+sampled_histograms <- function(columns, ends, uses, sample, larger, count) {
   names <- colnames(ends)[is.finite(colSums(ends * 0))]
   logged <- intersect(uses$logged, names[ends[1L, names] > 0])
   partners <- setdiff(intersect(uses$partners, names), logged)
   plain <- setdiff(names, c(logged, partners))
   histograms <- count_bins(columns[plain], sample, ends[, plain, drop = FALSE], count)
-  if (length(uses$partners) > 0L) sample <- sample_of(16384L)
   if (length(partners) > 0L) {
-    own <- count_bins(columns[partners], sample, ends[, partners, drop = FALSE], count)
+    own <- count_bins(columns[partners], larger, ends[, partners, drop = FALSE], count)
     histograms <- bind_histograms(histograms, own)
   }
   if (length(logged) > 0L) {
+    if (any(logged %in% uses$partners)) sample <- larger
     logs <- lapply(columns[logged], function(x) log(plain_numbers(without_integer64(x)[sample])))
     ends <- `colnames<-`(log(ends[, logged, drop = FALSE]), log_name(logged))
     histograms <- bind_histograms(histograms, count_bins(logs, NULL, ends, count))
   }
-  offsets <- call_names(terms)[intersect(followed, offset_positions(terms))]
-  means <- vapply(.subset(frame, offsets), function(x) mean(plain_numbers(x)[rows %||% TRUE]), 0)
-  new_survey(histograms, values, means, as.double(count))
+  histograms
 }
 
 # The variables that are more than plain numbers in terms of their own:
@@ -156,7 +176,9 @@ variable_uses <- function(calls, terms, followed, shaped) {
   within <- names_in_calls(calls[computed])
   list(
     computed = within, partners = names_in_calls(calls[c(crossed, shared)]),
-    logged = if (length(within) > 0L) setdiff(within, unlist(lapply(calls[followed], unlogged_names))),
+    logged = if (length(within) > 0L) setdiff(
+      within, unlist(lapply(calls[followed], unlogged_names))
+    ),
     exact = unlist(lapply(shaped, function(variable) {
       names_in_calls(calls[curve_roles(calls, terms, variable)$used])
     }))
@@ -172,8 +194,9 @@ unlogged_names <- function(call) {
   if (!is_log || !is.name(call[[2L]])) unlist(lapply(as.list(call)[-1L], unlogged_names))
 }
 
-# One place from 1 to `count` in each of `size` equal stretches, or all the places if they are fewer.
-# Within its stretch each is at a multiple of the golden ratio, so that no period of the data shows.
+# One place from 1 to `count` in each of `size` equal stretches, or all the places if they are
+# fewer. Within its stretch each is at a multiple of the golden ratio, so that no period of the data
+# shows.
 stratified_sample <- function(count, size) {
   if (count <= size) {
     return(seq_len(count))

@@ -55,8 +55,8 @@ hat_traces <- function(fit, groups) {
   traces
 }
 
-# With the face's directions N, and T the factor of [R; rows] N, the trace is |R N T^-1|^2. A group's
-# share is the inner product of R N T^-1 with what the group's columns of R make of it.
+# With the face's directions N, and T the factor of [R; rows] N, the trace is |R N T^-1|^2. A
+# group's share is the inner product of R N T^-1 with what the group's columns of R make of it.
 hat_trace <- function(r, rows, face, groups, control) {
   on_face <- function(x) {
     image <- x[, face$free, drop = FALSE]
@@ -65,7 +65,9 @@ hat_trace <- function(r, rows, face, groups, control) {
   stacked <- rbind(r, rows)
   image <- on_face(stacked)
   norms <- column_norms(stacked)
-  terms <- norms[face$free] + if (length(face$bound) > 0L) c(norms[face$bound] %*% abs(face$rate)) else 0
+  terms <- norms[face$free] + if (length(face$bound) > 0L) c(
+    norms[face$bound] %*% abs(face$rate)
+  ) else 0
   kept <- which(column_norms(image) > control$rank_tol * terms)
   while (length(kept) > 0L) {
     factor <- reduce_matrix(image[, kept, drop = FALSE], NULL, control)
@@ -76,7 +78,8 @@ hat_trace <- function(r, rows, face, groups, control) {
     return(length(kept))
   }
   r <- r[rowSums(r != 0) > 0L, , drop = FALSE]
-  whitened <- function(x) backsolve(factor$r, t(on_face(x)[, kept, drop = FALSE]), transpose = TRUE)
+  inverse <- .Call(C_invert_upper, factor$r, control)
+  whitened <- function(x) matrix_product(on_face(x)[, kept, drop = FALSE], inverse, control)
   whole <- whitened(r)
   vapply(groups, function(columns) {
     if (length(columns) == ncol(r)) {

@@ -1,7 +1,7 @@
 # The smoothness of a generalized model's curves, by the Laplace approximation to REML. Each round
-# fits the model at the present lambdas, and searches on its quadratic model there (see solve-reml.R).
-# The working weights change with the lambdas. Once that is allowed for, the search has the exact
-# gradient at its start, so the rounds end at the optimum.
+# fits the model at the present lambdas, and searches on its quadratic model there (see
+# solve-reml.R). The working weights change with the lambdas. Once that is allowed for, the search
+# has the exact gradient at its start, so the rounds end at the optimum.
 
 # The penalty as with_smoothness() gives it, and the coefficients `x` of the last round.
 choose_glm_smoothness <- function(model, sets, penalty, control, start) {
@@ -21,24 +21,30 @@ choose_glm_smoothness <- function(model, sets, penalty, control, start) {
   last <- 0
   for (round in seq_len(limits$smoothing_rounds)) {
     problem <- deviance_problem(run)
-    # The first rounds are far from the optimum, and search the whole range of each lambda.
+    # The first round searches the whole range of each lambda, and the others stay near.
     if (round > 1L) likelihood <- local_likelihood(likelihood, run, penalty, model$scan, reach)
     before <- penalty$lambda
     penalty <- search(problem)
-    noise <- likelihood$dispersion %||% (run$objective / likelihood$rows)
-    is_settled <- run$decrement <= 1e-6 * noise + rounding_decrement(run) || run$outcome != "converged"
-    if (round > 1L && penalty$search$gain < 1e-7 && is_settled) {
+    if (round > 1L && penalty$search$gain < 1e-7 && is_settled(run, likelihood)) {
       return(list(penalty = penalty, x = run$x))
     }
-    # Steps that turn back without shrinking have overshot.
     step <- log(c(penalty$lambda / before))
-    if (round > 2L && any(step * last < -0.5 * last^2 & abs(step) > 0.5 * max(abs(step)))) {
-      reach <- max(abs(step)) / 2
-    }
+    if (round > 2L && has_overshot(step, last)) reach <- max(abs(step)) / 2
     last <- step
     run <- run_newton(model$scan, list(continued_run(run, model, penalty, control)))[[1L]]
   }
   list(penalty = replace(penalty, "converged", FALSE), x = run$x)
+}
+
+# Whether a run is a thousandth of a standard error from its optimum, or can get no nearer.
+is_settled <- function(run, likelihood) {
+  dispersion <- likelihood$dispersion %||% (run$objective / likelihood$rows)
+  run$decrement <= 1e-6 * dispersion + rounding_decrement(run) || run$outcome != "converged"
+}
+
+# Whether one of the longer steps turns back without shrinking.
+has_overshot <- function(step, last) {
+  any(step * last < -0.5 * last^2 & abs(step) > 0.5 * max(abs(step)))
 }
 
 continued_run <- function(run, model, penalty, control) {
@@ -101,7 +107,7 @@ posterior_root <- function(rows, sets, control) {
   normals <- set_equalities(sets, d)$lhs
   face <- solve_normals(normals, !factor$aliased | colSums(normals != 0) > 0L, scale)
   tolerance <- if (any(factor$aliased)) max(control$rank_tol, 1e-14) else 0
-  face_root(face_model(factor$r, numeric(d), scale, face, tolerance), control) / scale
+  face_root(face_model(factor$r, numeric(d), scale, face, tolerance, control), control) / scale
 }
 
 # For a chunk's rows:
@@ -121,7 +127,9 @@ weight_change <- function(chunk, task) {
   }
   weights_at <- function(shift) {
     design$offset <- (plain_numbers(design$offset) %||% numeric(design$length)) + shift
-    pass <- list(x = task$x, curvature = new_curvature(design), observed = task$loss$hessian == "observed")
+    pass <- list(
+      x = task$x, curvature = new_curvature(design), observed = task$loss$hessian == "observed"
+    )
     (score_rows(design, task$loss, pass)$curvature %||% pass$curvature)[rows]
   }
   change <- weights_at(step) - weights_at(-step)

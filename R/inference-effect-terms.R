@@ -17,7 +17,9 @@ effect_model <- function(fit) {
   used <- used_positions(fit$terms)
   factors <- factor_names(fit)
   curved <- names(Filter(function(x) !is_categorical(x) && !is_time(x), model$values))
-  curved <- intersect(curved, names_in_calls(model$calls[setdiff(used[is.na(factors[used])], model$opaque)]))
+  curved <- intersect(
+    curved, names_in_calls(model$calls[setdiff(used[is.na(factors[used])], model$opaque)])
+  )
   for (i in used) {
     followed <- model$is_surveyed && !i %in% model$opaque
     if (!is.na(factors[i])) {

@@ -7,8 +7,8 @@
 #' @param fit A fit with a formula.
 #' @param variable The name of a variable of the data, such as `"x"` for the term `bs(x, 20)`.
 #' @param level The confidence level.
-#' @param vcov Another covariance than the plain one, such as `"HC1"` or `~ firm`: see
-#'   [vcov.sketchlm()].
+#' @param vcov,cluster,df,data Another covariance than the plain one, such as `"HC1"` or `~ firm`:
+#'   see [vcov.sketchlm()].
 #'
 #' @section What is measured:
 #' A number's effect is a curve, at 200 steps over its range. It is centred, so that its plain mean
@@ -26,6 +26,9 @@
 #' It is pointwise, and under a [smooth_penalty()] it is Bayesian. It holds the equality constraints
 #' but ignores the inequalities, so it does not shrink to nothing where a curve is held flat.
 #'
+#' A centred curve that is estimated to be straight has no width where it crosses zero, so its band
+#' covers a curve that truly bends less often than `predict()`'s does.
+#'
 #' A lasso or a ridge has no valid band, and neither has a fit without residual degrees of freedom.
 #' `lower` and `upper` are then `NA`, and a message says why. An effect that the data does not
 #' determine, such as that of an empty cell, is `NA` itself.
@@ -38,7 +41,8 @@
 #' effect_table(fit, "tension")
 #' plot(fit, "effects")
 #' @export
-effect_table <- function(fit, variable, level = 0.95, vcov = NULL) {
+effect_table <- function(fit, variable, level = 0.95, vcov = NULL, cluster = NULL, df = NULL,
+                         data = NULL) {
   if (missing(fit) || !inherits(fit, "sketchlm")) {
     stop_input("fit", "must be a fit from sketchlm() or sketchglm().")
   }
@@ -48,9 +52,11 @@ effect_table <- function(fit, variable, level = 0.95, vcov = NULL) {
     stop_input("variable", "is missing. The model has %s.", enumerate(model$variables, "`"))
   }
   variable <- if (missing(variable)) model$variables else check_variable_names(variable)
-  if (length(variable) > 1L) stop_input("variable", "must be one name; it has %d.", length(variable))
+  if (length(variable) > 1L) {
+    stop_input("variable", "must be one name; it has %d.", length(variable))
+  }
   name <- find_effect_variable(model, variable)
-  bands <- effect_bands(fit, level, list(vcov = vcov))
+  bands <- effect_bands(fit, level, covariance_arguments(vcov, cluster, df, data))
   effect <- find_effect(name, model, bands)
   if (!is.null(effect$note)) {
     message(new_condition(c("sketchlm_message_band", "message"), paste0(effect$note, "\n")))
@@ -79,7 +85,6 @@ effect_frame <- function(effect, name, fit) {
 # `tail` probability, and either its `covariances` or a `note` that says why it has no bands. `open`
 # has each response's directions on which the data is silent.
 effect_bands <- function(fit, level, asked) {
-  asked <- without_nulls(asked)
   bands <- list(tail = (1 - check_level(level)) / 2, means = data_means(fit))
   fit <- bands$fit <- replace(with_factor(fit), "unconditional", TRUE)
   if (has_covariance(fit) || length(asked) > 0L) {
@@ -130,10 +135,8 @@ find_effect <- function(name, model, bands) {
   }))
   lines <- lines[order(vapply(lines, `[[`, 0L, "response"))]
   has_gaps <- any(vapply(lines, function(line) anyNA(line$lower), NA))
-  list(
-    name = name, at = at, settings = settings, lines = lines,
-    note = bands$note %||% if (has_gaps) "No band is valid where the data does not determine the effect."
-  )
+  note <- if (has_gaps) "No band is valid where the data does not determine the effect."
+  list(name = name, at = at, settings = settings, lines = lines, note = bands$note %||% note)
 }
 
 known_means <- function(bands) {
@@ -160,7 +163,8 @@ response_in_part <- function(response, columns, bands) {
   stands_for <- function(missing) colSums(open[missing, , drop = FALSE] != 0) > 0L
   covariance <- bands$covariances[[response]]
   list(
-    response = response, unit = unit[columns], b = zero_aliased(x[columns]), covariance = covariance,
+    response = response, unit = unit[columns], b = zero_aliased(x[columns]),
+    covariance = covariance,
     root = covariance$root[columns, , drop = FALSE],
     dropped = in_units(open[, stands_for(columns[is.na(x[columns])]), drop = FALSE]),
     loose = in_units(open[, !stands_for(is.na(x)), drop = FALSE]),
@@ -202,6 +206,7 @@ effect_line <- function(rows, response, bands) {
   }
   list(
     response = response$response, effect = effect, lower = effect - reach, upper = effect + reach,
-    held = fixed(scaled), tied = fixed(scaled[-1L, , drop = FALSE] - scaled[-nrow(rows), , drop = FALSE])
+    held = fixed(scaled),
+    tied = fixed(scaled[-1L, , drop = FALSE] - scaled[-nrow(rows), , drop = FALSE])
   )
 }

@@ -19,19 +19,29 @@ draw_effect <- function(panel, given) {
   colours <- if (count <= 8L) effect_colours$lines else grDevices::hcl.colors(count, "Dark 3")
   colours <- rep_len(given[["col"]] %||% colours, count)
   labels <- if (is_levels) level_labels(as.character(panel$at))
-  previous <- graphics::par(mgp = c(2.2, 0.55, 0), tcl = -0.25, mar = graphics::par("mar") + c(labels$lines %||% 0, 0, 0, 0))
+  previous <- graphics::par(
+    mgp = c(2.2, 0.55, 0), tcl = -0.25, mar = graphics::par("mar") + c(labels$lines %||% 0, 0, 0, 0)
+  )
   on.exit(graphics::par(previous))
 
   draw_effect_frame(panel, labels, given)
-  dodge <- if (is_levels) (seq_len(count) - (count + 1) / 2) * min(0.6 / count, 0.16) else numeric(count)
+  dodge <- if (is_levels) {
+    (seq_len(count) - (count + 1) / 2) * min(0.6 / count, 0.16)
+  } else {
+    numeric(count)
+  }
   if (panel$banded) {
     Map(if (is_levels) draw_intervals else draw_band, panel$lines, dodge, colours, list(panel))
   }
-  Map(if (is_levels) draw_levels else draw_curve, panel$lines, dodge, colours, list(panel), list(given))
+  Map(
+    if (is_levels) draw_levels else draw_curve, panel$lines, dodge, colours, list(panel),
+    list(given)
+  )
   draw_effect_notes(panel, colours, is_levels)
 }
 
-# How the levels' `text` fits under the axis: its `angle` and `cex`, and the further `lines` it needs.
+# How the levels' `text` fits under the axis: its `angle` and `cex`, and the further `lines` it
+# needs.
 level_labels <- function(text) {
   text <- ifelse(nchar(text) > 22L, paste0(substr(text, 1L, 20L), "..."), text)
   room <- max(graphics::par("pin")[1L], 0.5) / length(text)
@@ -66,12 +76,16 @@ draw_effect_frame <- function(panel, labels, given) {
   draw_bars(panel$bars, is.null(labels))
   text <- format_ticks(ticks)
   if (!isFALSE(given$axes)) {
-    graphics::axis(2L, ticks, text, las = 1L, lwd = 0, cex.axis = 0.9, col.axis = effect_colours$text)
+    graphics::axis(
+      2L, ticks, text, las = 1L, lwd = 0, cex.axis = 0.9, col.axis = effect_colours$text
+    )
     draw_variable_axis(panel, labels)
   }
   depth <- max(graphics::strwidth(text, "inches", cex = 0.9)) / graphics::par("csi")
   graphics::title(xlab = given$xlab %||% panel$name, line = 2 + (labels$lines %||% 0))
-  graphics::title(ylab = given$ylab %||% panel$ylab, line = min(depth + 1.1, graphics::par("mar")[2L] - 1))
+  graphics::title(
+    ylab = given$ylab %||% panel$ylab, line = min(depth + 1.1, graphics::par("mar")[2L] - 1)
+  )
 }
 
 # The range of effects to show. A band that flares where the data is thin would flatten the rest.
@@ -80,7 +94,7 @@ effect_span <- function(panel) {
   span <- range(all_of("effect"), 0, finite = TRUE)
   reach <- all_of("upper") - all_of("effect")
   if (panel$banded && any(is.finite(reach))) {
-    most <- max(0.35 * diff(span), 2.5 * stats::median(reach[is.finite(reach)]))
+    most <- max(0.35 * diff(span), 3.5 * stats::median(reach[is.finite(reach)]))
     whole <- range(all_of("lower"), all_of("upper"), span, finite = TRUE)
     span <- pmin(pmax(whole, span[1L] - most), span[2L] + most)
   }
@@ -106,7 +120,10 @@ format_ticks <- function(ticks) {
 
 draw_variable_axis <- function(panel, labels) {
   axis <- function(..., cex = 0.9, draw = graphics::axis) {
-    draw(side = 1L, ..., lwd = 0, lwd.ticks = 1, col = "grey45", col.axis = effect_colours$text, cex.axis = cex)
+    draw(
+      side = 1L, ..., lwd = 0, lwd.ticks = 1, col = "grey45", col.axis = effect_colours$text,
+      cex.axis = cex
+    )
   }
   ends <- graphics::grconvertX(0:1, "npc")
   graphics::abline(h = graphics::grconvertY(0, "npc"), col = "grey45")
@@ -117,13 +134,17 @@ draw_variable_axis <- function(panel, labels) {
     axis(at = ticks, labels = format_ticks(ticks))
   } else if (labels$angle == 35) {
     axis(at = panel$x, labels = FALSE)
-    below <- graphics::grconvertY(graphics::grconvertY(0, "npc", "inches") - 0.55 * graphics::par("csi"), "inches")
+    below <- graphics::grconvertY(
+      graphics::grconvertY(0, "npc", "inches") - 0.55 * graphics::par("csi"), "inches"
+    )
     graphics::text(
       panel$x, below, labels$text,
       srt = labels$angle, adj = c(1, 1), xpd = NA, cex = labels$cex, col = effect_colours$text
     )
   } else {
-    axis(at = panel$x, labels = labels$text, cex = labels$cex, las = if (labels$angle > 0) 2L else 1L)
+    axis(
+      at = panel$x, labels = labels$text, cex = labels$cex, las = if (labels$angle > 0) 2L else 1L
+    )
   }
 }
 
@@ -162,7 +183,9 @@ draw_band <- function(line, dodge, colour, panel) {
   fill <- translucent(colour, if (length(panel$lines) > 3L) 0.12 else 0.2)
   for (run in split(which(known), cumsum(!known)[known])) {
     y <- in_view(c(line$lower[run], rev(line$upper[run])), panel)
-    graphics::polygon(panel$x[c(run, rev(run))], y, col = fill, border = if (length(run) > 1L) NA else colour)
+    graphics::polygon(
+      panel$x[c(run, rev(run))], y, col = fill, border = if (length(run) > 1L) NA else colour
+    )
   }
 }
 
@@ -179,9 +202,13 @@ draw_curve <- function(line, dodge, colour, panel, given) {
   bound <- c(bound, FALSE) | c(FALSE, bound)
   # Among several lines, each must keep its own colour.
   is_alone <- length(panel$lines) == 1L
-  if (!is_alone) graphics::lines(x, replace(y, !bound, NA), col = effect_colours$held, lwd = width + 4)
+  if (!is_alone) {
+    graphics::lines(x, replace(y, !bound, NA), col = effect_colours$held, lwd = width + 4)
+  }
   graphics::lines(x, y, col = colour, lwd = width, lty = given$lty %||% 1L)
-  if (is_alone) graphics::lines(x, replace(y, !bound, NA), col = effect_colours$held, lwd = width + 1.5)
+  if (is_alone) {
+    graphics::lines(x, replace(y, !bound, NA), col = effect_colours$held, lwd = width + 1.5)
+  }
   if (nrow(line$touches) > 0L && sum(!is.na(y)) > 1L) {
     short <- line$touches$to - line$touches$from < diff(range(x)) / 100
     at <- stats::approx(x, y, line$touches$from[short], rule = 2L)
@@ -192,16 +219,22 @@ draw_curve <- function(line, dodge, colour, panel, given) {
 draw_intervals <- function(line, dodge, colour, panel) {
   x <- panel$x + dodge
   width <- if (length(x) * length(panel$lines) > 40L) 1 else 2
-  graphics::segments(x, in_view(line$lower, panel), x, in_view(line$upper, panel), col = colour, lwd = width)
+  graphics::segments(
+    x, in_view(line$lower, panel), x, in_view(line$upper, panel), col = colour, lwd = width
+  )
 }
 
 draw_levels <- function(line, dodge, colour, panel, given) {
   x <- panel$x + dodge
   y <- panel$y_of(line$effect)
   size <- if (length(x) * length(panel$lines) > 40L) 0.55 else 1
-  if (is.ordered(panel$at) || length(panel$lines) > 1L) graphics::lines(x, y, col = translucent(colour, 0.35))
+  if (is.ordered(panel$at) || length(panel$lines) > 1L) {
+    graphics::lines(x, y, col = translucent(colour, 0.35))
+  }
   tied <- which(line$tied)
-  graphics::segments(x[tied], y[tied], x[tied + 1L], y[tied + 1L], col = effect_colours$held, lwd = 3 * size)
+  graphics::segments(
+    x[tied], y[tied], x[tied + 1L], y[tied + 1L], col = effect_colours$held, lwd = 3 * size
+  )
   graphics::points(x, y, col = colour, pch = given$pch %||% 19L, cex = size)
   held <- line$held & !c(line$tied, FALSE) & !c(FALSE, line$tied)
   graphics::points(x[held], y[held], col = effect_colours$held, pch = 19L, cex = size)
@@ -218,7 +251,10 @@ legend_layout <- function(panel) {
   if (one_partner) labels <- substring(labels, nchar(prefix) + 1L)
   width <- max(graphics::strwidth(labels, "inches", cex = 0.8)) + 2.2 * graphics::par("csi")
   rows <- ceiling(length(labels) / max(floor(graphics::par("pin")[1L] / width), 1))
-  list(labels = labels, columns = ceiling(length(labels) / rows), rows = rows, by = if (one_partner) names(panel$settings))
+  list(
+    labels = labels, columns = ceiling(length(labels) / rows), rows = rows,
+    by = if (one_partner) names(panel$settings)
+  )
 }
 
 draw_effect_notes <- function(panel, colours, is_levels) {
@@ -229,7 +265,8 @@ draw_effect_notes <- function(panel, colours, is_levels) {
   if (legend$rows > 0L) {
     graphics::legend(
       "topleft", paste0(legend$labels, "   "),
-      col = colours, lwd = 2, pch = if (is_levels) 19L else NA, ncol = legend$columns, bty = "n", cex = 0.8,
+      col = colours, lwd = 2, pch = if (is_levels) 19L else NA, ncol = legend$columns, bty = "n",
+      cex = 0.8,
       seg.len = 1, x.intersp = 0.5, text.col = effect_colours$text
     )
   }
@@ -242,7 +279,9 @@ draw_effect_notes <- function(panel, colours, is_levels) {
   others <- panel$touches_elsewhere
   top <- rep(graphics::grconvertY(0.99, "npc"), nrow(others))
   graphics::segments(others$from, top, others$to, top, col = effect_colours$held, lwd = 3)
-  binds <- vapply(panel$lines, function(line) any(line$tied, is_levels & line$held) || nrow(line$touches) > 0L, NA)
+  binds <- vapply(panel$lines, function(line) {
+    any(line$tied, is_levels & line$held) || nrow(line$touches) > 0L
+  }, NA)
   if (any(binds) || nrow(others) > 0L) above("constraint binds", 1, effect_colours$held)
   if (!is.null(panel$note)) {
     characters <- graphics::par("pin")[1L] / graphics::strwidth("n", "inches", cex = 0.75)

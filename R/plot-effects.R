@@ -20,7 +20,9 @@ plot_effects <- function(fit, parm, level, asked, ask, ...) {
 effect_names <- function(model, parm) {
   if (length(model$variables) == 0L) stop_input("x", "has no variable whose effect could be shown.")
   if (is.character(parm) && length(parm) > 0L && !anyNA(parm)) {
-    return(vapply(parm, find_effect_variable, "", model = model, argument = "parm", USE.NAMES = FALSE))
+    return(
+      vapply(parm, find_effect_variable, "", model = model, argument = "parm", USE.NAMES = FALSE)
+    )
   }
   if (!is.null(parm)) {
     return(model$variables[check_selection(parm, "parm", model$variables)])
@@ -109,7 +111,8 @@ effect_label <- function(fit, response, per_unit) {
   paste0(label, if (per_unit) ", per unit")
 }
 
-# Where the shapes in a continuous variable bind: `from`, `to`, and the parts of a `setting`'s label.
+# Where the shapes in a continuous variable bind: `from`, `to`, and the parts of a `setting`'s
+# label.
 shape_places <- function(fit, name, response) {
   places <- list2DF(list(from = numeric(), to = numeric(), setting = list()))
   for (i in seq_along(fit$constraint)) {
@@ -140,7 +143,9 @@ data_bars <- function(name, model, bands) {
     return(bars)
   }
   shares <- level_shares(name, model, bands)
-  if (!is.null(shares)) list(from = seq_along(shares) - 0.4, to = seq_along(shares) + 0.4, count = shares)
+  if (!is.null(shares)) {
+    list(from = seq_along(shares) - 0.4, to = seq_along(shares) + 0.4, count = shares)
+  }
 }
 
 # The means of a factor's own term tell how often each level occurs. NULL if it has no such term.
@@ -152,8 +157,12 @@ level_shares <- function(name, model, bands) {
   if (length(term) == 0L || is.null(bands$means) || name %in% names(model$columns)) {
     return(NULL)
   }
-  coding <- term_members(fit, term)[[1L]][[1L]]$coding
-  means <- bands$means[fit$assign == term]
+  shares_with_means(term_members(fit, term)[[1L]][[1L]]$coding, bands$means[fit$assign == term])
+}
+
+# The shares of the levels at which the columns of `coding` have these means, or NULL if that leaves
+# them open. Dummies, which may be thousands, need no factorization.
+shares_with_means <- function(coding, means) {
   if (all(coding %in% 0:1) && all(colSums(coding) == 1) && sum(rowSums(coding) != 1) <= 1L) {
     return(pmax(c(coding %*% means) + (rowSums(coding) == 0) * (1 - sum(means)), 0))
   }

@@ -35,7 +35,11 @@ reml_search <- function(reduced, roots, lambda, scale, equalities, likelihood, c
     problem$misfit <- reml_misfit(problem, likelihood)
     span <- lambda_span(problem, control)
     start <- log(lambda)
-    start[free] <- if (is.null(likelihood$start)) span$stiff[free] else log(likelihood$start)[which(free)]
+    start[free] <- if (is.null(likelihood$start)) {
+      span$stiff[free]
+    } else {
+      log(likelihood$start)[which(free)]
+    }
     reach <- ifelse(free, likelihood$reach %||% Inf, 0)
     box <- list(
       lower = pmin(pmax(start - reach, span$loose - 28), start),
@@ -68,12 +72,15 @@ reml_problem <- function(reduced, tilt, roots, scale, equalities, control) {
   inside <- within_equalities(data, c(reduced$z) / unit, rows / size, equalities)
 
   kept <- !reduce_matrix(rbind(inside$data, inside$rows), NULL, control)$aliased
-  split <- penalized_coordinates(inside$data[, kept, drop = FALSE], inside$rows[, kept, drop = FALSE])
+  split <- penalized_coordinates(
+    inside$data[, kept, drop = FALSE], inside$rows[, kept, drop = FALSE]
+  )
   sides <- cbind(inside$z, unit * (tilt %||% 0))
   factor <- reduce_matrix(cbind(split$unpenalized, split$penalized), sides, control)
   own <- ncol(split$unpenalized) + seq_len(ncol(split$penalized))
   list(
-    a = factor$r[own, own, drop = FALSE], z = factor$z[own, 1L], tilt = factor$z[own, 2L], unit = unit,
+    a = factor$r[own, own, drop = FALSE], z = factor$z[own, 1L], tilt = factor$z[own, 2L],
+    unit = unit,
     rest = (reduced$rho / unit)^2 + factor$rho[1L]^2, rows = size * split$rows, size = size,
     owner = rep(seq_along(roots), vapply(roots, nrow, 0L)), unpenalized = ncol(split$unpenalized)
   )
@@ -100,9 +107,9 @@ within_equalities <- function(data, z, rows, equalities) {
   list(data = data, z = z - fixed[own] - c(data %*% origin), rows = rows)
 }
 
-# Takes a basis of the `rows`, none of which is longer than 1, as new coordinates. The result has the
-# rows in those, and the data's `penalized` and `unpenalized` columns. A weight then scales whole
-# columns of the penalty, which leaves a factorization accurate however large that weight is.
+# Takes a basis of the `rows`, none of which is longer than 1, as new coordinates. The result has
+# the rows in those, and the data's `penalized` and `unpenalized` columns. A weight then scales
+# whole columns of the penalty, which leaves a factorization accurate however large that weight is.
 penalized_coordinates <- function(data, rows) {
   touched <- colSums(rows != 0) > 0L
   if (!any(touched)) {
@@ -115,7 +122,8 @@ penalized_coordinates <- function(data, rows) {
   rotated <- qr.qty(decomposition, t(data[, touched, drop = FALSE]))
   list(
     unpenalized = cbind(data[, !touched, drop = FALSE], t(rotated[-basis, , drop = FALSE])),
-    penalized = in_basis(rotated), rows = in_basis(upper)[order(decomposition$pivot), , drop = FALSE]
+    penalized = in_basis(rotated),
+    rows = in_basis(upper)[order(decomposition$pivot), , drop = FALSE]
   )
 }
 
@@ -162,8 +170,12 @@ reml_criterion <- function(problem, at, derivatives, control) {
   } else {
     log_det_derivatives(rows, prior, problem$owner, control)
   }
-  of_extra <- product_derivatives(of_posterior$q, posterior$z[, 1L], -posterior$z[, 1L], problem$owner)
-  of_tilt <- product_derivatives(of_posterior$q, posterior$z[, 1L], posterior$z[, 2L], problem$owner)
+  of_extra <- product_derivatives(
+    of_posterior$q, posterior$z[, 1L], -posterior$z[, 1L], problem$owner
+  )
+  of_tilt <- product_derivatives(
+    of_posterior$q, posterior$z[, 1L], posterior$z[, 2L], problem$owner
+  )
   total <- function(order) {
     misfit[2L] * of_extra[[order]] + of_tilt[[order]] + of_posterior[[order]] - of_prior[[order]]
   }

@@ -1,9 +1,9 @@
 # From the curves of a penalty (see constraint-smooth.R) to rows of the reduced problem.
 
-# The penalty with its `rows`, and with a `lambda` for each curve and response. A lambda that was not
-# given is chosen by REML, as if the `sets` had no inequalities. `converged` says whether each
-# response's search did, and `search` is what reml_search() gave for the first. The `likelihood` is by
-# default that of least squares.
+# The penalty with its `rows`, and with a `lambda` for each curve and response. A lambda that was
+# not given is chosen by REML, as if the `sets` had no inequalities. `converged` says whether each
+# response's search did, and `search` is what reml_search() gave for the first. The `likelihood` is
+# by default that of least squares.
 with_smoothness <- function(penalty, reduced, sets, control, likelihood = NULL) {
   likelihood <- likelihood %||% new_likelihood(reduced$count - (penalty[["absorbed"]] %||% 0))
   d <- ncol(reduced$r)
@@ -31,7 +31,11 @@ with_smoothness <- function(penalty, reduced, sets, control, likelihood = NULL) 
   penalty$converged <- vapply(found, `[[`, NA, "converged")
   penalty$search <- found[[1L]]
   rows_of <- function(lambda) weighted_roots(lambda, roots, scale / sqrt(reduced$weight))
-  penalty$rows <- if (length(unique(lambda)) == 1L) rows_of(lambda[[1L]]) else lapply(lambda, rows_of)
+  penalty$rows <- if (length(unique(lambda)) == 1L) {
+    rows_of(lambda[[1L]])
+  } else {
+    lapply(lambda, rows_of)
+  }
   penalty
 }
 

@@ -9,16 +9,16 @@ survey_chunk <- function(chunk, task) {
   task <- c(task$plan$surveyed %||% task$surveyed, task[c("plan", "control")])
   selection <- chunk$selection
   if (is.null(task$plan)) {
-    selection$inputs <- frame_inputs(chunk$whole, selection, chunk$data, task[["offset"]], task$shaped)
+    selection$inputs <- frame_inputs(
+      chunk$whole, selection, chunk$data, task[["offset"]], task$shaped
+    )
     return(survey_frame(selection, task$control))
   }
   terms <- task$plan$terms
   calls <- curve_calls(terms, task[["offset"]])
   followed <- followed_calls(calls, terms, lengths(chunk$pools) > 0L, task$shaped)
   names <- intersect(names_in_calls(calls[followed]), task$plan$columns)
-  columns <- Map(function(x, name) {
-    if (is_vector(x)) column_value(x, name)
-  }, .subset(chunk$data, names), names)
+  columns <- only_vectors(Map(column_value, .subset(chunk$data, names), names))
   survey <- survey_columns(columns, selection, calls, followed, task$shaped, task$control)
   if (length(calls) %in% followed && !is.null(survey)) survey$offset <- task$offset
   survey

@@ -1,6 +1,6 @@
 # Smooth curves on simulated data: how often the 95% bands cover the true curve, with and without a
-# shape, and the error of the increasing curve beside that of mgcv's scasm(), which needs mgcv 1.9-4.
-# The argument is the number of replicates.
+# shape, and the error of the increasing curve beside that of mgcv's scasm(), which needs mgcv
+# 1.9-4. The argument is the number of replicates.
 library(sketchlm)
 library(splines)
 source("bench/measure.R")

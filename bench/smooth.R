@@ -36,12 +36,19 @@ seconds <- race(budget = 8, list(
   sketchlm = function() ours(data), bam = function() mgcv::bam(free, data = data, discrete = TRUE)
 ))
 print(seconds, digits = 3L)
-report("1e6 rows: bam(discrete = TRUE) / sketchlm", seconds[["bam"]] / seconds[["sketchlm"]], at_least = 1)
+report(
+  "1e6 rows: bam(discrete = TRUE) / sketchlm", seconds[["bam"]] / seconds[["sketchlm"]],
+  at_least = 1
+)
 
 # What the survey for effect plots costs a fit that keeps no rows.
 set.seed(1)
 data <- as.data.frame(matrix(stats::rnorm(2e7), ncol = 20L))
 seconds <- race(rounds = 20L, list(
-  with_rows = function() sketchlm(V1 ~ ., data), without = function() sketchlm(V1 ~ ., data, model = FALSE)
+  with_rows = function() sketchlm(V1 ~ ., data),
+  without = function() sketchlm(V1 ~ ., data, model = FALSE)
 ))
-report("1e6 x 20: model = FALSE / model = TRUE", seconds[["without"]] / seconds[["with_rows"]], at_most = 1.02)
+report(
+  "1e6 x 20: model = FALSE / model = TRUE", seconds[["without"]] / seconds[["with_rows"]],
+  at_most = 1.02
+)

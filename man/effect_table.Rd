@@ -4,7 +4,15 @@
 \alias{effect_table}
 \title{The effect of one variable}
 \usage{
-effect_table(fit, variable, level = 0.95, vcov = NULL)
+effect_table(
+  fit,
+  variable,
+  level = 0.95,
+  vcov = NULL,
+  cluster = NULL,
+  df = NULL,
+  data = NULL
+)
 }
 \arguments{
 \item{fit}{A fit with a formula.}
@@ -13,8 +21,8 @@ effect_table(fit, variable, level = 0.95, vcov = NULL)
 
 \item{level}{The confidence level.}
 
-\item{vcov}{Another covariance than the plain one, such as \code{"HC1"} or \code{~ firm}: see
-\code{\link[=vcov.sketchlm]{vcov.sketchlm()}}.}
+\item{vcov, cluster, df, data}{Another covariance than the plain one, such as \code{"HC1"} or \code{~ firm}:
+see \code{\link[=vcov.sketchlm]{vcov.sketchlm()}}.}
 }
 \value{
 A data frame with a column for the variable and for each partner, and then \code{effect},
@@ -43,6 +51,9 @@ plot shows \code{exp(effect)}, a ratio, on a logarithmic axis.
 
 It is pointwise, and under a \code{\link[=smooth_penalty]{smooth_penalty()}} it is Bayesian. It holds the equality constraints
 but ignores the inequalities, so it does not shrink to nothing where a curve is held flat.
+
+A centred curve that is estimated to be straight has no width where it crosses zero, so its band
+covers a curve that truly bends less often than \code{predict()}'s does.
 
 A lasso or a ridge has no valid band, and neither has a fit without residual degrees of freedom.
 \code{lower} and \code{upper} are then \code{NA}, and a message says why. An effect that the data does not

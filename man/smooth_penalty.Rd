@@ -23,9 +23,9 @@ data supports. Pass it as \code{penalty}, with or without \link{constraints}.
 }
 \section{The penalty}{
 
-It adds \eqn{\frac{\lambda}{2} \int_0^1 f''(u)^2 du}{lambda / 2 times the integral of f''(u)^2} to
-the objective of \link{penalties}. Here \eqn{u} is the variable with its range mapped onto 0 to 1, so
-its units do not matter, and \eqn{f} is the sum of the terms that use it, as for \code{\link[=shape]{shape()}}. An
+It adds \eqn{\frac{\lambda}{2} \int_0^1 f''(u)^2 du}{lambda / 2 times the integral of f''(u)^2}
+to the objective of \link{penalties}. Here \eqn{u} is the variable with its range mapped onto 0 to 1,
+so its units do not matter, and \eqn{f} is the sum of the terms that use it, as for \code{\link[=shape]{shape()}}. An
 offset is not estimated, and is left out. Straight lines, kinks and steps cost nothing. For a
 curve that is smooth on the scale of \code{log(x)}, put the logarithm in a column of its own.
 

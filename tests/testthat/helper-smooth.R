@@ -41,7 +41,9 @@ reference_gam <- function(formula, data, matrices, weights = rep(1, nrow(data)),
 
 expect_same_as_gam <- function(fit, reference, tolerance = 1e-5) {
   testthat::expect_true(fit$converged)
-  testthat::expect_equal(unname(stats::fitted(fit)), unname(stats::fitted(reference)), tolerance = tolerance)
+  testthat::expect_equal(
+    unname(stats::fitted(fit)), unname(stats::fitted(reference)), tolerance = tolerance
+  )
   testthat::expect_equal(fit$edf, sum(reference$edf), tolerance = tolerance)
 }
 
@@ -51,6 +53,18 @@ curvy_data <- function(seed, n = 300L) {
     x = stats::runif(n, 1, 5), z = stats::rnorm(n), g = sample(c("a", "b", "c"), n, TRUE),
     w = stats::rexp(n)
   )
-  curves <- stats::plogis(4 * (data$x - 3)) + sin(2 * data$z) / 2 + (data$g == "b") * cos(data$x) / 2
+  curves <- stats::plogis(
+    4 * (data$x - 3)
+  ) + sin(2 * data$z) / 2 + (data$g == "b") * cos(data$x) / 2
   cbind(data, y = curves + stats::rnorm(n, 0, 0.2))
+}
+
+counted_data <- function(seed, n = 400L) {
+  data <- curvy_data(seed, n)
+  eta <- stats::plogis(4 * (data$x - 3)) + sin(2 * data$z) / 2
+  cbind(data, list2DF(list(
+    count = stats::rpois(n, data$w * exp(eta)),
+    event = stats::rbinom(n, 1, stats::plogis(3 * eta - 1.5)),
+    size = stats::rgamma(n, 2 * data$w + 1, (2 * data$w + 1) / exp(eta))
+  )))
 }

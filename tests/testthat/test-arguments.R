@@ -22,7 +22,7 @@ valid_calls <- function() {
     l1_penalty = list(lambda = 1), l2_penalty = list(lambda = 1),
     smooth_penalty = list(variable = "x"),
     absorbed_effects = list(fit = sketchlm(y ~ x | I(z > 1), data)),
-    effect_table = list(fit = sketchlm(y ~ x + z, data), variable = "x"),
+    effect_table = list(fit = sketchlm(y ~ x + z, data), variable = "x", vcov = "HC1"),
     sketch_rows = list(x = x, size = 4), hadamard_transform = list(x = x),
     preconditioner = list(x = x), simulate_regression = list(n = 10, d = 2, kappa = 3),
     paper_data = list(name = "syn2"), paper_figure = list(number = 2, scale = 0.01)

@@ -48,7 +48,9 @@ test_that("the roughness of other bases is their integral", {
   expect_equal(
     roughness(y ~ I(x^2) * z, c(1, 2, 7, 3)), mean_square * integral(function(x) 4 + 0 * x)
   )
-  mean_square <- integrate(function(z) (z + z^3)^2, min(data$z), max(data$z))$value / diff(range(data$z))
+  mean_square <- integrate(function(z) {
+    (z + z^3)^2
+  }, min(data$z), max(data$z))$value / diff(range(data$z))
   expect_equal(
     roughness(y ~ I(x^2):z + I(x^2):I(z^3), c(1, 1, 1)),
     mean_square * integral(function(x) 4 + 0 * x)
@@ -71,7 +73,9 @@ test_that("the chosen lambdas are mgcv's", {
   penalty <- list(smooth_penalty(c("x", "z"), c(NA, 1e-3)), l2_penalty(1e-3))
   fit <- sketchlm(formula, data, penalty = penalty)
   ridge <- diag(as.double(fit$assign > 0))
-  expect_same_as_gam(fit, reference_gam(formula, data, c(matrices, list(ridge)), sp = c(-1, 0.3, 0.3)))
+  expect_same_as_gam(
+    fit, reference_gam(formula, data, c(matrices, list(ridge)), sp = c(-1, 0.3, 0.3))
+  )
   expect_input_error(vcov(fit), "object", "penalized")
 })
 
@@ -131,7 +135,9 @@ test_that("degenerate data converges, to the simplest curve that fits", {
   expect_lt(smooth(few, sin(few) + rnorm(200, 0, 0.1), knots)$edf, 5)
   expect_equal(unname(fitted(smooth(few, sin(few), knots))), sin(few), tolerance = 1e-7)
   expect_equal(smooth(rep(c(1, 5), 20), rnorm(40), knots)$edf, 2)
-  tied <- sketchlm(y ~ bs(x, 20), data.frame(x = few, y = rnorm(200)), penalty = smooth_penalty("x"))
+  tied <- sketchlm(
+    y ~ bs(x, 20), data.frame(x = few, y = rnorm(200)), penalty = smooth_penalty("x")
+  )
   expect_true(tied$converged && tied$edf < 5.001)
   expect_output(print(tied), "tied knots")
   expect_lt(smooth(1:8, sin(1:8 / 2) + rnorm(8, 0, 0.1))$edf, 8)
@@ -172,7 +178,9 @@ test_that("inequalities leave the lambdas and the covariance alone", {
     expect_equal(fit$smooth$lambda, free$smooth$lambda)
     expect_equal(vcov(fit) / sigma(fit)^2, vcov(free) / sigma(free)^2)
     if (is.null(constraint$on) && constraint$kind != "linear") constraint$on <- 2:19
-    expect_equal(coef(fit), coef(sketchlm_fit(x, c(data$y, numeric(19)), constraint)), tolerance = 1e-6)
+    expect_equal(
+      coef(fit), coef(sketchlm_fit(x, c(data$y, numeric(19)), constraint)), tolerance = 1e-6
+    )
   }
   fit <- update(free, constraint = shape("x", c("increasing", "convex")))
   expect_shape(fit, "x", c("increasing", "convex"), range(data$x), data[1, c("z", "g")])
@@ -214,7 +222,9 @@ test_that("each response chooses its own lambdas", {
 test_that("a source, a fit without rows and a saved fit agree with the fit in memory", {
   data <- curvy_data(12)
   penalty <- smooth_penalty(c("x", "z"))
-  fit <- sketchlm(y ~ bs(x, 10) * g + bs(z, 10), data, shape("x", "increasing"), weights = w, penalty = penalty)
+  fit <- sketchlm(
+    y ~ bs(x, 10) * g + bs(z, 10), data, shape("x", "increasing"), weights = w, penalty = penalty
+  )
   chunks <- from_chunks(split(data, data$g), identity)
   for (other in list(update(fit, data = chunks), update(fit, model = FALSE))) {
     other <- unserialize(serialize(other, NULL))
@@ -225,11 +235,15 @@ test_that("a source, a fit without rows and a saved fit agree with the fit in me
 })
 
 test_that("print() and summary() give each curve one line", {
-  fit <- sketchlm(y ~ bs(x, 15) + bs(z, 15) + g, curvy_data(13), penalty = smooth_penalty(c("x", "z")))
+  fit <- sketchlm(
+    y ~ bs(x, 15) + bs(z, 15) + g, curvy_data(13), penalty = smooth_penalty(c("x", "z"))
+  )
   for (shown in list(fit, summary(fit))) {
     text <- capture.output(print(shown))
     expect_false(any(grepl("15)1", text, fixed = TRUE)))
-    line <- sprintf("^z +15 +%.3f +%s +REML$", fit$smooth$edf[2], format(fit$smooth$lambda[2], digits = 4))
+    line <- sprintf(
+      "^z +15 +%.3f +%s +REML$", fit$smooth$edf[2], format(fit$smooth$lambda[2], digits = 4)
+    )
     expect_length(grep(line, text), 1)
     expect_length(grep("gb", text), 1)
   }

@@ -3,7 +3,8 @@ test_that("quick_bs() is bs(), whatever its arguments", {
   x <- runif(3000)
   variables <- list(
     x, replace(x, 1:9, c(NA, NaN, 0.5)), rpois(3000, 9), rpois(3000, 0.4), exp(20 * x),
-    as.Date("2020-01-01") + round(99 * x), stats::setNames(x, seq_along(x)), replace(x, 1, Inf), 0 * x
+    as.Date("2020-01-01") + round(99 * x), stats::setNames(x, seq_along(x)), replace(x, 1, Inf),
+    0 * x
   )
   arguments <- list(
     list(), list(20), list(df = 7, degree = 2, intercept = TRUE), list(2), list(9, deg = 1),
@@ -12,7 +13,10 @@ test_that("quick_bs() is bs(), whatever its arguments", {
   )
   outcome <- function(f, x, given) {
     found <- catch_conditions(do.call(f, c(list(x), given)))
-    list(found$value, lapply(c(found$warnings, found["error"][!is.null(found$error)]), conditionMessage))
+    list(
+      found$value,
+      lapply(c(found$warnings, found["error"][!is.null(found$error)]), conditionMessage)
+    )
   }
   for (x in variables) {
     for (given in arguments) {

@@ -1,14 +1,5 @@
 bs <- splines::bs
 
-counted_data <- function(seed, n = 400L) {
-  data <- curvy_data(seed, n)
-  eta <- stats::plogis(4 * (data$x - 3)) + sin(2 * data$z) / 2
-  cbind(data, list2DF(list(
-    count = stats::rpois(n, data$w * exp(eta)), event = stats::rbinom(n, 1, stats::plogis(3 * eta - 1.5)),
-    size = stats::rgamma(n, 2 * data$w + 1, (2 * data$w + 1) / exp(eta))
-  )))
-}
-
 test_that("a generalized model's lambdas are mgcv's", {
   data <- counted_data(1)
   cases <- list(
@@ -19,11 +10,16 @@ test_that("a generalized model's lambdas are mgcv's", {
   for (case in cases) {
     formula <- update(case[[1]], . ~ . + bs(x, 10) + bs(z, 10) + g)
     data$prior <- if (case[[2]]$family == "Gamma") 2 * data$w + 1 else 1
-    fit <- sketchglm(formula, case[[2]], data, weights = prior, penalty = smooth_penalty(c("x", "z")))
+    fit <- sketchglm(
+      formula, case[[2]], data, weights = prior, penalty = smooth_penalty(c("x", "z"))
+    )
     matrices <- lapply(c("x", "z"), roughness_matrix, fit = fit, data = data)
     reference <- reference_gam(formula, data, matrices, data$prior, family = case[[2]])
     expect_same_as_gam(fit, reference, 2e-4)
-    expect_equal(unname(vcov(fit)) / summary(fit)$dispersion, unname(reference$Vp) / reference$sig2, tolerance = 1e-3)
+    expect_equal(
+      unname(vcov(fit)) / summary(fit)$dispersion, unname(reference$Vp) / reference$sig2,
+      tolerance = 1e-3
+    )
     expect_equal(df.residual(fit), 400 - fit$edf)
   }
 })
@@ -58,11 +54,18 @@ test_that("noise, rare events, gaps and equalities converge", {
     fits <- expect_silent(list(
       sketchglm(noise ~ bs(x, 20), binomial, data, penalty = smooth_penalty("x")),
       sketchglm(rare ~ bs(x, 20), poisson, data, penalty = smooth_penalty("x")),
-      sketchglm(count ~ bs(x, knots = 11:49 / 10), poisson, data[abs(data$x - 3) > 1, ], penalty = smooth_penalty("x"))
+      sketchglm(
+        count ~ bs(x, knots = 11:49 / 10), poisson, data[abs(data$x - 3) > 1, ],
+        penalty = smooth_penalty("x")
+      )
     ))
     for (fit in fits) expect_lt(fit$edf, 10)
   }
-  fixed <- sketchglm(count ~ bs(x, 10) + log(w), poisson, data, bounds(1, 1, "log(w)"), penalty = smooth_penalty("x"))
-  offset <- sketchglm(count ~ bs(x, 10) + offset(log(w)), poisson, data, penalty = smooth_penalty("x"))
+  fixed <- sketchglm(
+    count ~ bs(x, 10) + log(w), poisson, data, bounds(1, 1, "log(w)"), penalty = smooth_penalty("x")
+  )
+  offset <- sketchglm(
+    count ~ bs(x, 10) + offset(log(w)), poisson, data, penalty = smooth_penalty("x")
+  )
   expect_equal(fixed$smooth, offset$smooth, tolerance = 1e-3)
 })

@@ -11,7 +11,8 @@ table_rows <- function(reference, table, data) {
   stats::model.matrix(terms, frame, reference$contrasts)
 }
 
-expect_effect <- function(table, rows, reference, covariance = stats::vcov(reference), level = 0.95) {
+expect_effect <- function(table, rows, reference, covariance = stats::vcov(reference),
+                          level = 0.95) {
   effect <- c(rows %*% stats::coef(reference))
   se <- sqrt(unname(rowSums(rows %*% covariance * rows)))
   reach <- stats::qt((1 + level) / 2, reference$df.residual) * se
@@ -39,7 +40,9 @@ test_that("a curve is centred over the data, and has lm()'s band", {
       if (length(grep("mean", formula)) > 0) formula[[3]] <- bquote(I((x - .(mean(data$x)))^2) + z)
       reference <- lm(formula, data, weights = w)
       own <- grepl("x", names(coef(reference)))
-      rows <- sweep(table_rows(reference, table, used), 2, colMeans(table_rows(reference, used, used)))
+      rows <- sweep(
+        table_rows(reference, table, used), 2, colMeans(table_rows(reference, used, used))
+      )
       expect_effect(table, t(t(rows) * own), reference, level = 0.8)
     }
   }
@@ -65,11 +68,17 @@ test_that("a factor is relative to its first level under any contrasts, in its o
 
 test_that("the levels of an interaction share one origin", {
   data <- curvy_data(3)
-  for (formula in c(y ~ ns(x, 3) * g, y ~ x * z * g, y ~ 0 + g + g:x, y ~ log(x + w), y ~ bs(x) * poly(z, 2))) {
+  formulas <- c(
+    y ~ ns(x, 3) * g, y ~ x * z * g, y ~ 0 + g + g:x, y ~ log(x + w), y ~ bs(x) * poly(z, 2)
+  )
+  for (formula in formulas) {
     reference <- lm(formula, data)
     table <- effect_table(sketchlm(formula, data), "x")
     expect_setequal(names(table), c(all.vars(formula[[3]]), "effect", "lower", "upper"))
-    expect_effect(table, sweep(table_rows(reference, table, data), 2, colMeans(model.matrix(reference))), reference)
+    expect_effect(
+      table, sweep(table_rows(reference, table, data), 2, colMeans(model.matrix(reference))),
+      reference
+    )
   }
   expect_equal(unique(table$z), unname(quantile(data$z, c(0.1, 0.5, 0.9))), tolerance = 0.1)
   table <- effect_table(sketchlm(breaks ~ wool * tension, warpbreaks), "tension")
@@ -82,7 +91,8 @@ test_that("the levels of an interaction share one origin", {
 
 test_that("an offset in the variable is part of its effect", {
   data <- curvy_data(4)
-  for (fit in list(sketchlm(y ~ x + offset(x^2), data), sketchlm(y ~ x, data, offset = x^2, model = FALSE))) {
+  as_argument <- sketchlm(y ~ x, data, offset = x^2, model = FALSE)
+  for (fit in list(sketchlm(y ~ x + offset(x^2), data), as_argument)) {
     table <- effect_table(fit, "x")
     expect_equal(table$effect, unname(predict(fit, table)) - mean(data$y))
   }
@@ -107,7 +117,10 @@ test_that("a variable keeps its class, its name and any scale", {
   table <- effect_table(fit, "day")
   expect_equal(table$effect, coef(fit)[["day"]] * as.double(table$day - mean(data$day)))
   expect_equal(nrow(effect_table(fit, "weekdays(day)")), 7)
-  expect_named(effect_table(sketchlm(y ~ effect, list(y = data$y, effect = data$z))), c("effect.1", "effect", "lower", "upper"))
+  expect_named(
+    effect_table(sketchlm(y ~ effect, list(y = data$y, effect = data$z))),
+    c("effect.1", "effect", "lower", "upper")
+  )
 })
 
 test_that("a matrix has an effect for each column, and an untraceable column one of its own", {
@@ -128,12 +141,15 @@ test_that("sources, pooled fits and saved fits give the table of the fit in memo
   data$w[data$x > 4.9] <- 0
   data$y[data$z > 2] <- NA
   formula <- y ~ bs(x, knots = 2:4, Boundary.knots = c(1, 5)) * g + z + day + log(w + 1):z
-  fit <- sketchlm(formula, data, shape("x", "increasing"), weights = w, penalty = smooth_penalty("x"))
+  fit <- sketchlm(
+    formula, data, shape("x", "increasing"), weights = w, penalty = smooth_penalty("x")
+  )
   parts <- split(data, cut(data$x, 3))
   each <- lapply(parts, function(part) sketchlm(formula, part, weights = w, model = FALSE))
   others <- list(
     update(fit, data = from_chunks(parts, identity)), update(fit, model = FALSE),
-    unserialize(serialize(fit, NULL)), add_rows(update(fit, data = data[1:500, ]), data[-(1:500), ]),
+    unserialize(serialize(fit, NULL)),
+    add_rows(update(fit, data = data[1:500, ]), data[-(1:500), ]),
     update(fit, data = from_fits(each), weights = NULL)
   )
   for (other in others) {
@@ -147,7 +163,9 @@ test_that("sources, pooled fits and saved fits give the table of the fit in memo
 test_that("a band ignores inequalities, holds equalities, and takes another covariance", {
   data <- curvy_data(8)
   free <- sketchlm(y ~ bs(x, 8) + z + g, data)
-  half <- function(fit, name, ...) with(effect_table(fit, name, ...), upper - effect) / qt(0.975, df.residual(fit))
+  half <- function(fit, name, ...) {
+    with(effect_table(fit, name, ...), upper - effect) / qt(0.975, df.residual(fit))
+  }
   fit <- update(free, constraint = list(shape("x", "decreasing"), bounds(upper = 0, on = "g")))
   expect_equal(half(fit, "x") / sigma(fit), half(free, "x") / sigma(free))
   expect_equal(half(update(free, constraint = linear("gb == 0.5")), "g")[2], 0)
@@ -181,8 +199,12 @@ test_that("several responses and absorbed effects have effects too", {
   data$firm <- gl(60, 5)
   dummies <- sketchlm(y ~ bs(x, 10) + z + firm, data, weights = w, penalty = smooth_penalty("x"))
   fit <- sketchlm(y ~ bs(x, 10) + z | firm, data, weights = w, penalty = smooth_penalty("x"))
-  for (fit in list(fit, update(fit, model = FALSE), update(fit, data = from_chunks(split(data, data$g), identity)))) {
-    expect_equal(fit[c("smooth", "edf", "df.residual")], dummies[c("smooth", "edf", "df.residual")], tolerance = 1e-6)
+  chunks <- from_chunks(split(data, data$g), identity)
+  for (fit in list(fit, update(fit, model = FALSE), update(fit, data = chunks))) {
+    expect_equal(
+      fit[c("smooth", "edf", "df.residual")], dummies[c("smooth", "edf", "df.residual")],
+      tolerance = 1e-6
+    )
     expect_equal(effect_table(fit, "x"), effect_table(dummies, "x"), tolerance = 1e-6)
     expect_equal(summary(fit)$df[2], df.residual(dummies), tolerance = 1e-6)
   }

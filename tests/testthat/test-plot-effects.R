@@ -30,7 +30,9 @@ test_that("each variable has a panel, in its own labels", {
   expect_true(all(c("x", "g", "z", "grade", "poor", "fair", "good", "Effect on y") %in% drawn$text))
   expect_true(sprintf("edf %.1f, by g", fit$smooth$edf) %in% drawn$text)
   expect_false("constraint binds" %in% drawn$text)
-  chosen <- plotted(fit, parm = "z", xlab = "Dose", main = "Alone", col = 3, ylim = c(-5, 5), level = 0.5)
+  chosen <- plotted(
+    fit, parm = "z", xlab = "Dose", main = "Alone", col = 3, ylim = c(-5, 5), level = 0.5
+  )
   expect_true(all(c("Dose", "Alone") %in% chosen$text) && !"grade" %in% chosen$text)
   expect_identical(plotted(sketchlm(V1 ~ ., as.data.frame(matrix(rnorm(1400), 100))))$pages, 2L)
   withr::local_pdf(NULL)
@@ -41,7 +43,8 @@ test_that("each variable has a panel, in its own labels", {
 test_that("the bars are where the data lies", {
   data <- curvy_data(2)
   data$o <- ordered(data$g)
-  for (fit in list(sketchlm(y ~ x + o + log(w), data), sketchlm(y ~ x + o + log(w), from_chunks(split(data, data$x > 2), identity)))) {
+  for (rows in list(data, from_chunks(split(data, data$x > 2), identity))) {
+    fit <- sketchlm(y ~ x + o + log(w), rows)
     expect_equal(panels_of(fit, "o")[[1]]$bars$count, as.vector(table(data$o)) / 300)
     for (name in c("x", "w")) {
       bars <- panels_of(fit, name)[[1]]$bars
