@@ -1,6 +1,7 @@
 /* .Call entries for the tables of methods, sketches and kernels. */
 #include "calls.h"
 #include "kernel/kernel.h"
+#include "kernel/shortcuts.h"
 #include "read_settings.h"
 
 static const char *method_name(size_t i) {
@@ -27,12 +28,15 @@ static SEXP names_from(const char *(*name_at)(size_t)) {
 }
 
 SEXP call_tables(void) {
-  const char *names[] = {"methods", "sketches", "kernels", "kernel", ""};
+  const char *names[] = {"methods", "sketches", "kernels", "kernel", "shortcuts", ""};
   SEXP value = PROTECT(Rf_mkNamed(VECSXP, names));
   set_field(value, "methods", names_from(method_name));
   set_field(value, "sketches", names_from(sketch_name));
   set_field(value, "kernels", names_from(kernel_name));
   set_field(value, "kernel", Rf_mkString(kernel->name));
+  double *const counts = new_doubles(value, "shortcuts", SHORTCUT_KINDS);
+  for (size_t i = 0; i < SHORTCUT_KINDS; i++)
+    counts[i] = shortcut_counts[i];
   UNPROTECT(1);
   return value;
 }

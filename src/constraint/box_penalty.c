@@ -53,7 +53,7 @@ static void *create(const region *w, const metric *r) {
   active_set *const s = scratch(1, sizeof(active_set));
   *s = (active_set){.w = w,
                     .r = r,
-                    .free = normal_equations_new(r),
+                    .free = normal_equations_new(r, &w->cost),
                     .c = {w, w->cost.price, scratch_doubles(r->d)},
                     .candidates = scratch(r->d, sizeof(candidate))};
   scratch_vectors(r->d, (double **[]){&s->x, &s->residual, &s->descent, &s->step, NULL});
@@ -75,13 +75,6 @@ static double smooth_descent(const active_set *s, size_t j) {
 
 static double gradient_terms(const active_set *s, size_t j, double misfit) {
   return s->r->norm[j] * misfit + price_of(s, j) + ridge_of(s, j) * fabs(s->x[j]);
-}
-
-static void refactor(active_set *s) {
-  const size_t count = s->free.count;
-  normal_equations_clear(&s->free);
-  for (size_t i = 0; i < count; i++)
-    normal_equations_add(&s->free, s->free.chosen[i], ridge_of(s, s->free.chosen[i]));
 }
 
 static void find_residual(active_set *s, const double *z) {
@@ -184,7 +177,7 @@ static void free_batch(active_set *s, size_t listed) {
   for (size_t i = 0; i < most; i++) {
     const candidate c = s->candidates[i];
     s->c.sign[c.j] = c.sign;
-    if (normal_equations_add(&s->free, c.j, ridge_of(s, c.j))) continue;
+    if (normal_equations_add(&s->free, c.j)) continue;
     if (i > 0) normal_equations_drop(&s->free, s->free.count - 1);
     return;
   }
@@ -206,7 +199,7 @@ static bool minimize(active_set *s, const double *z) {
   for (size_t round = 0; round < 10 * s->r->d + 100; round++) {
     find_residual(s, z);
     if (!descend(s, least_misfit)) {
-      refactor(s);
+      normal_equations_refactor(&s->free);
       if (!descend(s, least_misfit)) return false;
     }
     const double magnitude = response + metric_magnitude(s->r, s->x);
@@ -227,7 +220,7 @@ static void start(active_set *s, bool cold) {
     normal_equations_clear(&s->free);
   }
   if (s->factored_at != s->w->cost.strength && vector_norm(s->r->d, s->w->cost.root) > 0)
-    refactor(s);
+    normal_equations_change_ridge(&s->free);
   s->factored_at = s->w->cost.strength;
 }
 

@@ -24,7 +24,10 @@ static TARGET double dot(size_t n, const double *x, const double *y) {
   for (; i < (n); i++)                                                                             \
   (rest)
 
+/* A store across two cache lines is slow, so a long y is first brought to the start of a vector. */
 static TARGET void axpy(size_t n, double alpha, const double *x, double *y) {
+  for (; n > 16 * LANES && (uintptr_t)y % sizeof(vec) != 0; n--)
+    *y++ += alpha * *x++;
   EACH(n, store(y + i, load(y + i) + alpha * load(x + i)), y[i] += alpha * x[i]);
 }
 

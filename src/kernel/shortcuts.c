@@ -1,0 +1,3 @@
+#include "kernel/shortcuts.h"
+
+double shortcut_counts[SHORTCUT_KINDS];
