@@ -128,7 +128,7 @@ static void add_runs(operands o) {
   }
   const size_t lengths[] = {1, 7, 32};
   for (size_t i = 0; i < 3; i++) {
-    const signed_runs runs = {lengths[i], (size_t)2 * ROWS, start, signs};
+    const signed_runs runs = {lengths[i], (size_t)2 * ROWS, start, signs, ROWS};
     o.k->add_runs(o.n * lengths[i] - i, o.x.hi, runs, o.y.hi);
   }
 }
@@ -157,6 +157,17 @@ static void cross(operands o) {
       o.y.hi[i + j * (o.n + 1)] = 0;
 }
 
+/* What it leaves in U, and below the diagonal, is not specified. */
+static void cross_single(operands o) {
+  const tile_matrix u = {o.x.hi, o.n % 2 ? TILE_ROWS : ROWS, o.n + 1, STRIDE};
+  o.k->cross_single(u, o.y.hi, o.n, o.z.hi, NULL);
+  for (size_t i = 0; i < u.columns * STRIDE; i++)
+    o.x.hi[i] = 0;
+  for (size_t j = 0; j < o.n; j++)
+    for (size_t i = j + 1; i < o.n; i++)
+      o.z.hi[i + j * o.n] = 0;
+}
+
 static void update(operands o) {
   o.k->update(tile(o.x.hi, o.n), o.z.hi, o.n + 1, tile(o.y.hi, o.n + 1));
 }
@@ -170,9 +181,11 @@ static void substitute(operands o) {
 }
 
 /* Levels differ in the order of their sums and in whether they fuse ab + c. So they agree to the
- * rounding of about a hundred terms, in the precision of a double or in twice that. */
+ * rounding of about a hundred terms, in the precision that the kernel works in. */
 #define PLAIN(name)                                                                                \
   { #name, name, 0x1p-44 }
+#define SINGLE(name)                                                                               \
+  { #name, name, 0x1p-15 }
 #define WIDE(name)                                                                                 \
   { #name, name, 0x1p-96 }
 
@@ -198,6 +211,7 @@ static const kernel_case CASES[] = {
     PLAIN(subtract_columns),
     PLAIN(dot_columns),
     PLAIN(cross),
+    SINGLE(cross_single),
     PLAIN(update),
     PLAIN(substitute),
     PLAIN(exponential),

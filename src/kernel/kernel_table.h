@@ -34,10 +34,12 @@ typedef struct {
 } column_list;
 
 /* Stretches of a vector, each `length` long but for the last. Stretch r is added to a block of
- * `height`, from start[r] on and wrapping around. Bit i of signs[r] negates its element i. */
+ * `height`, from start[r] on and wrapping around. Bit i of signs[r] negates its element i.
+ * Meanwhile one cache line for each stretch is fetched, from `ahead` doubles past the vector on. */
 typedef struct {
   size_t length, height;
   const uint32_t *start, *signs;
+  size_t ahead;
 } signed_runs;
 
 /* Sparse rows: row i holds the entries start[i] .. start[i + 1] - 1. */
@@ -97,6 +99,10 @@ typedef struct {
    * `next` (optional) are fetched into cache meanwhile, while memory has nothing else to do. */
   void (*cross)(tile_matrix a, tile_matrix b, double *c, size_t c_stride, bool upper,
                 const column_list *next);
+  /* The upper triangle of C += V'V in single precision, in its first `rows` rows, where column j of
+   * V is that of U times scale[j]. It overwrites U. */
+  void (*cross_single)(tile_matrix u, const double *scale, size_t rows, double *c,
+                       const column_list *next);
   /* B -= A T */
   void (*update)(tile_matrix a, const double *t, size_t t_stride, tile_matrix b);
   /* U = U T^-1, for a unit upper triangular T that is the identity before column `first`. `t` holds

@@ -9,13 +9,13 @@ static const double SIGNS[16][4] __attribute__((aligned(32))) = {
     {1, 1, 1, -1},  {-1, 1, 1, -1},  {1, -1, 1, -1},  {-1, -1, 1, -1},
     {1, 1, -1, -1}, {-1, 1, -1, -1}, {1, -1, -1, -1}, {-1, -1, -1, -1}};
 
-/* The usual length of a run, and how far ahead of it x is fetched. */
-enum { FULL_RUN = 32, STREAM_AHEAD = 288 };
+/* The usual length of a run. */
+enum { FULL_RUN = 32 };
 
 /* The address may lie past the end of x, where only an integer may point. */
 INLINE void prefetch_past(const double *x, size_t ahead) {
   const uintptr_t address = (uintptr_t)x + ahead * sizeof(double);
-  __builtin_prefetch((const void *)address); // NOLINT(performance-no-int-to-ptr)
+  __builtin_prefetch((const void *)address, 0, 2); // NOLINT(performance-no-int-to-ptr)
 }
 
 static TARGET void add_runs(size_t n, const double *x, signed_runs runs, double *block) {
@@ -28,9 +28,9 @@ static TARGET void add_runs(size_t n, const double *x, signed_runs runs, double 
     const size_t length = min_size(runs.length, n - first);
     size_t at = runs.start[r], i = first;
     uint32_t signs = runs.signs[r];
+    prefetch_past(x, runs.ahead + r * LINE);
     if (length == FULL_RUN && at + FULL_RUN <= runs.height) {
       UNROLLED for (size_t e = 0; e < FULL_RUN; e += 4) {
-        if (e % 8 == 0) prefetch_past(x + i + e, STREAM_AHEAD);
         *(quad *)(block + at + e) +=
             *(const quad *)SIGNS[signs >> e & 15] * *(const quad *)(x + i + e);
       }

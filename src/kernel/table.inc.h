@@ -62,6 +62,7 @@ const kernel_table TABLE = {
     .multiply_bundle = multiply_bundle,
     .dot_bundle = dot_bundle,
     .cross = cross,
+    .cross_single = cross_single,
     .update = update,
     .substitute = substitute,
 };

@@ -12,6 +12,7 @@
 #include "design/panel.h"
 #include "design/range.h"
 #include "kernel/runtime.h"
+#include "kernel/shortcuts.h"
 #include "precondition/cholesky.h"
 #include "precondition/gram.h"
 #include "precondition/householder.h"
@@ -24,9 +25,14 @@ typedef struct {
   double choose, accept;
   double least_pivot; /* for cholesky_factor() */
   size_t unsampled;   /* on up to this many rows for each column, no estimate is sought first */
+  bool may_be_single; /* the first pass may be made to SINGLE instead */
 } accuracy;
 
-static const accuracy EXACT = {30, 300, 1e-5, 0}, ROUGH = {4e5, 1e6, 1e-6, 8};
+static const accuracy EXACT = {30, 300, 1e-5, 0, false}, ROUGH = {4e5, 1e6, 1e-6, 8, true};
+
+/* A rough factor from products in single precision, which take about this share of the time. */
+static const accuracy SINGLE = {100, 300, 1e-3, 0, false};
+static const double SINGLE_SHARE = 0.6;
 
 /* A pivot of an estimate below this fraction of its column may be noise, and is not divided by. */
 static const double ESTIMATE_TOLERANCE = 1e-12;
@@ -92,12 +98,46 @@ static row_source source_of(design *a) {
 }
 
 /* The first part is at hand if `held`. */
-static void gram_of_source(const row_source *from, bool held, const basis *b, double *work,
-                           factor *gram) {
+static void gram_of_source(const row_source *from, bool held, const basis *b, const double *sizes,
+                           double *work, factor *gram) {
   for (size_t part = 0; part < from->s.parts; part++) {
     if (from->part && (part > 0 || !held)) sketch_part(from->data, from->s, part, from->part);
-    gram_matrix(from->rows, b, work, part > 0, gram);
+    gram_matrix(from->rows, b, sizes, work, part > 0, gram);
   }
+}
+
+/* Replacing column j takes a product with each column before it. */
+static double cost_of_replacing(const design *a, const factor *estimate, accuracy wanted) {
+  bool *const replaced = scratch(a->d, sizeof(bool));
+  basis_mark(estimate, wanted.choose, replaced);
+  double products = 0;
+  for (size_t slot = 0; slot < a->dense_count; slot++)
+    if (replaced[a->dense[slot]]) products += (double)slot;
+  return 2.2 * (double)a->n * products;
+}
+
+/* Single precision needs more columns replaced, and a size for each that a float can be scaled by.
+ */
+static bool single_precision_pays(const design *a, const factor *estimate) {
+  if (a->dense_count < LEAST_ROUGH_COLUMNS) return false;
+  for (size_t j = 0; j < a->d + a->k; j++)
+    if (!(*factor_pivot(estimate, j) > 0x1p-400 && factor_column_norm(estimate, j) < 0x1p400))
+      return false;
+  const double saved = (1 - SINGLE_SHARE) * (double)a->n * pow((double)a->dense_count, 2);
+  return cost_of_replacing(a, estimate, SINGLE) < saved;
+}
+
+static const double *estimate_sizes(const factor *estimate, const basis *b) {
+  double *const sizes = scratch_doubles(estimate->d + estimate->k);
+  for (size_t j = 0; j < estimate->d + estimate->k; j++)
+    sizes[j] = b->replaced[j] ? *factor_pivot(estimate, j) : factor_column_norm(estimate, j);
+  return sizes;
+}
+
+static bool is_finite(const factor *gram) {
+  for (size_t j = 0; j < gram->d + gram->k; j++)
+    if (!isfinite(factor_column_norm(gram, j))) return false;
+  return true;
 }
 
 typedef enum { ROUTE_DONE, ROUTE_RESCALED, ROUTE_FAILED } route_result;
@@ -110,12 +150,20 @@ static route_result improve(const row_source *from, accuracy wanted, bool estima
     const void *const mark = scratch_mark();
     const bool known = pass > 0 || estimated;
     if (known) factor_drop_dependent(f, (rank_rule){.own = ESTIMATE_TOLERANCE, .most = a->d});
-    const basis b = known ? basis_choose(f, wanted.choose, a->threads) : basis_identity(a->d, a->k);
-    gram_of_source(from, pass == 0, &b, f->r, gram);
-    const bool faithful = cholesky_factor(gram, &b, wanted.least_pivot, f, a->threads);
+    bool single = pass == 0 && known && wanted.may_be_single && single_precision_pays(a, f);
+    const accuracy now = single ? SINGLE : wanted;
+    const basis b = known ? basis_choose(f, now.choose, a->threads) : basis_identity(a->d, a->k);
+    gram_of_source(from, pass == 0, &b, single ? estimate_sizes(f, &b) : NULL, f->r, gram);
+    if (single && !is_finite(gram)) {
+      single = false;
+      gram_of_source(from, false, &b, NULL, f->r, gram);
+    }
+    const bool faithful = cholesky_factor(gram, &b, now.least_pivot, f, a->threads);
     scratch_release(mark);
     if (needs_repeating(from->data, f)) return ROUTE_RESCALED;
-    if (faithful && basis_mark(gram, wanted.accept, NULL) == 0) return ROUTE_DONE;
+    if (!faithful || basis_mark(gram, now.accept, NULL) > 0) continue;
+    shortcut_counts[SHORTCUT_SINGLE_PRECISION] += single;
+    return ROUTE_DONE;
   }
   return ROUTE_FAILED;
 }
@@ -182,16 +230,6 @@ factor sample_factor(const design *a) {
   factor_drop_dependent(&f, (rank_rule){.own = ESTIMATE_TOLERANCE, .most = a->d});
   scratch_release(mark);
   return f;
-}
-
-/* Replacing column j takes a product with each column before it. */
-static double cost_of_replacing(const design *a, const factor *estimate, accuracy wanted) {
-  bool *const replaced = scratch(a->d, sizeof(bool));
-  basis_mark(estimate, wanted.choose, replaced);
-  double products = 0;
-  for (size_t slot = 0; slot < a->dense_count; slot++)
-    if (replaced[a->dense[slot]]) products += (double)slot;
-  return 2.2 * (double)a->n * products;
 }
 
 factor_costs costs_given(const design *a, const factor *estimate) {

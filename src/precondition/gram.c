@@ -1,5 +1,6 @@
 #include "precondition/gram.h"
 
+#include <math.h>
 #include <stdint.h>
 #include <string.h>
 
@@ -23,6 +24,7 @@ typedef struct {
   double *dense_t;   /* T on the dense places: columns x (width - kept) */
   double *sparse_t;  /* T' on the sparse places: (width - kept) x sparse */
   const double *const *in_place; /* design_columns_in_place() */
+  const double *scale;           /* by dense place: powers of two for single precision, or NULL */
   /* Where each part of the sums starts. Dense with dense, columns x width, comes first. */
   size_t response_sums, mixed_sums, sparse_sums, sum_count;
 } gram_plan;
@@ -163,13 +165,16 @@ static void visit(const void *context, panel *p, double *work, double *sums) {
   const tile_matrix u = panel_as_tiles(p, work, plan->width);
   change_basis(plan, u);
 
-  const column_list next = next_panel(plan, p);
-  kernel->cross(tile_columns(u, 0, plan->columns), u, sums, plan->columns, true, &next);
   for (size_t place = plan->columns; place < plan->width; place++) {
     const double *const y = work + place * PANEL_STRIDE;
     sums[plan->response_sums + place - plan->columns] += kernel->dot(u.rows, y, y);
   }
   if (sparse) tally_sparse(plan, p, work, sums);
+  const column_list next = next_panel(plan, p);
+  if (plan->scale)
+    kernel->cross_single(u, plan->scale, plan->columns, sums, &next);
+  else
+    kernel->cross(tile_columns(u, 0, plan->columns), u, sums, plan->columns, true, &next);
 }
 
 /* The product of the columns at two places, `low` <= `high`. */
@@ -210,14 +215,37 @@ static void unpack_columns(void *context, size_t task, size_t worker) {
     *factor_pivot(s->gram, j) += product_at(s->plan, s->sums, place[j], place[j]);
 }
 
-void gram_matrix(const design *a, const basis *b, double *work, bool add, factor *gram) {
+/* A norm of 2^24 leaves a float room for entries 1e12 times larger, and keeps the products of much
+ * smaller ones from underflow, which is slow. */
+static const double *scales_for_single(const gram_plan *plan, const double *sizes) {
+  double *const scale = scratch_doubles(plan->width);
+  for (size_t place = 0; place < plan->width; place++)
+    scale[place] = ldexp(1, 24 - ilogb(sizes[plan->column_at[place]]));
+  return scale;
+}
+
+static void undo_scales(const gram_plan *plan, double *sums) {
+  double *const inverse = scratch_doubles(plan->width);
+  for (size_t j = 0; j < plan->width; j++) {
+    double *const column = sums + j * plan->columns;
+    const size_t height = min_size(j + 1, plan->columns);
+    inverse[j] = 1 / plan->scale[j];
+    kernel->multiply(height, inverse, column, column);
+    kernel->scale(height, inverse[j], column, column);
+  }
+}
+
+void gram_matrix(const design *a, const basis *b, const double *sizes, double *work, bool add,
+                 factor *gram) {
   const void *const mark = scratch_mark();
-  const gram_plan plan = plan_gram(a, b);
+  gram_plan plan = plan_gram(a, b);
+  if (sizes) plan.scale = scales_for_single(&plan, sizes);
   const double width = (double)plan.width;
   const double row_cost =
       2 * (double)plan.columns * width + 16 * a->mean_entries * (a->mean_entries + 2 * width);
   design_sweep(a, &(sweep){visit, &plan, plan.width * PANEL_STRIDE, plan.sum_count, row_cost},
                work);
+  if (sizes) undo_scales(&plan, work);
   const parallel_job job = {divide_up(a->d + a->k, SIDE), 16.0 * SIDE * (double)a->d,
                             unpack_columns, &(unpacking){&plan, work, add, gram}};
   parallel_run(&job, a->threads);

@@ -44,8 +44,11 @@ static void draw_stretch(const hashed_state *state) {
   }
 }
 
-static signed_runs runs_from(const hashed_state *state, const layer *l, size_t run) {
-  return (signed_runs){state->s.run, l->height, l->start + run, l->signs + run};
+/* The first row of the share from `row` on. */
+static size_t next_in_share(row_share share, size_t row) {
+  const size_t deal = row / DEALT_ROWS;
+  const size_t skipped = (share.part + share.parts - deal % share.parts) % share.parts;
+  return skipped == 0 ? row : (deal + skipped) * DEALT_ROWS;
 }
 
 static void add_dense_group(const hashed_state *state, size_t group, size_t run, panel *p) {
@@ -53,6 +56,9 @@ static void add_dense_group(const hashed_state *state, size_t group, size_t run,
   double buffer[PANEL_ROWS];
   const double *const root = panel_root_weights(p);
   const size_t end = min_size(a->dense_count + a->k, (group + 1) * state->group);
+  /* Each layer fetches its share of the panel after the next, so that memory is never idle. */
+  const size_t next = next_in_share(state->s.share, p->rows.first + PANEL_ROWS);
+  const size_t ahead = next_in_share(state->s.share, next + PANEL_ROWS) - p->rows.first;
   for (size_t slot = group * state->group; slot < end; slot++) {
     const double *values = panel_read_dense(p, slot, buffer);
     if (root) {
@@ -60,8 +66,12 @@ static void add_dense_group(const hashed_state *state, size_t group, size_t run,
       values = buffer;
     }
     double *const column = state->out + slot_column(a, slot) * state->s.size;
-    for (const layer *l = state->layers; l < state->layers + state->s.layers; l++)
-      kernel->add_runs(p->rows.count, values, runs_from(state, l, run), column + l->top);
+    for (size_t i = 0; i < state->s.layers; i++) {
+      const layer *const l = &state->layers[i];
+      const signed_runs runs = {state->s.run, l->height, l->start + run, l->signs + run,
+                                ahead + i * (PANEL_ROWS / MOST_LAYERS)};
+      kernel->add_runs(p->rows.count, values, runs, column + l->top);
+    }
   }
 }
 
@@ -108,11 +118,10 @@ static void on_own_part(const hashed_state *state, size_t task,
 static void run_task(void *context, size_t task, size_t worker) {
   const hashed_state *const state = context;
   panel p = state->panels[worker];
-  const size_t panel_runs = PANEL_ROWS / state->s.run;
   if (state->first == 0) on_own_part(state, task, clear);
-  for (size_t first = state->first, run = 0; first < state->end;
-       first += PANEL_ROWS, run += panel_runs) {
-    if (first / DEALT_ROWS % state->s.share.parts != state->s.share.part) continue;
+  for (size_t first = next_in_share(state->s.share, state->first); first < state->end;
+       first = next_in_share(state->s.share, first + PANEL_ROWS)) {
+    const size_t run = (first - state->first) / state->s.run;
     panel_seek(&p, first);
     if (task < state->groups)
       add_dense_group(state, task, run, &p);

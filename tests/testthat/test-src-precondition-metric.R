@@ -1,0 +1,13 @@
+test_that("rows of R that are long enough to go in bands give the right fit", {
+  set.seed(1)
+  d <- 443
+  x <- matrix(rnorm(1200 * d), ncol = d) + rnorm(1200)
+  y <- drop(x %*% rnorm(d)) + rnorm(1200)
+  aliased <- x
+  aliased[, c(3, 12)] <- x[, 1:2] + x[, c(2, 7)]
+  for (columns in list(x, aliased)) {
+    expect_equal(unname(coef(sketchlm_fit(columns, y))), unname(lm.fit(columns, y)$coefficients))
+    fit <- sketchlm_fit(columns, y, nonneg())
+    expect_optimal(fit, columns, y, nonneg())
+  }
+})
