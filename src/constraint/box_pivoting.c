@@ -34,8 +34,9 @@ enum { LEAST_COLUMNS = 128, MOST_STEPS = 120, MOST_REFINEMENTS = 8 };
 /* The limit of basis_mark() within which refinement converges fast. */
 static const double SOUND_LIMIT = 1e6, LEAST_PIVOT = 1e-6;
 
-/* The ridge, as a fraction of each column's sum of squares. */
-static const double FIRST_RIDGE = 1, LEAST_RIDGE = 1e-15;
+/* The ridge, as a fraction of each column's sum of squares. A warm start needs only a small one,
+ * since its centre is near the answer. */
+static const double FIRST_RIDGE = 1, WARM_RIDGE = 1e-8, LEAST_RIDGE = 1e-15;
 
 typedef struct {
   substitution m;
@@ -220,26 +221,27 @@ static size_t fix_outside(pivoting *s) {
   return fixed;
 }
 
-/* Pivots without a ridge, for as long as each step changes far fewer coefficients than the one
+/* Pivots without a ridge, for as long as each step changes fewer coefficients than the one
  * before. */
 static bool pivot_plainly(pivoting *s, const double *z) {
   for (size_t allowed = s->r->d / 4, step = 0; step < MOST_STEPS / 8; step++) {
     const size_t changed = take_step(s, z);
     if (changed == 0 || changed > allowed) return changed == 0;
-    allowed = 2 * changed / 3 + 4;
+    allowed = 9 * changed / 10 + 4;
   }
   return false;
 }
 
-static bool pivot_under_ridge(pivoting *s, const double *z) {
+static bool pivot_under_ridge(pivoting *s, const double *z, double ridge, int most_steps) {
   const size_t d = s->r->d;
   memcpy(s->x, s->centre, d * sizeof(double));
   fix_outside(s);
-  set_ridge(s, FIRST_RIDGE);
-  for (int step = 0; step < MOST_STEPS; step++) {
+  set_ridge(s, ridge);
+  for (int step = 0; step < most_steps; step++) {
     const size_t changed = take_step(s, z);
     if (changed > d || (changed == 0 && s->ridge == 0)) return changed == 0;
-    if (changed <= d / 12) set_ridge(s, s->ridge / (changed <= d / 100 ? 10 : 3));
+    if (changed <= d / 12)
+      set_ridge(s, s->ridge / (changed == 0 ? 1e4 : changed <= d / 100 ? 10 : 3));
   }
   return false;
 }
@@ -258,7 +260,9 @@ static bool pivot(pivoting *s, const double *z, bool cold) {
       return true;
     }
   }
-  if (!pivot_plainly(s, z) && !pivot_under_ridge(s, z)) return false;
+  if (!pivot_plainly(s, z) && (cold || !pivot_under_ridge(s, z, WARM_RIDGE, MOST_STEPS / 4)) &&
+      !pivot_under_ridge(s, z, FIRST_RIDGE, MOST_STEPS))
+    return false;
   s->checked = s->checked || basis_mark(&s->c, SOUND_LIMIT, NULL) == 0;
   return s->checked;
 }
