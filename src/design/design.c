@@ -105,6 +105,16 @@ design design_with_rows(const design *a, const size_t *rows, size_t count) {
   return view;
 }
 
+design design_without_columns(const design *a, const bool *omitted) {
+  size_t *const dense = scratch(a->dense_count, sizeof(size_t));
+  design view = *a;
+  view.dense = dense;
+  view.dense_count = 0;
+  for (size_t slot = 0; slot < a->dense_count; slot++)
+    if (!omitted[a->dense[slot]]) dense[view.dense_count++] = a->dense[slot];
+  return view;
+}
+
 const double *const *design_columns_in_place(const design *a) {
   const double **const columns = scratch(a->dense_count, sizeof(const double *));
   if (a->rows || a->rescaled || a->effect_count > 0) return columns;

@@ -82,6 +82,10 @@ design design_with_response(const design *a, size_t r);
 /* A view of the given rows of `a`, counted from 0. They may repeat. */
 design design_with_rows(const design *a, const size_t *rows, size_t count);
 
+/* A view in which the dense columns marked `omitted` (d) are zero, and are not read. It serves
+ * design_residuals() alone. */
+design design_without_columns(const design *a, const bool *omitted);
+
 /* For each dense slot: the whole column, if it can be read as it lies, and otherwise NULL. */
 const double *const *design_columns_in_place(const design *a);
 

@@ -75,7 +75,8 @@ sketch sketch_for_pw_gradient(const problem *p) {
   const size_t d = p->a->d;
   if (p->set.sketch_size > 0 || !p->set.sketch->apply_share || d < LEAST_ROUGH_COLUMNS)
     return sketch_for(p);
-  const size_t least = (d >= MANY_COLUMNS && region_is_everything(p->w) ? 6 : 8) * d;
+  const bool box = p->w->row_count + p->w->ball_count + p->w->user_set_count == 0;
+  const size_t least = (d >= MANY_COLUMNS && box ? 6 : 8) * d;
   sketch best = cheapest_of_one_part(p, least, CACHED_ROWS), s = best;
   /* Each part needs enough of the deals for them to be about equal. */
   while (++s.parts * max_size(2 * s.size, (size_t)4 * DEALT_ROWS) <= p->a->n)

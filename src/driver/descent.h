@@ -12,6 +12,13 @@ typedef struct {
   double *trial, *trial_h;
   /* The last projection: the step that it was given, and the move of Rx that it made. */
   double *step, *move;
+
+  /* The next step is `pace` times h plus `momentum` times the last move. It is expected to shrink
+   * the error by the factor `contraction`. A method that leaves these alone gets safe values. */
+  double pace, momentum, contraction;
+
+  bool screens, screened; /* passes may be as in screening.h; the one that gave h was */
+  double last_length;     /* of the last move that was tried */
 } descent;
 
 /* Starts the run. `rate` is as for stopping_new(). */
@@ -20,6 +27,9 @@ descent descent_start(run *s, double rate);
 /* Call it before each iteration, and count the iteration after it. At the end it finishes the run,
  * and returns false. */
 bool descent_continues(descent *it);
+
+/* Sets `step` from the pace and the momentum. */
+void descent_set_step(descent *it);
 
 /* Sets `trial` to the update of s->x by `step`. */
 void descent_propose(descent *it, projector *onto);

@@ -10,19 +10,19 @@
 
 enum { NOISE_DRAWS = 4 };
 
-static curvature_range curvature_for(const preconditioner *pre, size_t rows) {
+static curvature_range curvature_for(const preconditioner *pre, size_t dimension, size_t rows) {
   if (rows == 0 || pre->undistorted) return (curvature_range){1, 1};
   /* The singular values of SU lie within about sqrt(d / s) of 1, with edges that vary by draw. */
-  const double spread = fmin(0.95, (sqrt((double)pre->r.rank) + 0.5) / sqrt((double)rows));
+  const double spread = fmin(0.95, (sqrt((double)dimension) + 0.5) / sqrt((double)rows));
   return (curvature_range){1 / ((1 + spread) * (1 + spread)), 1 / ((1 - spread) * (1 - spread))};
 }
 
 curvature_range expected_curvature(const preconditioner *pre) {
-  return curvature_for(pre, pre->sketch_size);
+  return curvature_for(pre, pre->r.rank, pre->sketch_size);
 }
 
-curvature_range hoped_curvature(const preconditioner *pre) {
-  return curvature_for(pre, pre->sketch_size * pre->parts);
+curvature_range hoped_curvature(const preconditioner *pre, size_t dimension) {
+  return curvature_for(pre, min_size(dimension, pre->r.rank), pre->sketch_size * pre->parts);
 }
 
 /* From a few random errors, since any one may cancel between two columns that are nearly equal. */
@@ -52,9 +52,8 @@ stopping stopping_new(const run *s, double rate) {
   return c;
 }
 
-/* The size that rounding errors typically give h, which is about Householder QR's error. Errors in
- * a sum over the rows partly cancel, while those of QR's d reflections add up. */
-static double typical_noise(const stopping *c, const run *s, double residual) {
+/* Errors in a sum over the rows partly cancel, while those of QR's d reflections add up. */
+double typical_noise(const stopping *c, const run *s, double residual) {
   kernel->multiply(s->r->d, s->r->norm, s->x, c->work);
   const double growth = fmax(1, sqrt((double)s->r->d) / 4);
   return growth * DBL_EPSILON / 2 * vector_norm(s->r->d, c->work) +

@@ -22,8 +22,9 @@ static const double SAFETY = 2;
 
 curvature_range expected_curvature(const preconditioner *pre);
 
-/* The narrower range of a sketch in parts, if the rows that matter are spread over them. */
-curvature_range hoped_curvature(const preconditioner *pre);
+/* The narrower range of a sketch in parts, if the rows that matter are spread over them. It is
+ * narrower still for moves within a subspace of fewer dimensions than the rank. */
+curvature_range hoped_curvature(const preconditioner *pre, size_t dimension);
 
 /* The error in h, for a residual of norm one, if each entry of A'r is rounded like its largest
  * possible value. Over n rows the errors partly cancel, and leave a few times this over sqrt(n). */
@@ -40,6 +41,9 @@ typedef struct {
 
 /* `rate` is the factor by which an iteration is expected to shrink f(x) - f*. */
 stopping stopping_new(const run *s, double rate);
+
+/* The size that rounding errors typically give h, which is about Householder QR's error. */
+double typical_noise(const stopping *c, const run *s, double residual);
 
 /* Sets the gap at s->x, whose objective is given. True if that meets the tolerance, or if only
  * rounding is left. */

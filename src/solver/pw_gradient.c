@@ -9,9 +9,12 @@
 #include "driver/cost.h"
 #include "driver/descent.h"
 #include "driver/exact_fit.h"
-#include "kernel/kernel.h"
+#include "driver/screening.h"
 #include "solver/pw_gradient_euclidean.h"
 #include "solver/solver.h"
+
+/* A move's curvature may pass the expected range by this factor. */
+static const double CURVATURE_MARGIN = 1.1;
 
 typedef struct {
   curvature_range curvature;
@@ -38,32 +41,53 @@ static double expected_rate(tuning t) {
 
 /* The safeguard. A move that raises f is undone, and the momentum with it. A curvature beyond the
  * expected range shortens the steps that follow. */
-static tuning retune(const run *s, tuning t, move_report m, bool moving) {
-  if (s->set->step == 0 && m.curvature > 1.1 * t.curvature.most) {
+static tuning retune(const run *s, tuning t, move_report m, bool with_momentum) {
+  if (s->set->step == 0 && m.curvature > CURVATURE_MARGIN * t.curvature.most) {
     const curvature_range c = expected_curvature(&s->p->pre);
     return tune(s->set, (curvature_range){c.least, fmax(c.most, 1.3 * m.curvature)});
   }
-  if (m.rose && (!moving || t.beta == 0))
+  if (m.rose && !with_momentum)
     t.step = t.first_step = fmin(t.first_step / 2, 1 / fabs(m.curvature));
   return t;
 }
 
+static size_t count_moved(const descent *it) {
+  size_t count = 0;
+  for (size_t j = 0; j < it->s->a.d; j++)
+    count += it->trial[j] != it->s->x[j];
+  return count;
+}
+
+static void follow_tuning(descent *it, tuning t, bool moving) {
+  it->pace = moving ? t.step : t.first_step;
+  it->momentum = moving ? t.beta : 0;
+  it->contraction = sqrt(expected_rate(t));
+}
+
 static void solve_response(run *s, void *shared) {
   (void)shared;
-  const size_t rank = s->r->rank;
-  tuning t = tune(s->set, hoped_curvature(&s->p->pre));
-  descent it = descent_start(s, expected_rate(tune(s->set, expected_curvature(&s->p->pre))));
-  for (bool moving = false; descent_continues(&it); s->out->iterations++) {
-    const double step = moving ? t.step : t.first_step;
-    kernel->scale(rank, step, it.h, it.step);
-    if (moving) kernel->axpy(rank, t.beta, it.move, it.step);
-    run_set_length(s, step);
+  const preconditioner *const pre = &s->p->pre;
+  tuning t = tune(s->set, hoped_curvature(pre, s->r->rank));
+  descent it = descent_start(s, expected_rate(tune(s->set, expected_curvature(pre))));
+  it.screens = screening_applies(s);
+  follow_tuning(&it, t, false);
+  /* Coefficients on their bounds do not move, and the sketch distorts the subspace of the others
+   * less. The steps are tuned to that until a move shows otherwise. */
+  bool narrowing = s->onto.kind && s->set->step == 0;
+  for (; descent_continues(&it); s->out->iterations++) {
+    descent_set_step(&it);
+    run_set_length(s, it.pace);
     descent_propose(&it, &s->onto);
+    const size_t moved = count_moved(&it);
 
     const move_report m = descent_try(&it, s->r, it.move);
-    t = retune(s, t, m, moving);
-    moving = !m.rose;
-    if (moving) descent_take_normal(&it, step);
+    if (!m.rose) descent_take_normal(&it, it.pace);
+    if (narrowing) {
+      narrowing = !m.rose && m.curvature <= CURVATURE_MARGIN * t.curvature.most;
+      t = tune(s->set, hoped_curvature(pre, narrowing ? moved : s->r->rank));
+    }
+    t = retune(s, t, m, it.momentum > 0);
+    follow_tuning(&it, t, !m.rose);
   }
 }
 
