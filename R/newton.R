@@ -105,16 +105,27 @@ solve_step <- function(run, stretch = 1) {
   solution <- solve_problem(problem, run$sets, penalty, run$control, names = run$names)
   x <- c(zero_aliased(solution$coefficients))
   step <- x - run$x
+  effect <- run$hessian$r %*% step
   list(
     solution = solution, x = x, step = step, stretch = stretch, share = 1,
-    decrement = sum((run$hessian$r %*% step)^2) / stretch
+    decrement = sum(effect^2) / stretch, score = run$at$score - c(crossprod(run$hessian$r, effect))
   )
+}
+
+# The last solution is optimal for the `score` that its model predicted. A proximal step is no
+# longer than the error in that, so a small error shows convergence without a solve. NULL otherwise.
+needless_step <- function(run) {
+  if (is.null(run$solution) || !is.null(run$escape)) {
+    return(NULL)
+  }
+  bound <- sum(whiten_score(run$hessian, run$at$score - run$proposal$score)^2)
+  if (bound <= run$tol * objective_size(run)) replace(run$proposal, "decrement", bound)
 }
 
 # Ends the run, or gives it its next point.
 plan_step <- function(run) {
   last <- run$proposal
-  run$proposal <- solve_step(run)
+  run$proposal <- (if (run$reuse) needless_step(run)) %||% solve_step(run)
   run$decrement <- run$proposal$decrement
   contraction <- run$decrement / (if (identical(last$share, 1)) last$decrement else NA)
   if (identical(last$share, 1) && !is.null(last$suspect) && is_spent(run)) {

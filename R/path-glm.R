@@ -7,9 +7,9 @@ solve_glm_path <- function(model, sweep, values, folds, validation) {
   folds <- if (!is.null(folds)) number_folds(model, folds, validation)
   model$scan$folds <- folds$numbering
   first <- first_step(model)
-  fit_at <- function(sweep, value) {
+  run_at <- function(sweep, value) {
     target <- sweep_target(sweep, value)
-    run <- first_run(model, first, target$sets, target$penalty, path_control(sweep$control, 1e-16))
+    run <- first_run(model, first, target$sets, target$penalty, path_control(sweep$control, model))
     restart_if_invalid(run_newton(model$scan, list(run))[[1L]], model)
   }
   working <- function(run) replace(last_problem(run, model$scan), "weight", model$response$weight)
@@ -17,22 +17,44 @@ solve_glm_path <- function(model, sweep, values, folds, validation) {
   strongest <- NULL
   if (is.null(values) && sweep$by == "lambda") {
     strongest <- if (allows_zero(sweep)) {
-      fit_at(replace(sweep, "by", "radius"), 0)
+      run_at(replace(sweep, "by", "radius"), 0)
     } else {
-      fit_at(sweep, limiting_lambda(first$problem, sweep))
+      run_at(sweep, limiting_lambda(first$problem, sweep))
     }
   }
-  values <- values %||% default_values(working(strongest %||% fit_at(sweep, Inf)), sweep)
+  values <- values %||% default_values(working(strongest %||% run_at(sweep, Inf)), sweep)
   check_path_limit(length(values), sweep$by, length(model$design$names) * (1 + length(folds$tested)))
   loosening <- order(values, decreasing = sweep$by == "lambda")
-  whole <- fit_at(sweep, values[loosening[1L]])
-  runs <- c(list(whole), lapply(seq_along(folds$tested), fold_run, folds, whole, model, sweep$control))
-  ends <- vector("list", length(values))
-  for (i in loosening) {
-    runs <- run_newton(model$scan, lapply(runs, retarget_run, sweep_target(sweep, values[i])))
-    ends[[i]] <- path_point_of(runs)
+  targets <- lapply(values[loosening], sweep_target, sweep = sweep)
+  whole <- run_at(sweep, values[loosening[1L]])
+  ends <- follow_path(whole, targets, folds, model, sweep$control)
+  glm_path_fields(ends[order(loosening)], values, sweep, model, first$problem, folds)
+}
+
+# From the `whole` run at the first of the `targets`, what a path keeps of each. The folds stay one
+# target behind. The move that the whole has just made then shows them the curvature that theirs will
+# meet, and most need a single pass.
+follow_path <- function(whole, targets, folds, model, control) {
+  whole$tol <- path_control(control, model, 1e-19, 1e-12)$tol
+  training <- lapply(seq_along(folds$tested), fold_run, folds, whole, model, control)
+  ends <- vector("list", length(targets))
+  move <- NULL
+  for (i in seq_along(targets)) {
+    behind <- lapply(training, function(run) {
+      if (!is.null(move)) {
+        change <- move$change * run$weight / whole$weight
+        run$hessian <- with_secants(run$hessian, list(list(step = move$step, change = change)))
+      }
+      retarget_run(run, targets[[i]])
+    })
+    ahead <- if (i < length(targets)) retarget_run(whole, targets[[i + 1L]]) else whole
+    runs <- run_newton(model$scan, c(list(ahead), behind))
+    training <- runs[-1L]
+    ends[[i]] <- path_point_of(whole, training)
+    move <- list(step = runs[[1L]]$x - whole$x, change = whole$at$score - runs[[1L]]$at$score)
+    whole <- runs[[1L]]
   }
-  glm_path_fields(ends, values, sweep, model, first$problem, folds)
+  ends
 }
 
 # The sets and the penalty at one value.
@@ -45,8 +67,11 @@ sweep_target <- function(sweep, value) {
   list(sets = sweep$sets, penalty = if (value > 0) penalty)
 }
 
-path_control <- function(control, tol) {
-  replace(control, "tol", control$tol %||% tol)
+# A given share of the deviance means less to the coefficients, and to the rows held out, the more
+# rows each column has. So the tolerance grows with the square of that number, up to `most`.
+path_control <- function(control, model, least = 0, most = 0) {
+  scaled <- least * (model$response$count / length(model$design$names))^2
+  replace(control, "tol", control$tol %||% max(min(scaled, most), 1e-16))
 }
 
 # The folds that have rows of positive weight, in order: their `weights`, the `training` weight of
@@ -109,25 +134,29 @@ merge_fold_weights <- function(a, b, task) {
   list(ids = unique(ids), levels = union(a$levels, b$levels), weights = c(weights))
 }
 
-# A run on the training rows of the ith fold that is tested, from where the `whole` has ended. The
-# deviance of rows held out is off by about sqrt(tol d / n), so its tolerance grows with the rows.
+# A run on the training rows of the ith fold that is tested, from where the `whole` has ended.
 fold_run <- function(i, folds, whole, model, control) {
   response <- model$response
-  tol <- min(1e-14 * response$count / length(whole$x), 1e-10)
   share <- folds$training[i] / response$weight
   response[c("weight", "total")] <- list(folds$training[i], share * response$total)
   point <- list(x = whole$x, left_out = folds$tested[i])
-  new_newton_run(point, model$loss, response, whole$sets, whole$penalty, path_control(control, tol))
+  new_newton_run(point, model$loss, response, whole$sets, whole$penalty, path_control(control, model, 1e-16, 1e-9))
 }
 
-# What a path keeps of its runs at one value.
-path_point_of <- function(runs) {
-  whole <- runs[[1L]]
-  list(
+# What a path keeps of its runs at one value. The whole takes its last, tiny step without a pass.
+path_point_of <- function(whole, training) {
+  runs <- c(list(whole), training)
+  point <- list(
     x = whole$x, deviance = whole$at$totals[["deviance"]], infinite = infinite_signs(whole),
-    held_out = vapply(runs[-1L], function(run) run$at$totals[["held_out"]], 0),
+    held_out = vapply(training, function(run) run$at$totals[["held_out"]], 0),
     converged = all(vapply(runs, is_certified, NA)), gap = max(vapply(runs, run_gap, 0))
   )
+  last <- if (whole$outcome == "converged" && !isTRUE(whole$at_edge)) solve_step(whole)
+  if (identical(last$solution$status, 0L)) {
+    point$x <- last$x
+    point$deviance <- point$deviance - sum((whole$at$score + last$score) * last$step)
+  }
+  point
 }
 
 glm_path_fields <- function(ends, values, sweep, model, first, folds) {
