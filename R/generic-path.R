@@ -6,6 +6,8 @@
 #' @param at,radius,lambda Where on the path: `NULL` for all its values, some of them, or `"best"`
 #'   or `"1se"` for those that cross-validation chose. Give `at`, or whichever of `radius` and
 #'   `lambda` the path varies.
+#' @param type For a path with a `family`, `"link"` for the linear predictor, or `"response"` for
+#'   the mean.
 #' @param new_levels As in [predict.sketchlm()].
 #' @param which `"path"` for the coefficients, as the norm or the penalty weighs them; `"cv"` for
 #'   the cross-validation error, with one standard error on each side; or both. The default is each
@@ -20,8 +22,9 @@
 #' plot(path, "cv")
 #' @export
 predict.sketchlm_path <- function(object, newdata, at = NULL, radius = NULL, ..., lambda = NULL,
-                                  new_levels = "error") {
+                                  new_levels = "error", type = "link") {
   check_dots(...)
+  is_mean <- wants_means(object, type)
   new_levels <- check_choice(new_levels, "new_levels", c("error", "NA"))
   wanted <- wanted_values(object, at, radius, lambda)
   x <- path_columns(object, wanted)
@@ -30,7 +33,18 @@ predict.sketchlm_path <- function(object, newdata, at = NULL, radius = NULL, ...
   }
   scan <- newdata_scan(object, newdata, new_levels = new_levels)
   rows <- predict_rows(scan, list(x = x))
+  if (is_mean && length(rows$fit) > 0L) rows$fit[] <- object$family$linkinv(c(rows$fit))
   drop_single_column(mark_undetermined(rows$fit, rows, "warnif"), wanted)
+}
+
+wants_means <- function(path, type) {
+  if (is_generalized(path)) {
+    return(check_option(type, "type", c("link", "response")) == "response")
+  }
+  if (!isTRUE(type %in% c("link", "response"))) {
+    warn_ignored("type", "A path predicts only its fitted values.")
+  }
+  FALSE
 }
 
 #' @rdname predict.sketchlm_path
@@ -99,6 +113,7 @@ print.sketchlm_path <- function(x, digits = max(3L, getOption("digits") - 3L), .
     if (!x$converged) ", NOT CONVERGED", "\n",
     sep = ""
   )
+  if (is_generalized(x)) cat("Family: ", family_label(x$family), "\n", sep = "")
   if (!is.null(x[["constraint"]])) {
     writeLines(strwrap(paste("Constraint:", enumerate(x$constraint)), exdent = 2L))
   }

@@ -20,7 +20,7 @@ retarget_run <- function(run, target) {
   }
   if (!is.null(target$penalty)) target$penalty$weight <- run$weight
   # A Hessian that needed many steps will need them again.
-  is_stale <- run$reuse && run$steps > 3L
+  is_stale <- run$reuse && run$steps > 4L
   run[c("outcome", "proposal", "solution", "escape", "secants", "trace")] <- NULL
   run[c("sets", "penalty", "steps", "reuse")] <- list(target$sets, target$penalty, 0L, TRUE)
   run$objective <- run$at$totals[["deviance"]] + penalty_value(run$penalty, run$x)

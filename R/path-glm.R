@@ -26,7 +26,11 @@ solve_glm_path <- function(model, sweep, values, folds, validation) {
   check_path_limit(length(values), sweep$by, length(model$design$names) * (1 + length(folds$tested)))
   loosening <- order(values, decreasing = sweep$by == "lambda")
   targets <- lapply(values[loosening], sweep_target, sweep = sweep)
-  whole <- run_at(sweep, values[loosening[1L]])
+  whole <- if (is.null(strongest)) {
+    run_at(sweep, values[loosening[1L]])
+  } else {
+    run_newton(model$scan, list(retarget_run(strongest, targets[[1L]])))[[1L]]
+  }
   ends <- follow_path(whole, targets, folds, model, sweep$control)
   glm_path_fields(ends[order(loosening)], values, sweep, model, first$problem, folds)
 }

@@ -14,7 +14,8 @@
   radius = NULL,
   ...,
   lambda = NULL,
-  new_levels = "error"
+  new_levels = "error",
+  type = "link"
 )
 
 \method{coef}{sketchlm_path}(object, at = NULL, radius = NULL, ..., lambda = NULL)

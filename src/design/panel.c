@@ -174,6 +174,23 @@ static void write_fixed_entry(panel *p, entry_columns at, size_t place) {
   }
 }
 
+/* The commonest term, a factor on its own, goes straight from its codes to its entries. */
+static void write_dummies(panel *p, const model_term *term, size_t place) {
+  /* Copies, which the stores cannot change, so that they stay in registers. */
+  const variable v = *term->variables;
+  const row_range rows = p->rows;
+  const size_t *const start = p->start;
+  const int first = (int)term->first;
+  int *const column = p->column + place;
+  double *const value = p->value + place;
+  for (size_t i = 0; i < rows.count; i++) {
+    const dummy_entry entry =
+        v.dummies[min_size(variable_level(&v, source_row(rows, i)), v.levels)];
+    column[start[i]] = first + entry.column;
+    value[start[i]] = entry.value;
+  }
+}
+
 static void write_matrix_entries(panel *p, const model_term *term, entry_columns at) {
   const sparse_rows matrix = *term->matrix;
   for (size_t i = 0; i < p->rows.count; i++) {
@@ -200,6 +217,10 @@ bool panel_read_sparse(panel *p, const double *root) {
   place_rows(p);
   size_t place = 0;
   for (const model_term *term = a->terms; term < a->terms + a->term_count; term++) {
+    if (term->entries == 1 && term->count == 1 && term->variables->dummies) {
+      write_dummies(p, term, place++);
+      continue;
+    }
     for (size_t entry = 0; entry < term->entries; entry++) {
       const entry_columns at = read_term_entry(p, term, entry);
       if (term->matrix)

@@ -46,13 +46,19 @@ static void find_means(const loss *f, size_t n, const double *eta, double *mean)
   }
 }
 
-static void poisson_at(size_t n, const double *y, loss_values out) {
+/* The deviance is 2 (y log(y / mu) - y + mu). */
+static void poisson_at(size_t n, const double *y, const double *eta, loss_values out) {
+  kernel->scale(n, -1, out.mean, out.score);
+  kernel->axpy(n, 1, y, out.score);
+  kernel->scale(n, -2, out.score, out.deviance);
   for (size_t i = 0; i < n; i++) {
-    const double mu = out.mean[i];
-    out.score[i] = y[i] - mu;
-    out.deviance[i] = 2 * ((y[i] > 0 ? y[i] * log_ratio(y[i], mu) : 0) - out.score[i]);
-    out.expected[i] = out.observed[i] = least_information(mu, out.score[i]);
+    if (y[i] > 0) {
+      const double ratio = y[i] == 1 ? -eta[i] : log_ratio(y[i], out.mean[i]);
+      out.deviance[i] += 2 * y[i] * ratio;
+    }
   }
+  for (size_t i = 0; !out.score_only && i < n; i++)
+    out.expected[i] = out.observed[i] = least_information(out.mean[i], out.score[i]);
 }
 
 static void gaussian_at(size_t n, const double *y, loss_values out) {
@@ -92,7 +98,7 @@ void loss_at(const loss *f, size_t n, const double *y, const double *eta, loss_v
   find_means(f, n, eta, out.mean);
   const bool is_power = f->variance == VARIANCE_POWER;
   if (is_power && f->parameter == 1 && f->link == LINK_LOG)
-    poisson_at(n, y, out);
+    poisson_at(n, y, eta, out);
   else if (is_power && f->parameter == 0 && f->link == LINK_POWER && f->link_power == 1)
     gaussian_at(n, y, out);
   else

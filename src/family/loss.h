@@ -33,6 +33,7 @@ typedef struct {
   double *score;    /* minus half the deviance's derivative */
   double *expected; /* Fisher's information, which is the working weight; never zero */
   double *observed; /* half the deviance's second derivative */
+  bool score_only;  /* the last two may then be left unset */
 } loss_values;
 
 /* What stands for a mean or an information that has underflowed. */

@@ -8,11 +8,13 @@
 
 /* The rows of work. BUNDLED starts the rows x BUNDLE values of a group of points, and the dense
  * columns' buffers follow. */
-enum { Y, OFFSET, PRIOR, FOLD, WEIGHT, ETA, MEAN, DEVIANCE, SCORE, EXPECTED, OBSERVED, BUNDLED };
+enum { Y, OFFSET, PRIOR, WEIGHT, ETA, MEAN, DEVIANCE, SCORE, EXPECTED, OBSERVED, BUNDLED };
 enum { WORK_ROWS = BUNDLED + BUNDLE };
 
 /* From this many points on, the sparse entries serve a bundle of them at a time. */
 enum { LEAST_BUNDLED = 3 };
+
+enum { BUCKETS = 32 };
 
 /* The points go in groups of `width`, which is 1 or BUNDLE. A group's sums are the sparse entries'
  * score, interleaved, and then for each point its totals and the score by dense slot. */
@@ -30,6 +32,8 @@ typedef struct {
   entry_list entries; /* no rows if no column is sparse */
   const double *y, *offset, *prior;
   double *work;
+  /* With folds, the rows sorted by their fold's remainder on division by BUCKETS. */
+  unsigned short by_bucket[PANEL_ROWS], bucket_start[BUCKETS + 2];
 } panel_rows;
 
 static double *work_row(const panel_rows *r, size_t which) {
@@ -43,6 +47,19 @@ static const double *read_or_fill(const variable *v, const panel *p, double valu
   return buffer;
 }
 
+/* A counting sort, after which each point need look only at the rows that it may hold out. */
+static void sort_by_fold(const int *fold, panel_rows *r) {
+  const row_range rows = r->p->rows;
+  for (size_t i = 0; i < rows.count; i++)
+    r->bucket_start[(size_t)fold[source_row(rows, i)] % BUCKETS + 2]++;
+  for (size_t bucket = 2; bucket < BUCKETS + 2; bucket++)
+    r->bucket_start[bucket] =
+        (unsigned short)(r->bucket_start[bucket] + r->bucket_start[bucket - 1]);
+  for (size_t i = 0; i < rows.count; i++)
+    r->by_bucket[r->bucket_start[(size_t)fold[source_row(rows, i)] % BUCKETS + 1]++] =
+        (unsigned short)i;
+}
+
 static panel_rows read_panel(const score_plan *plan, panel *p, double *work) {
   const design *const a = p->source;
   const size_t count = p->rows.count;
@@ -54,8 +71,7 @@ static panel_rows read_panel(const score_plan *plan, panel *p, double *work) {
   r.y = variable_read(&a->response, 0, p->rows, work_row(&r, Y));
   r.offset = read_or_fill(&a->offset, p, 0, work_row(&r, OFFSET));
   r.prior = read_or_fill(&a->weights, p, 1, work_row(&r, PRIOR));
-  for (size_t i = 0; plan->pass->fold && i < count; i++)
-    work_row(&r, FOLD)[i] = plan->pass->fold[source_row(p->rows, i)];
+  if (plan->pass->fold) sort_by_fold(plan->pass->fold, &r);
   return r;
 }
 
@@ -91,33 +107,29 @@ static void find_start(const score_pass *pass, const panel_rows *r, double *eta)
 static void find_eta(const score_plan *plan, const panel_rows *r, size_t point,
                      const double *sparse, double *eta) {
   if (r->entries.rows == 0) memcpy(eta, r->offset, r->columns.rows * sizeof(double));
-  for (size_t i = 0; i < r->entries.rows; i++)
-    eta[i] = r->offset[i] + sparse[i * plan->width];
+  const double *const offset = r->offset;
+  for (size_t i = 0, count = r->entries.rows, width = plan->width; i < count; i++)
+    eta[i] = offset[i] + sparse[i * width];
   kernel->subtract_columns(r->columns, plan->dense_x + point * r->columns.columns, eta);
 }
 
-/* The prior weights without the folds that a point leaves out. A row's fold is as good as random,
- * so it is multiplied in, where a branch would be mispredicted. */
+/* The prior weights without the folds that a point leaves out, whose deviance goes to `sums`. */
 static const double *hold_out(const score_pass *pass, const panel_rows *r, size_t point,
                               double *sums) {
   if (!pass->fold || pass->left_out[point] == 0) return r->prior;
   const size_t count = r->columns.rows;
-  const double *const fold = work_row(r, FOLD), *const deviance = work_row(r, DEVIANCE);
-  const double own = pass->left_out[point];
-  double *const weight = work_row(r, WEIGHT);
-  for (size_t i = 0; i < count; i++)
-    weight[i] = (double)(fold[i] == own) * r->prior[i];
-  double held_out = kernel->dot(count, weight, deviance);
-  if (!isfinite(held_out)) {
-    held_out = 0;
-    for (size_t i = 0; i < count; i++)
-      if (weight[i] > 0) held_out += weight[i] * deviance[i];
+  const double *const deviance = work_row(r, DEVIANCE);
+  double *const weight = memcpy(work_row(r, WEIGHT), r->prior, count * sizeof(double));
+  const int own = pass->left_out[point];
+  const size_t bucket = (size_t)own % BUCKETS;
+  for (size_t at = r->bucket_start[bucket]; at < r->bucket_start[bucket + 1]; at++) {
+    const size_t i = r->by_bucket[at];
+    if (pass->fold[source_row(r->p->rows, i)] != own || !(weight[i] > 0)) continue;
+    sums[TOTAL_HELD_OUT] += weight[i] * deviance[i];
+    weight[i] = 0;
   }
-  sums[TOTAL_HELD_OUT] += held_out;
-  kernel->scale(count, -1, weight, weight);
-  kernel->axpy(count, 1, r->prior, weight);
   for (size_t i = 0; pass->forward && i < count; i++)
-    if (fold[i] > own) weight[i] = 0;
+    if (pass->fold[source_row(r->p->rows, i)] > own) weight[i] = 0;
   return weight;
 }
 
@@ -181,8 +193,8 @@ static void visit_point(const score_plan *plan, const panel_rows *r, size_t poin
   const score_pass *const pass = plan->pass;
   const size_t count = r->columns.rows;
   double *const eta = work_row(r, ETA);
-  const loss_values at = {work_row(r, MEAN), work_row(r, DEVIANCE), work_row(r, SCORE),
-                          work_row(r, EXPECTED), work_row(r, OBSERVED)};
+  const loss_values at = {work_row(r, MEAN),     work_row(r, DEVIANCE), work_row(r, SCORE),
+                          work_row(r, EXPECTED), work_row(r, OBSERVED), pass->count > 1};
   if (pass->x)
     find_eta(plan, r, point, bundled, eta);
   else
@@ -194,8 +206,8 @@ static void visit_point(const score_plan *plan, const panel_rows *r, size_t poin
   write_rows(pass, r, weight, at);
   add_totals(pass, count, weight, at, sums);
   kernel->dot_columns(r->columns, at.score, sums + TOTAL_COUNT);
-  for (size_t i = 0; i < r->entries.rows; i++)
-    bundled[i * plan->width] = at.score[i];
+  for (size_t i = 0, rows = r->entries.rows, width = plan->width; i < rows; i++)
+    bundled[i * width] = at.score[i];
   if (pass->step) measure_step(plan, r, weight, sums);
 }
 
