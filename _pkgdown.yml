@@ -3,7 +3,7 @@ template:
 
 reference:
   - title: Fitting
-    contents: [sketchlm, sketchlm_path, as_sketchlm, add_rows, sketchlm_control, sketchlm-methods, sources, from_table, sketchlm-package]
+    contents: [sketchlm, sketchglm, sketchlm_path, as_sketchlm, add_rows, sketchlm_control, sketchlm-methods, sources, from_table, sketchlm-package]
   - title: Constraints
     contents: [constraints, linear, shape, convex_set, penalties, smooth_penalty]
   - title: Using a fit
@@ -19,6 +19,7 @@ reference:
       - anova.sketchlm
       - influence.sketchlm
       - sketchlm-parts
+      - sketchglm-methods
       - sketchlm-inference
       - update.sketchlm
       - as_lm

@@ -46,8 +46,7 @@ tally_fold_ids <- function(chunk, design, count) {
   if (is.null(count)) {
     return(fold_ids(design, chunk$beside$folds, TRUE))
   }
-  n <- length(used_rows(design))
-  ids <- if (count == 1L) rep(1L, n) else with_seed(chunk$seed, rep_len(sample.int(count), n)[sample.int(n)])
+  ids <- if (count == 1L) rep(1L, length(used_rows(design))) else random_folds(chunk, design, count)
   structure(ids, ids = seq_len(count))
 }
 

@@ -1,4 +1,4 @@
-# Newton's method on the penalized deviance, as a loop around solve_problem(). docs/glm.md gives the
+# Newton's method on the penalized deviance, as a loop around solve_problem(). docs/generalized.md gives the
 # method. Several runs advance together, so that one visit of the rows serves them all.
 
 # The `runs` at their end. All have the loss of the first.

@@ -6,11 +6,12 @@
 #' differs.
 #'
 #' The path's summary of its rows is enough, so the data is not read again, and the fit keeps no
-#' rows. Its call fits the same model, so `update(fit)` gives one that has residuals.
+#' rows. Its call fits the same model, so `update(fit)` gives one that has residuals. A path with a
+#' `family` has no such summary: that call is evaluated, so its data must still be at hand.
 #' @param path A path from [sketchlm_path()].
 #' @param lambda,radius Whichever the path varies: a number, or `"best"` or `"1se"` for one that
 #'   cross-validation chose. The default is `"best"`.
-#' @return A fit, as from [sketchlm()].
+#' @return A fit, as from [sketchlm()] or [sketchglm()].
 #' @examples
 #' path <- sketchlm_path(mpg ~ ., mtcars, alpha = 1, folds = rep(1:4, 8))
 #' summary(as_sketchlm(path, "1se"))

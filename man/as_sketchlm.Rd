@@ -13,7 +13,7 @@ as_sketchlm(path, lambda = NULL, radius = NULL)
 cross-validation chose. The default is \code{"best"}.}
 }
 \value{
-A fit, as from \code{\link[=sketchlm]{sketchlm()}}.
+A fit, as from \code{\link[=sketchlm]{sketchlm()}} or \code{\link[=sketchglm]{sketchglm()}}.
 }
 \description{
 Gives the fit that a path has at a lambda or a radius, on its grid or between, with all the
@@ -23,7 +23,8 @@ differs.
 }
 \details{
 The path's summary of its rows is enough, so the data is not read again, and the fit keeps no
-rows. Its call fits the same model, so \code{update(fit)} gives one that has residuals.
+rows. Its call fits the same model, so \code{update(fit)} gives one that has residuals. A path with a
+\code{family} has no such summary: that call is evaluated, so its data must still be at hand.
 }
 \examples{
 path <- sketchlm_path(mpg ~ ., mtcars, alpha = 1, folds = rep(1:4, 8))

@@ -38,6 +38,9 @@ or \code{"1se"} for those that cross-validation chose. Give \code{at}, or whiche
 
 \item{new_levels}{As in \code{\link[=predict.sketchlm]{predict.sketchlm()}}.}
 
+\item{type}{For a path with a \code{family}, \code{"link"} for the linear predictor, or \code{"response"} for
+the mean.}
+
 \item{which}{\code{"path"} for the coefficients, as the norm or the penalty weighs them; \code{"cv"} for
 the cross-validation error, with one standard error on each side; or both. The default is each
 that the path has. Lambda falls from left to right, on a log scale that leaves out zero.}

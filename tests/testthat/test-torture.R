@@ -64,6 +64,7 @@ test_that("each .Call entry gives the same under gctorture(), and leaves its inp
     vcov.sketchlm(signed, cluster = c(1, 1, 2, 2, 3))
     vcov.sketchlm(signed)
     sketchlm(y ~ x | g + I(y > 3), data)
+    sketchglm(y ~ x + g, gaussian("log"), data)
     cone_weights(diag(4), 100, test_task)
     expect_equal(sketchlm(y ~ x, long)$coefficients, c("(Intercept)" = 0.5, x = 0.5))
     sketchlm_path(y ~ x, file, radius = 0.1)
