@@ -6,7 +6,7 @@
 #ifndef SKETCHLM_NORMAL_EQUATIONS_H
 #define SKETCHLM_NORMAL_EQUATIONS_H
 
-#include "constraint/tridiagonal.h"
+#include "kernel/tridiagonal.h"
 #include "precondition/metric.h"
 #include "region/penalty.h"
 

@@ -1,4 +1,4 @@
-#include "constraint/tridiagonal.h"
+#include "kernel/tridiagonal.h"
 
 #include <math.h>
 #include <string.h>
