@@ -11,9 +11,10 @@ histogram_bins <- 48L
 
 # For each column of `ends`, the `width` of its bins, and the multiple of that where the `first` is.
 bin_grid <- function(ends) {
+  ends <- unname(ends)
   steps <- histogram_bins - 1
-  largest <- pmax(abs(ends[1L, ]), abs(ends[2L, ]))
-  width <- 2^ceiling(log2(pmax(ends[2L, ] / steps - ends[1L, ] / steps, largest / 2^50, 2^-1000)))
+  largest <- pmax.int(abs(ends[1L, ]), abs(ends[2L, ]))
+  width <- 2^ceiling(log2(pmax.int(ends[2L, ] / steps - ends[1L, ] / steps, largest / 2^50, 2^-1000)))
   list(width = width, first = floor(ends[1L, ] / width))
 }
 
@@ -22,7 +23,7 @@ bin_grid <- function(ends) {
 count_bins <- function(columns, rows, ends, count) {
   grid <- bin_grid(ends)
   counts <- .Call(C_histograms, columns, rows, grid$first, grid$width, histogram_bins)
-  new_histograms(ends, counts * rep(count / pmax(colSums(counts), 1), each = histogram_bins))
+  new_histograms(ends, counts * rep(count / pmax.int(colSums(counts), 1), each = histogram_bins))
 }
 
 # The histograms of the variables of `a`, and then those of `b`.
@@ -32,13 +33,16 @@ bind_histograms <- function(a, b) {
 
 # Those of the rows of both, for the variables that both have.
 merge_histograms <- function(a, b) {
-  names <- as.character(intersect(colnames(a$ends), colnames(b$ends)))
-  parts <- lapply(list(a, b), function(part) {
-    lapply(part, function(x) x[, match(names, colnames(part$ends)), drop = FALSE])
-  })
+  parts <- list(a, b)
+  if (!identical(colnames(a$ends), colnames(b$ends))) {
+    names <- intersect(colnames(a$ends), colnames(b$ends))
+    parts <- lapply(parts, function(part) {
+      lapply(part, function(x) x[, match(names, colnames(part$ends)), drop = FALSE])
+    })
+  }
   ends <- parts[[1L]]$ends
-  ends[1L, ] <- pmin(ends[1L, ], parts[[2L]]$ends[1L, ])
-  ends[2L, ] <- pmax(ends[2L, ], parts[[2L]]$ends[2L, ])
+  ends[1L, ] <- pmin.int(ends[1L, ], parts[[2L]]$ends[1L, ])
+  ends[2L, ] <- pmax.int(ends[2L, ], parts[[2L]]$ends[2L, ])
   grid <- bin_grid(ends)
   new_histograms(ends, rebinned(parts[[1L]], grid) + rebinned(parts[[2L]], grid))
 }
@@ -47,15 +51,14 @@ merge_histograms <- function(a, b) {
 rebinned <- function(histograms, grid) {
   own <- bin_grid(histograms$ends)
   counts <- histograms$counts
-  if (identical(own, grid)) {
-    return(counts)
+  for (j in which(own$width != grid$width | own$first != grid$first)) {
+    starts <- (own$first[j] + seq_len(histogram_bins) - 1) * own$width[j]
+    # The old bins are in order, so each new one takes a run of them.
+    last <- findInterval(seq_len(histogram_bins) - 1, floor(starts / grid$width[j]) - grid$first[j])
+    totals <- c(0, cumsum(counts[, j]))[last + 1L]
+    counts[, j] <- totals - c(0, totals[-histogram_bins])
   }
-  filled <- which(counts > 0)
-  variable <- (filled - 1L) %/% histogram_bins + 1L
-  start <- (own$first[variable] + (filled - 1L) %% histogram_bins) * own$width[variable]
-  place <- floor(start / grid$width[variable]) - grid$first[variable] +
-    (variable - 1L) * histogram_bins + 1L
-  replace(0 * counts, unique(place), rowsum(counts[filled], place, reorder = FALSE))
+  counts
 }
 
 # One variable's bins that hold rows, cut to its range: `from`, `to` and `count`.
@@ -64,9 +67,9 @@ histogram_of <- function(histograms, name) {
   ends <- histograms$ends[, column, drop = FALSE]
   grid <- bin_grid(ends)
   filled <- which(histograms$counts[, column] > 0)
-  from <- unname(grid$first + filled - 1) * grid$width[[1L]]
+  from <- (grid$first + filled - 1) * grid$width
   list(
-    from = pmax(from, ends[1L]), to = pmin(from + grid$width[[1L]], ends[2L]),
+    from = pmax.int(from, ends[1L]), to = pmin.int(from + grid$width, ends[2L]),
     count = histograms$counts[filled, column]
   )
 }
@@ -74,7 +77,7 @@ histogram_of <- function(histograms, name) {
 # Quantiles, as if the rows were spread evenly within each bin.
 histogram_quantiles <- function(histogram, shares) {
   above <- cumsum(histogram$count) / sum(histogram$count)
-  bin <- pmin(findInterval(shares, above) + 1L, length(above))
+  bin <- pmin.int(findInterval(shares, above) + 1L, length(above))
   within <- 1 - (above[bin] - shares) / diff(c(0, above))[bin]
   histogram$from[bin] + within * (histogram$to[bin] - histogram$from[bin])
 }

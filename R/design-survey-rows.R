@@ -35,7 +35,8 @@ frame_inputs <- function(whole, selection, data, offset, shaped) {
   }
   calls <- curve_calls(terms, offset)
   followed <- followed_calls(calls, terms, categorical_columns(terms), shaped)
-  own <- setdiff(names_in_calls(calls[followed]), names(whole))
+  own <- names_in_calls(calls[followed])
+  own <- own[!own %in% names(whole)]
   env <- if (is.environment(data)) data else environment(terms)
   given <- lapply(stats::setNames(nm = own), value_in_data, data)
   found <- Map(function(x, name) x %||% find_value(name, env), given, own)
@@ -144,9 +145,9 @@ survey_columns <- function(columns, selection, calls, followed, shaped, control,
 # evaluated only then.
 sampled_histograms <- function(columns, ends, uses, sample, larger, count) {
   names <- colnames(ends)[is.finite(colSums(ends * 0))]
-  logged <- intersect(uses$logged, names[ends[1L, names] > 0])
-  partners <- setdiff(intersect(uses$partners, names), logged)
-  plain <- setdiff(names, c(logged, partners))
+  logged <- names[names %in% uses$logged & ends[1L, names] > 0]
+  partners <- names[names %in% uses$partners & !names %in% logged]
+  plain <- names[!names %in% c(logged, partners)]
   histograms <- count_bins(columns[plain], sample, ends[, plain, drop = FALSE], count)
   if (length(partners) > 0L) {
     own <- count_bins(columns[partners], larger, ends[, partners, drop = FALSE], count)

@@ -18,7 +18,9 @@ survey_chunk <- function(chunk, task) {
   calls <- curve_calls(terms, task[["offset"]])
   followed <- followed_calls(calls, terms, lengths(chunk$pools) > 0L, task$shaped)
   names <- intersect(names_in_calls(calls[followed]), task$plan$columns)
-  columns <- only_vectors(Map(column_value, .subset(chunk$data, names), names))
+  columns <- .subset(chunk$data, names)
+  marked <- lengths(lapply(columns, attributes)) > 0L | !vapply(columns, is.numeric, NA)
+  columns[marked] <- only_vectors(Map(column_value, columns[marked], names[marked]))
   survey <- survey_columns(columns, selection, calls, followed, task$shaped, task$control)
   if (length(calls) %in% followed && !is.null(survey)) survey$offset <- task$offset
   survey
