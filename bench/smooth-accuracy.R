@@ -48,7 +48,11 @@ table <- data.frame(cases[2:1], do.call(rbind, unname(means)))
 table$ratio <- table$error / table$scasm
 print(table, digits = 3L, row.names = FALSE)
 
-for (kind in c("free", "shaped")) {
-  report(paste("Mean coverage,", kind), mean(table[[kind]]), at_least = 0.92, at_most = 0.99)
+groups <- split(table, ifelse(table$curve %in% c("logistic", "straight"), "smooth", "cornered"))
+for (group in names(groups)) {
+  for (kind in c("free", "shaped")) {
+    coverage <- mean(groups[[group]][[kind]])
+    report(sprintf("Coverage of %s curves, %s", group, kind), coverage, 0.92, 0.99)
+  }
 }
 if (has_scasm) report("Mean ratio of errors: sketchlm / scasm()", mean(table$ratio), at_most = 1.1)
