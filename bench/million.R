@@ -1,9 +1,14 @@
 # The goal beyond the targets: a third of the normal equations' time at 1e6 x 1000, which is 8 GB.
-# The columns are well conditioned, so the normal equations' answer checks ours.
+# The columns are well conditioned, so the normal equations' answer checks ours, and the sketch is
+# factored in single precision.
 library(sketchlm)
-for (file in c("measure", "problems", "solvers")) source(sprintf("bench/%s.R", file))
+for (file in c("measure", "solvers")) source(sprintf("bench/%s.R", file))
 
-p <- dense_problem(1e6, 1000)
+# Uniform numbers are made four times as fast as normal ones, and take the same time to fit.
+set.seed(1)
+x <- stats::runif(1e9, -sqrt(3), sqrt(3))
+dim(x) <- c(1e6, 1000)
+p <- list(x = x, y = drop(x %*% stats::rnorm(1000)) + stats::rnorm(1e6, sd = 0.1))
 solvers <- list(
   normal = normal_equations, default = ours(), "tol 1e-10" = ours(tol = 1e-10),
   "nonneg()" = ours(nonneg())

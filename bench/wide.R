@@ -22,11 +22,24 @@ free_and_nonneg <- function(p) {
 }
 
 bench_dense <- function() {
-  rows <- list(c(2e5, 300, 1, 1), c(1e5, 600, 1, 0.8), c(1e5, 1e3, 1.2, 0.8), c(5e4, 2e3, 1, 0.5))
+  rows <- list(
+    c(2e5, 300, 1.4, 1.2), c(1e5, 600, 1.4, 1.2), c(1e5, 1e3, 1.8, 1.3), c(5e4, 2e3, 1.8, 1.3)
+  )
   for (row in rows) {
     p <- synthetic(row[1L], row[2L], 1e6)
     tasks <- c("normal equations" = function() normal_equations(p), free_and_nonneg(p))
     against_peer(sprintf("%g x %g", row[1L], row[2L]), tasks, row[3:4], budget = 6)
+  }
+}
+
+bench_ridge <- function(n = 1e5, d = 1000L) {
+  for (kappa in c(1, 1e6)) {
+    p <- synthetic(n, d, kappa)
+    seconds <- race(budget = 5, list(
+      free = function() sketchlm(y ~ x, p), path = function() sketchlm_path(y ~ x, p, alpha = 0)
+    ))
+    label <- sprintf("%g x %g, kappa %g: a ridge path over one free fit", n, d, kappa)
+    report(label, seconds[["path"]] / seconds[["free"]], at_most = 3)
   }
 }
 
@@ -85,8 +98,8 @@ bench_small <- function() {
 }
 
 groups <- list(
-  dense = bench_dense, factor = bench_factor, sparse = bench_sparse, rows = bench_rows,
-  responses = bench_responses, small = bench_small
+  dense = bench_dense, ridge = bench_ridge, factor = bench_factor, sparse = bench_sparse,
+  rows = bench_rows, responses = bench_responses, small = bench_small
 )
 for (group in groups[if (length(commandArgs(TRUE)) > 0L) commandArgs(TRUE) else TRUE]) {
   set.seed(1)

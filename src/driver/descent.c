@@ -10,6 +10,9 @@
 #include "kernel/shortcuts.h"
 #include "region/membership.h"
 
+/* The residuals come from before the last step, so it may change them by 1e-10 at most. */
+static const double MOST_UNSEEN_GAP = 1e-20;
+
 static void evaluate_at_x(descent *it) {
   run *const s = it->s;
   run_evaluate(s, s->x);
@@ -44,9 +47,9 @@ void descent_set_step(descent *it) {
  */
 static bool one_step_is_left(const descent *it) {
   const run *const s = it->s;
-  if (s->onto.kind || s->out->iterations == 0) return false;
-  const double size = vector_norm(s->r->rank, it->h),
-               noise = typical_noise(&it->c, s, sqrt(it->objective));
+  if (s->onto.kind || s->out->iterations == 0 || s->out->gap > MOST_UNSEEN_GAP) return false;
+  const double size = vector_norm(s->r->rank, it->h);
+  const double noise = typical_noise(&it->c, s, sqrt(it->objective));
   return size <= 16 * noise && size * fmax(it->contraction, size / it->last_length) <= noise / 4;
 }
 
