@@ -87,15 +87,18 @@ inner_bar <- function(expr) {
 warn_of_or <- function(expr) {
   warning(new_condition(c("sketchlm_warning_bar", "sketchlm_warning", "warning"), sprintf(
     paste(
-      "`formula` has `%1$s`, which is taken as R's logical `or`. To mean that, write I(%1$s). To absorb",
-      "effects, end the formula with the bar and no parentheses, as in y ~ x | factor(%2$s)."
+      "`formula` has `%1$s`, which is taken as R's logical `or`. To mean that, write I(%1$s).",
+      "To absorb effects, end the formula with the bar and no parentheses, as in",
+      "y ~ x | factor(%2$s)."
     ),
     deparse1(expr), deparse1(expr[[3L]])
   )))
 }
 
 parse_effects <- function(written) {
-  if ("." %in% all.vars(written)) stop_input("formula", "has a dot after the bar: name the effects.")
+  if ("." %in% all.vars(written)) {
+    stop_input("formula", "has a dot after the bar: name the effects.")
+  }
   terms <- as_input_error("formula", {
     stats::terms(stats::as.formula(call("~", hats_as_colons(written))), keep.order = TRUE)
   })
@@ -107,7 +110,9 @@ parse_effects <- function(written) {
   used <- rowSums(pattern) > 0L
   variables <- lapply(as.list(attr(terms, "variables"))[-1L][used], effect_variable)
   members <- lapply(stats::setNames(nm = labels), function(t) unname(which(pattern[used, t] > 0L)))
-  names(variables) <- paste("effect", rownames(pattern)[used])
+  bare <- function(text) sub("^`([^`]*)`$", "\\1", text)
+  names(members) <- bare(labels)
+  names(variables) <- paste("effect", bare(rownames(pattern)[used]))
   list(written = written, variables = variables, members = members)
 }
 
@@ -122,7 +127,8 @@ hats_as_colons <- function(expr) {
 
 # Any values are labels, so factor() would only take time, and round long ids.
 effect_variable <- function(expr) {
-  if (is_call_to(expr, c("[", "[[")) && all(nzchar(as.character(expr))) && is.language(expr[[3L]])) {
+  is_indexed <- is_call_to(expr, c("[", "[[")) && all(nzchar(as.character(expr)))
+  if (is_indexed && is.language(expr[[3L]])) {
     stop_input(
       "formula", "has the varying slopes `%s`, which sketchlm does not support. %s", deparse1(expr),
       "With few levels, write them before the bar, as in y ~ x:factor(g) | g."
@@ -154,8 +160,12 @@ effect_text <- function(column) {
 # A model frame in which those variables have the names that the user gave them.
 with_effect_names <- function(frame) {
   for (column in effect_columns(attr(frame, "terms"))) {
-    name <- sub("^`([^`]*)`$", "\\1", effect_text(column))
-    if (name %in% names(frame)) frame[[column]] <- NULL else names(frame)[names(frame) == column] <- name
+    name <- effect_text(column)
+    if (name %in% names(frame)) {
+      frame[[column]] <- NULL
+    } else {
+      names(frame)[names(frame) == column] <- name
+    }
   }
   frame
 }

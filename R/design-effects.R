@@ -6,7 +6,8 @@
 #   levels   how many there are
 #   labels   for each of the effect's variables, its value at each level
 #
-# Once it is fitted, it also has the `table`, `weight`, `signature` and `emptied` of design-absorb.R.
+# Once it is fitted, it also has the `table`, `weight`, `signature` and `emptied` of
+# design-absorb.R.
 
 # The effects of a frame's `rows`, with the levels that those have.
 code_effects <- function(frame, rows) {
@@ -153,8 +154,9 @@ match_levels <- function(labels, known, name, argument) {
   replace(places, which(places > count), NA)
 }
 
-# The effects of a selection of rows, with the levels of those that were `fitted`. A level that those
-# lack has the code NA. If it has a row of any weight, it is among the effect's `unseen` names.
+# The effects of a selection of rows, with the levels of those that were `fitted`. A level that
+# those lack has the code NA. If it has a row of any weight, it is among the effect's `unseen`
+# names.
 recode_effects <- function(selection, fitted, argument) {
   Map(function(own, fitted, name) {
     places <- match_levels(own$labels, fitted$labels, name, argument)
@@ -182,7 +184,9 @@ row_levels <- function(effect, design) {
 
 # For each row in use, the sum over the effects of a `field` at its level.
 sum_by_row <- function(design, field) {
-  Reduce(`+`, lapply(design$effects, function(effect) effect[[field]][row_levels(effect, design)]), 0)
+  Reduce(`+`, lapply(design$effects, function(effect) {
+    effect[[field]][row_levels(effect, design)]
+  }), 0)
 }
 
 # What the effects give each row's responses when the slopes are zero: a matrix, or 0 if the design
@@ -204,7 +208,8 @@ is_singleton <- function(design) {
   sum_by_row(design, "emptied") > 0
 }
 
-# What the effects add to the leverage of each row, for a weight of 1. It is known only for one effect.
+# What the effects add to the leverage of each row, for a weight of 1. It is known only for one
+# effect.
 effect_leverages <- function(design) {
   if (is.null(design$effects)) 0 else 1 / sum_by_row(design, "weight")
 }

@@ -21,11 +21,13 @@ effect_sizes <- function(absorbed) {
 
 # The norms of a fit's columns, to which their rounding is proportional, or NULL without its factor.
 column_sizes <- function(fit) {
-  if (!is.null(fit$factor)) fit[["absorbed"]]$norms[seq_along(fit$aliased)] %||% column_norms(fit$factor$r)
+  if (!is.null(fit$factor)) {
+    fit[["absorbed"]]$norms[seq_along(fit$aliased)] %||% column_norms(fit$factor$r)
+  }
 }
 
-# The rows themselves go only to a method that was asked for by name. They would show it the rounding
-# of a column that the effects span, which the reduced problem does without.
+# The rows themselves go only to a method that was asked for by name. They would show it the
+# rounding of a column that the effects span, which the reduced problem does without.
 effects_problem <- function(model, method) {
   by_rows <- !method %in% c("auto", "direct") && !any(model$reduced$aliased)
   if (by_rows) model$remainders else model$reduced
@@ -41,8 +43,8 @@ with_effects_solution <- function(solution, model, control) {
   solution
 }
 
-# NULL without effects. Otherwise the `levels` of each, the number of `singletons`, and their `rank`,
-# which may not be `exact`.
+# NULL without effects. Otherwise the `levels` of each, the number of `singletons`, and their
+# `rank`, which may not be `exact`.
 summarize_effects <- function(fit) {
   absorbed <- fit[["absorbed"]]
   if (!is.null(absorbed)) {
@@ -58,7 +60,9 @@ format_effects <- function(effects, in_full = FALSE) {
   if (is.null(effects)) {
     return(NULL)
   }
-  counted <- function(count, noun) paste0(with_commas(count), " ", noun, ifelse(count == 1, "", "s"))
+  counted <- function(count, noun) {
+    paste0(with_commas(count), " ", noun, ifelse(count == 1, "", "s"))
+  }
   sizes <- sprintf("%s (%s)", names(effects$levels), counted(effects$levels, "level"))
   c(
     paste("Absorbed effects:", enumerate(sizes)),

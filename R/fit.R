@@ -7,7 +7,8 @@
 #'
 #' @param formula,subset,weights,offset,contrasts As in [lm()]. A response such as `cbind(y1, y2)`
 #'   fits each of its columns, under the same constraint. A variable may be a sparse matrix of the
-#'   Matrix package, which stays sparse; a term can have one.
+#'   Matrix package, which stays sparse; a term can have one. Variables after a bar, as in
+#'   `y ~ x | worker + firm`, are fixed effects that are absorbed: see [absorbed_effects()].
 #' @param data A data frame, list or environment; or, for data that is not in memory, the paths of
 #'   files one of the [sources], or [from_fits()]. If it is missing,
 #'   variables come from the formula's environment.

@@ -25,38 +25,40 @@
 #' `. ~ . | 0` drops them all.
 #'
 #' Varying slopes such as `worker[age]`, instruments, and effects in `sketchglm()` are refused. If
-#' there is just one variable on each side of the bar and both are logical, the bar is R's `or`, with
-#' a warning. Write `I(a | b)` for that, and `y ~ a | factor(b)` for an effect.
+#' there is just one variable on each side of the bar and both are logical, the bar is R's `or`,
+#' with a warning. Write `I(a | b)` for that, and `y ~ a | factor(b)` for an effect.
 #'
 #' @section Normalization:
-#' With several effects, only their sum in a row is determined. The first effect holds the intercept.
-#' Each later one is paired with another effect, and its first level is set to zero in each connected
-#' component of that pair. Two levels are connected if a row has both, or through a chain of such
-#' rows. Levels in different components cannot be compared. For two connected effects these are the
-#' coefficients of `lm(y ~ 0 + worker + firm + x)`.
+#' With several effects, only their sum in a row is determined. The first effect holds the
+#' intercept. Each later one is paired with another effect, and its first level is set to zero in
+#' each connected component of that pair. Two levels are connected if a row has both, or through a
+#' chain of such rows. Levels in different components cannot be compared. For two connected effects
+#' these are the coefficients of `lm(y ~ 0 + worker + firm + x)`.
 #'
 #' Three or more effects can be redundant in further ways, as age, period and cohort are. The result
-#' is then one of several that fit equally well, and says so. A level whose rows all have weight zero
-#' has the effect `NA`.
+#' is then one of several that fit equally well, and says so. A level whose rows all have weight
+#' zero has the effect `NA`.
 #'
 #' @section Standard errors:
 #' Plain errors, `"HC0"` and `"HC1"` are those of `lm()` with dummies. Their degrees of freedom take
-#' out the exact rank of the dummies. If three or more large effects make that too costly to find, the
-#' summary says so, and the errors may be slightly too large.
+#' out the exact rank of the dummies. If three or more large effects make that too costly to find,
+#' the summary says so, and the errors may be slightly too large.
 #'
-#' A singleton is the only row of some level, or becomes that once other singletons are left out. The
-#' effects fit it exactly. It counts in [nobs()], as in `lm()`.
+#' A singleton is the only row of some level, or becomes that once other singletons are left out.
+#' The effects fit it exactly. It counts in [nobs()], as in `lm()`.
 #'
 #' Clustered errors are those of fixest 0.14. They leave out the singletons, and are multiplied by
-#' \eqn{(n - 1) / (n - K) \cdot G / (G - 1)}{(n - 1) / (n - K) * G / (G - 1)}. \eqn{G} is the number of
-#' clusters, or the least number among several cluster variables, and tests have \eqn{G - 1} degrees of
-#' freedom. \eqn{K} counts the slopes, the intercept, and all levels but one of each effect that is not
-#' nested in a cluster variable. Ask for them as in `summary(fit, cluster = ~firm)`. The functions of
-#' the sandwich package that are not generic, such as `vcovCL()`, count only the slopes.
+#' \eqn{(n - 1) / (n - K) \cdot G / (G - 1)}{(n - 1) / (n - K) * G / (G - 1)}. \eqn{G} is the number
+#' of clusters, or the least number among several cluster variables, and tests have \eqn{G - 1}
+#' degrees of freedom. \eqn{K} counts the slopes, the intercept, and all levels but one of each
+#' effect that is not nested in a cluster variable. As in fixest, if each cluster variable is itself
+#' an effect, only the effects that name one count as nested. Ask for these errors as in
+#' `summary(fit, cluster = ~firm)`. The functions of the sandwich package that are not generic, such
+#' as `vcovCL()`, count only the slopes.
 #'
 #' Leverages are known only with one effect. With more, `hatvalues()` and the other measures of
-#' influence, `"HC2"`, `"HC3"` and the standard errors of predictions are refused. Whatever needs the
-#' dummies themselves is always refused, such as [as_lm()], emmeans and [add_rows()].
+#' influence, `"HC2"`, `"HC3"` and the standard errors of predictions are refused. Whatever needs
+#' the dummies themselves is always refused, such as [as_lm()], emmeans and [add_rows()].
 #'
 #' @section Predictions:
 #' [predict.sketchlm()] treats a level that the fit has not seen as it does for any factor: see its
@@ -65,20 +67,20 @@
 #'
 #' @section Data in parts:
 #' For the [sources], one pass keeps the means of each combination of levels that occurs. With one
-#' effect, memory therefore grows with its levels and not with the rows. One effect may have any number
-#' of levels, and the others may have 10,000 together. If their combinations are nearly as many as the
-#' rows, write those with few levels before the bar, as `factor(year)`.
+#' effect, memory therefore grows with its levels and not with the rows. One effect may have any
+#' number of levels, and the others may have 10,000 together. If their combinations are nearly as
+#' many as the rows, write those with few levels before the bar, as `factor(year)`.
 #'
 #' @section Accuracy:
 #' One effect is subtracted exactly. With more, an iteration goes on until its bound on the error in
 #' each column is about `1e-12` of what the effects leave of that column. `max_iter` of
-#' [sketchlm_control()] limits it. If the bound stays above `1e-9`, the fit warns, and `converged` is
-#' `FALSE`.
+#' [sketchlm_control()] limits it. If the bound stays above `1e-9`, the fit warns, and `converged`
+#' is `FALSE`.
 #'
 #' @return A list with a named vector for each effect, in the order of its levels. With several
-#'   responses each is a matrix, with a column for each response. The attribute `"normalization"` states
-#'   the normalization in words, and `"components"` has the connected component of each level of each
-#'   effect but the first.
+#'   responses each is a matrix, with a column for each response. The attribute `"normalization"`
+#'   states the normalization in words, and `"components"` has the connected component of each level
+#'   of each effect but the first.
 #' @seealso [sketchlm()], [summary.sketchlm()]
 #' @examples
 #' fit <- sketchlm(weight ~ Time + I(Time^2) | Chick, ChickWeight, nonneg())
@@ -118,7 +120,8 @@ absorbed_effects <- function(fit) {
   }, values, effects, orders)
   structure(values,
     normalization = describe_normalization(fit$absorbed),
-    components = components[intersect(names(effects), names(components))], class = "sketchlm_effects"
+    components = components[intersect(names(effects), names(components))],
+    class = "sketchlm_effects"
   )
 }
 
@@ -141,7 +144,9 @@ describe_normalization <- function(absorbed) {
       sprintf(
         "The effects %s, so other values may fit as well.",
         if (further > 0) {
-          sprintf("are redundant in %s more %s", with_commas(further), ngettext(further, "way", "ways"))
+          sprintf(
+            "are redundant in %s more %s", with_commas(further), ngettext(further, "way", "ways")
+          )
         } else {
           "may be redundant in more ways"
         }
@@ -156,7 +161,10 @@ print.sketchlm_effects <- function(x, digits = max(3L, getOption("digits") - 3L)
   check_dots(..., .passed = print_options)
   for (name in names(x)) {
     count <- NROW(x[[name]])
-    cat(name, ": ", with_commas(count), ngettext(count, " level", " levels"), if (count > 6L) ", of which the first are", "\n", sep = "")
+    cat(
+      name, ": ", with_commas(count), ngettext(count, " level", " levels"),
+      if (count > 6L) ", of which the first are", "\n", sep = ""
+    )
     print(utils::head(x[[name]], 6L), digits = digits, ...)
     cat("\n")
   }

@@ -22,15 +22,18 @@ merge_level_clusters <- function(a, b, group, count) {
   }, a, b)
 }
 
-# (n - 1) / (n - K), without the singletons. `ways` has the summary of each way of clustering, by name,
-# with its `level_clusters`.
+# (n - 1) / (n - K), without the singletons. `ways` has the summary of each way of clustering, by
+# name, with its `level_clusters`.
 effects_correction <- function(fit, ways) {
   effects <- fit$absorbed$effects
+  names(ways) <- without_backticks(names(ways))
   nested <- if (all(names(ways) %in% names(effects))) {
     # Where the clusters are among the effects, fixest goes by the names alone.
     spec <- effects_of(fit$terms)
     clustered <- unlist(Filter(function(members) length(members) == 1L, spec$members[names(ways)]))
-    names(effects) %in% names(ways) | vapply(spec$members, function(own) any(own %in% clustered), NA)
+    names(effects) %in% names(ways) | vapply(spec$members, function(own) {
+      any(own %in% clustered)
+    }, NA)
   } else {
     Reduce(`|`, lapply(ways, function(way) lengths(way$level_clusters) > 0L))
   }

@@ -25,7 +25,6 @@ collapse_cells <- function(design, variables, folds, fold_count, counts) {
     variables <- c(variables, list(list(codes = codes, labels = list(seq_len(fold_count)))))
   }
   cell <- Reduce(function(a, b) cross_labels(a, b, design$rows), variables)
-  check_cell_limit(cell, design)
   design$effects <- list(cell)
   fitted <- absorb_design(design, design$control)
   found <- fitted$absorbed$effects[[1L]]
@@ -37,15 +36,6 @@ collapse_cells <- function(design, variables, folds, fold_count, counts) {
     count = c(group_sums(counter, counts, row_levels(cell, design), cell$levels)),
     within = reduce_folds(fitted$design, folds, fold_count)
   )
-}
-
-check_cell_limit <- function(cell, design) {
-  if (length(cell$labels) > 1L && cell$levels * (length(design$names) + 1) > limits$effect_entries) {
-    stop_input(
-      "formula", "has effects whose levels meet in %s ways, which are too many to keep for data in parts. %s",
-      with_commas(cell$levels), "Write those with few levels before the bar, as factor(year)."
-    )
-  }
 }
 
 # The cells of two tallies, in the `width` columns and the folds of the `merged` one. `places` has
@@ -64,8 +54,12 @@ merge_cells <- function(tallies, merged, places, width, task) {
     code_labels(join_effect_labels(a, b), NULL)
   }, parts[[1L]]$labels, parts[[2L]]$labels)
   check_further_levels(cross_effects(variables, task$plan$terms, NULL))
-  cells <- collapse_cells(design, variables, joined("fold"), length(merged$fold_ids), joined("count"))
-  cells$within <- Map(function(...) merge_reduced(list(...), task$control), cells$within, parts[[1L]]$within, parts[[2L]]$within)
+  cells <- collapse_cells(
+    design, variables, joined("fold"), length(merged$fold_ids), joined("count")
+  )
+  if (length(effects_of(task$plan$terms)$members) > 1L) check_cell_limit(cells)
+  merge <- function(...) merge_reduced(list(...), task$control)
+  cells$within <- Map(merge, cells$within, parts[[1L]]$within, parts[[2L]]$within)
   cells
 }
 
@@ -92,6 +86,16 @@ join_effect_labels <- function(a, b) {
   if (is_text(a) || is_text(b)) c(label_text(a), label_text(b)) else c(a, b)
 }
 
+check_cell_limit <- function(cells) {
+  if (length(cells$means) > limits$cell_entries) {
+    stop_input(
+      "formula", "has effects whose levels meet in over %s ways. %s %s",
+      with_commas(limits$cell_entries %/% ncol(cells$means)), "That is too many for data in parts.",
+      "Write the effects that have few levels before the bar, as factor(year)."
+    )
+  }
+}
+
 # With two large effects there are about as many cells as rows.
 check_further_levels <- function(effects) {
   levels <- vapply(effects, `[[`, 0, "levels")
@@ -116,7 +120,9 @@ cell_rows <- function(cells, terms, recode, names, folds, control) {
   design <- dense_design(means[, is_column, drop = FALSE], means[, !is_column, drop = FALSE])
   effects <- cross_effects(lapply(cells$labels, code_labels, NULL), terms, NULL)
   check_further_levels(effects)
-  design[c("weights", "repeats", "effects", "control")] <- list(cells$weight, cells$count, effects, control)
+  design[c("weights", "repeats", "effects", "control")] <- list(
+    cells$weight, cells$count, effects, control
+  )
   within <- lapply(cells$within[match(seq_len(max(folds)), folds)], function(problem) {
     unname(recode(reduced_rows(problem)))
   })

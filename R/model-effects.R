@@ -5,7 +5,8 @@
 #   remainders   a design of that. For data in memory it has the data's rows
 #   hold_out     with folds, a function of their places: see hold_out()
 #
-# and the field `absorbed`, which is that of design-absorb.R with the response_spreads() as `spreads`.
+# and the field `absorbed`, which is that of design-absorb.R with the response_spreads() as
+# `spreads`.
 
 # The rows from which effects are absorbed:
 #
@@ -41,19 +42,23 @@ absorb_model <- function(model, rows) {
 response_spreads <- function(rows) {
   design <- replace(rows$design, c("terms", "names", "effects"), list(list(list()), "", NULL))
   between <- reduce_design(design, design$control)$rho
-  within <- lapply(rows$within, function(x) x[, ncol(x) - rev(seq_along(between)) + 1L, drop = FALSE])
+  within <- lapply(rows$within, function(x) {
+    x[, ncol(x) - rev(seq_along(between)) + 1L, drop = FALSE]
+  })
   column_norms(do.call(rbind, c(within, list(between))))
 }
 
-# Returns what absorb_design() does, the `reduced` problem of what the effects leave, and a design of
-# those `remainders`.
+# Returns what absorb_design() does, the `reduced` problem of what the effects leave, and a design
+# of those `remainders`.
 absorb_rows <- function(rows) {
   control <- rows$design$control
   fitted <- absorb_design(rows$design, control)
   rows$design <- fitted$design
   left <- reduce_remainders(rows)
   if (!is.null(rows$within)) {
-    fitted$absorbed$norms <- column_norms(do.call(rbind, c(rows$within, list(fitted$absorbed$norms))))
+    fitted$absorbed$norms <- column_norms(
+      do.call(rbind, c(rows$within, list(fitted$absorbed$norms)))
+    )
   }
   left$reduced <- without_spanned(left$reduced, fitted$absorbed, control)
   c(fitted, left)

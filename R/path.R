@@ -31,6 +31,13 @@
 #'   are pooled over the predicted rows. The folds are in the order of their ids, or of their
 #'   levels.
 #'
+#' @section Absorbed effects:
+#' The effects after a bar (see [absorbed_effects()]) are never shrunk. Cross-validation fits them
+#' again to each set of training rows, and a row that is held out has the effects that those rows
+#' give it. They give none if they lack one of its levels, or do not connect its levels, as when the
+#' folds are whole workers or later years. Such rows get effects that are fitted to just those rows
+#' of their fold, so their error measures the slopes alone.
+#'
 #' @section Default lambdas:
 #' There are 100, evenly spaced in the logarithm. The first is the least whose fit leaves every
 #' coefficient in `on` at zero or, if `constraint` forbids that, the one from which the fit stops

@@ -9,7 +9,8 @@
 #' @param max_iter The most iterations: passes over the data for a high-precision method, and
 #'   mini-batches for a stochastic one. `NULL` means 500 passes, or batches of about
 #'   100,000 rows for each column (up to ten times more for a small `tol`),
-#'   and at least 20 times the data.
+#'   and at least 20 times the data. It also limits the iteration of
+#'   [absorbed effects][absorbed_effects], for which `NULL` means 5,000.
 #' @param sketch The random sketch that gives the preconditioner: `"sparse_sign"`, `"countsketch"`,
 #'   `"srht"` or `"gaussian"`. See [sketch_rows()].
 #' @param sketch_size Rows in the sketch, at least the number of columns. `NULL` picks it from the

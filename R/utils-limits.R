@@ -2,7 +2,7 @@
 limits <- list(
   columns = 10000, sketch_entries = 1e9, copied_entries = 4e9, fold_entries = 2.5e8,
   path_values = 1e6, path_entries = 2.5e8,
-  effect_entries = 1e9, effect_iterations = 5000L, factored_levels = 1000L,
+  effect_entries = 1e9, cell_entries = 2.5e8, effect_iterations = 5000L, factored_levels = 1000L,
   string_bytes = 1e5, string_depth = 50L, threads = 1024,
   shape_entries = 1e7, shape_pieces = 400L, shape_rounds = 100L, smoothing_rounds = 50L, survey_values = 1000L
 )

@@ -24,7 +24,9 @@ make_panel <- function(n) {
 cases <- data.frame(
   effects = c("worker", "worker + year + firm", "worker + year + ring"), target = c(3, 2, 10)
 )
-formulas <- lapply(paste("y ~", paste0("x", 1:10, collapse = " + "), "|", cases$effects), as.formula)
+formulas <- lapply(
+  paste("y ~", paste0("x", 1:10, collapse = " + "), "|", cases$effects), as.formula
+)
 own_fit <- function(formula) sketchlm(formula, data, control = list(threads = 2))
 
 data <- make_panel(1e6)
@@ -36,8 +38,14 @@ for (i in seq_along(formulas)) {
   ))
   stopifnot(fits$own$converged, max(abs(coef(fits$own) - coef(fits$peer))) < 1e-4)
   cases$seconds[i] <- times[["own"]]
-  cat(sprintf("%s: sketchlm %.3g s, feols %.3g s\n", cases$effects[i], times[["own"]], times[["peer"]]))
-  report("  times as fast as feols() at 1e6 rows", times[["peer"]] / times[["own"]], cases$target[i])
+  cat(
+    sprintf(
+      "%s: sketchlm %.3g s, feols %.3g s\n", cases$effects[i], times[["own"]], times[["peer"]]
+    )
+  )
+  report(
+    "  times as fast as feols() at 1e6 rows", times[["peer"]] / times[["own"]], cases$target[i]
+  )
 }
 
 rm(fits)
@@ -49,5 +57,8 @@ for (i in seq_along(formulas)) {
   fit <- NULL
   bytes <- peak_memory(function() fit <<- own_fit(formulas[[i]]))
   tables <- sum(vapply(fit$absorbed$effects, function(effect) 8 * length(effect$table), 0))
-  report("  vectors of length n beyond the data and the levels' effects", (bytes - tables) / 8e7, at_most = 6)
+  report(
+    "  vectors of length n beyond the data and the levels' effects", (bytes - tables) / 8e7,
+    at_most = 6
+  )
 }

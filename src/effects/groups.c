@@ -101,18 +101,6 @@ static ALWAYS_INLINE void add_to_row(const grouped_rows *by, int row, double tim
     out[unknown[o]] = lanes_add(out[unknown[o]], times, value);
 }
 
-/* The lanes of more levels than this outgrow the cache, and are fetched some rows ahead. */
-enum { CACHED_LEVELS = 1 << 13, ROWS_AHEAD = 32 };
-
-static ALWAYS_INLINE void fetch_rows(const grouped_rows *by, size_t first, size_t end,
-                                     const lanes *x, const lanes *out) {
-  end = min_size(end, (size_t)by->start[by->count]);
-  for (size_t entry = first * by->others; entry < end * by->others; entry++) {
-    __builtin_prefetch(x + by->unknown[entry]);
-    __builtin_prefetch(out + by->unknown[entry], 1);
-  }
-}
-
 /* `others` and `weight` repeat those of `shared`. Where they are constants, the loops unroll. */
 static ALWAYS_INLINE void multiply(const grouped_rows *shared, size_t others, double *weight,
                                    const lanes *x, lanes *out) {
@@ -122,8 +110,6 @@ static ALWAYS_INLINE void multiply(const grouped_rows *shared, size_t others, do
   for (size_t g = 0; g < by->count; g++) {
     if (!by->varies[g]) continue;
     const int first = by->start[g], end = by->start[g + 1];
-    if (by->unknowns > CACHED_LEVELS)
-      fetch_rows(by, (size_t)first + ROWS_AHEAD, (size_t)end + ROWS_AHEAD, x, out);
     const lanes origin = row_sum(by, first, x, (lanes){{0}});
     const lanes mean = group_mean(by, g, x, origin);
     for (int row = first; row < end; row++)

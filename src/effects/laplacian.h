@@ -1,7 +1,7 @@
 /* A sampled Cholesky factor of the Laplacian of a weighted graph.
  *
  * Eliminating a vertex joins all its neighbours to each other. In place of that clique goes a
- * random tree that equals it on average (Kyng and Sachdeva, 2016; Gao, Kyng and Spielman, 2023). So
+ * random tree that equals it on average (the method AC(k) of Gao, Kyng and Spielman). So
  * the edges never multiply and the graph stays connected. As a preconditioner it is about as good
  * for a long ring as for a well-connected graph. The draws are fixed, so a fit needs no seed for
  * them. */

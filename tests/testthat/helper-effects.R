@@ -29,7 +29,10 @@ dummy_formula <- function(formula) {
 expect_dummy_fit <- function(fit, reference, tolerance = 1e-9) {
   slopes <- rownames(as.matrix(coef(fit)))
   expect_true(fit$converged)
-  expect_equal(c(as.matrix(coef(fit))), c(as.matrix(coef(reference))[slopes, , drop = FALSE]), tolerance = tolerance)
+  expect_equal(
+    c(as.matrix(coef(fit))), c(as.matrix(coef(reference))[slopes, , drop = FALSE]),
+    tolerance = tolerance
+  )
   expect_equal(df.residual(fit), df.residual(reference))
   expect_equal(nobs(fit), nobs(reference))
   expect_equal(deviance(fit), deviance(reference), tolerance = tolerance)
@@ -41,7 +44,9 @@ expect_dummy_fit <- function(fit, reference, tolerance = 1e-9) {
   }
   if (is.null(fit$penalty) && length(slopes) > 0L) {
     own <- vcov(fit)
-    expect_equal(own, vcov(reference)[rownames(own), rownames(own), drop = FALSE], tolerance = 10 * tolerance)
+    expect_equal(
+      own, vcov(reference)[rownames(own), rownames(own), drop = FALSE], tolerance = 10 * tolerance
+    )
   }
 }
 

@@ -54,9 +54,13 @@ effect_methods <- list(
   `marginaleffects::get_coef` = function(fit) marginaleffects::get_coef(fit)[slopes],
   `marginaleffects::get_vcov` = function(fit) in_block(marginaleffects::get_vcov(fit)),
   `marginaleffects::set_coef` = function(fit) {
-    signif(unlist(marginaleffects::avg_slopes(fit, variables = slopes)[c("estimate", "std.error")]), 4L)
+    signif(
+      unlist(marginaleffects::avg_slopes(fit, variables = slopes)[c("estimate", "std.error")]), 4L
+    )
   },
-  `modelsummary::glance_custom` = function(fit) modelsummary::get_gof(fit)[c("logLik", "r.squared", "nobs")],
+  `modelsummary::glance_custom` = function(fit) modelsummary::get_gof(
+    fit
+  )[c("logLik", "r.squared", "nobs")],
   `multcomp::modelparm` = function(fit) summary(multcomp::glht(fit, "x - z = 0"))$test$pvalues,
   `parameters::equivalence_test` = function(fit) tail(parameters::equivalence_test(fit)$CI_low, 2L),
   `parameters::model_parameters` = function(fit) tail(c(parameters::model_parameters(fit)$p), 2L),
@@ -80,7 +84,9 @@ test_that("every method for fits is listed as right or as refused under absorbed
   folder <- system.file(package = "sketchlm")
   methods <- parseNamespaceFile(basename(folder), dirname(folder))$S3methods
   methods <- methods[methods[, 2L] == "sketchlm", ]
-  generics <- ifelse(is.na(methods[, 4L]), methods[, 1L], paste0(methods[, 4L], "::", methods[, 1L]))
+  generics <- ifelse(
+    is.na(methods[, 4L]), methods[, 1L], paste0(methods[, 4L], "::", methods[, 1L])
+  )
   expect_setequal(generics, names(effect_methods))
 })
 
@@ -94,7 +100,9 @@ for (generic in names(effect_methods)) {
     if (is.character(case)) {
       return(expect_refusal(get(paste0(tail(parts, 1L), ".sketchlm"))(fit), case))
     }
-    dummies <- do.call("sketchlm", list(y ~ factor(worker) + firm + x + z, data, weights = quote(w)))
+    dummies <- do.call(
+      "sketchlm", list(y ~ factor(worker) + firm + x + z, data, weights = quote(w))
+    )
     expect_equal(case(fit), case(dummies), ignore_attr = "heading")
   })
 }
@@ -123,7 +131,9 @@ test_that("modelsummary has a row for each effect, and their clustered errors", 
   row <- function(term) unlist(table[table$term == term, -(1:3)], use.names = FALSE)
   expect_identical(row("FE: worker"), c("", "X", "X"))
   expect_identical(row("FE: firm:g"), c("", "", "X"))
-  expect_equal(as.double(row("R2 Within")[2L]), summary(fits[[2L]])$within.r.squared, tolerance = 1e-2)
+  expect_equal(
+    as.double(row("R2 Within")[2L]), summary(fits[[2L]])$within.r.squared, tolerance = 1e-2
+  )
   errors <- vapply(fits, function(fit) sqrt(vcov(fit, cluster = ~worker)["x", "x"]), 0)
   expect_identical(row("x")[c(2, 4, 6)], sprintf("(%.6f)", errors))
 })

@@ -57,7 +57,8 @@ test_that("long ids keep every digit", {
 test_that("a bar between logical values stays `or`, with a warning whose advice works", {
   data <- transform(worker_panel(), a = x > 0, b = z > 2, wet = firm == "f01")
   formulas <- c(
-    y ~ a | b, y ~ x > 0 | !b, y ~ a | b | wet, y ~ a & wet | firm %in% c("f02", "f03"), y ~ z + (a | b)
+    y ~ a | b, y ~ x > 0 | !b, y ~ a | b | wet, y ~ a & wet | firm %in% c("f02", "f03"),
+    y ~ z + (a | b)
   )
   for (formula in formulas) {
     expect_warning(fit <- sketchlm(formula, data), "logical `or`", class = "sketchlm_warning_bar")
@@ -66,9 +67,13 @@ test_that("a bar between logical values stays `or`, with a warning whose advice 
   }
   expect_warning(fit <- sketchlm(y ~ a | b, data), "I(a | b)", fixed = TRUE)
   expect_equal(fitted(expect_silent(sketchlm(y ~ I(a | b), data))), fitted(fit))
-  expect_equal(fitted(expect_silent(sketchlm(y ~ a | factor(b), data))), fitted(lm(y ~ a + b, data)))
+  expect_equal(
+    fitted(expect_silent(sketchlm(y ~ a | factor(b), data))), fitted(lm(y ~ a + b, data))
+  )
   expect_equal(fitted(expect_silent(sketchlm(y ~ x | b, data))), fitted(lm(y ~ x + b, data)))
-  expect_equal(fitted(expect_silent(sketchlm(y ~ a | year, data))), fitted(lm(y ~ a + factor(year), data)))
+  expect_equal(
+    fitted(expect_silent(sketchlm(y ~ a | year, data))), fitted(lm(y ~ a + factor(year), data))
+  )
   expect_warning(from_source <- sketchlm(y ~ a | b, split_source(data, data$year)), "logical `or`")
   expect_equal(coef(from_source), coef(fit))
 })
@@ -93,7 +98,9 @@ test_that("what is not supported is refused by name", {
   fit <- sketchlm(y ~ x | firm, data)
   expect_refusal(add_rows(fit, data), "absorbed effects")
   expect_refusal(sketchlm(y ~ x, from_fits(fit)), "absorbed effects")
-  expect_refusal(sketchlm(y ~ x | firm, from_fits(sketchlm(y ~ x + firm, data))), "absorbed effects")
+  expect_refusal(
+    sketchlm(y ~ x | firm, from_fits(sketchlm(y ~ x + firm, data))), "absorbed effects"
+  )
   expect_equal(coef(sketchlm(y ~ x | data[, "firm"], data)), coef(fit))
 })
 
@@ -103,16 +110,21 @@ test_that("update() changes either side of the bar", {
   changes <- list(
     list(. ~ . - z, y ~ x | worker + firm^g), list(log(w) ~ ., log(w) ~ x + z | worker + firm^g),
     list(~ . + w, y ~ x + z + w | worker + firm^g), list(. ~ . | year, y ~ x + z | year),
-    list(. ~ . | . + year, y ~ x + z | worker + firm:g + year), list(". ~ z | . - firm:g", y ~ z | worker),
+    list(. ~ . | . + year, y ~ x + z | worker + firm:g + year),
+    list(". ~ z | . - firm:g", y ~ z | worker),
     list(. ~ . | 0, y ~ x + z)
   )
   for (change in changes) {
     expect_identical(deparse(formula(update(fit, change[[1L]]))), deparse(change[[2L]]))
   }
-  expect_identical(coef(update(sketchlm(y ~ x, data), . ~ . | firm)), coef(sketchlm(y ~ x | firm, data)))
+  expect_identical(
+    coef(update(sketchlm(y ~ x, data), . ~ . | firm)), coef(sketchlm(y ~ x | firm, data))
+  )
   expect_identical(coef(update(update(fit, . ~ . - z), . ~ . + z)), coef(fit))
   expect_identical(coef(sketchlm(terms(fit), data, nonneg("z"))), coef(fit))
   stepped <- step(sketchlm(y ~ x + w | worker, data), scope = ~ x + z + w, trace = 0)
-  reference <- step(lm(y ~ factor(worker) + x + w, data), list(lower = ~ factor(worker), upper = ~ . + z), trace = 0)
+  reference <- step(
+    lm(y ~ factor(worker) + x + w, data), list(lower = ~ factor(worker), upper = ~ . + z), trace = 0
+  )
   expect_dummy_fit(stepped, reference)
 })

@@ -4,9 +4,13 @@ test_that("connected effects are the coefficients of their dummies", {
   expected <- coef(lm(y ~ 0 + firm + factor(worker) + factor(year) + x, data))
   expect_named(effects, c("firm", "worker", "year"))
   expect_named(effects$worker, as.character(1:40))
-  expect_equal(unname(c(effects$firm, effects$worker[-1L], effects$year[-1L])), unname(head(expected, -1L)))
+  expect_equal(
+    unname(c(effects$firm, effects$worker[-1L], effects$year[-1L])), unname(head(expected, -1L))
+  )
   expect_identical(effects$year[["2001"]], 0)
-  expect_output(print(effects), "`firm` include the intercept. The first level of\\s`worker` is zero")
+  expect_output(
+    print(effects), "`firm` include the intercept. The first level of\\s`worker` is zero"
+  )
   both <- absorbed_effects(sketchlm(cbind(z, y) ~ x | firm + worker + year, data))
   expect_equal(both$worker[, "y"], effects$worker)
   expect_refusal(absorbed_effects(sketchlm(y ~ x, data)), "no absorbed effects")
@@ -24,7 +28,10 @@ test_that("the effects add up to the fitted values, under the normalization that
   components <- attr(effects, "components")$firm
   expect_gt(max(components, na.rm = TRUE), 1L)
   expect_true(all(effects$firm[!duplicated(components) & !is.na(components)] == 0))
-  expect_match(attr(effects, "normalization"), "`firm` is zero in each of its \\d+ connected.*redundant in 1 more way")
+  expect_match(
+    attr(effects, "normalization"),
+    "`firm` is zero in each of its \\d+ connected.*redundant in 1 more way"
+  )
 })
 
 test_that("an unseen level is treated as for any factor", {
@@ -47,7 +54,9 @@ test_that("a prediction that the data does not determine gets a warning", {
   fit <- sketchlm(y ~ x + sex | worker + firm, data)
   expect_equal(expect_silent(predict(fit, data)), fitted(fit))
   moved <- transform(data[c(1, 1), ], firm = data$firm[c(100, 200)])
-  expect_warning(predict(fit, moved), "does not connect .* row 1.1\\.", class = "sketchlm_warning_estimability")
+  expect_warning(
+    predict(fit, moved), "does not connect .* row 1.1\\.", class = "sketchlm_warning_estimability"
+  )
   expect_identical(unname(is.na(predict(fit, moved, rankdeficient = "NA"))), c(FALSE, TRUE))
   expect_warning(predict(fit, split_source(moved, 1)), "does not connect")
   expect_warning(predict(fit, transform(data[1, ], sex = 0)), "aliased columns")
@@ -65,7 +74,9 @@ test_that("a fit without its rows, saved and read again, does all that it did", 
   expect_equal(absorbed_effects(small), absorbed_effects(fit))
   expect_equal(summary(small)$coefficients, summary(fit)$coefficients)
   expect_equal(vcov(small, cluster = ~worker, data = data[200:1, ]), vcov(fit, cluster = ~worker))
-  expect_refusal(vcov(small, cluster = ~worker, data = transform(data, firm = rev(firm))), "must be the data")
+  expect_refusal(
+    vcov(small, cluster = ~worker, data = transform(data, firm = rev(firm))), "must be the data"
+  )
   saved <- unserialize(serialize(fit, NULL))
   rm(data)
   expect_equal(vcov(saved, cluster = ~worker), vcov(fit, cluster = ~worker))

@@ -12,11 +12,12 @@ test_that("clustered errors and their tests are fixest's", {
     y ~ x + z | worker, y ~ x + z | worker + firm + year, y ~ x | firm + industry + year,
     y ~ x + g | worker + industry^year
   )
+  clusters <- c(~worker, ~cohort, ~industry, ~ cohort + firm, ~ worker + firm, ~ industry^year)
   for (formula in formulas) {
     fit <- sketchlm(formula, data, weights = w)
     reference <- fixest::feols(formula, data, weights = ~w, fixef.tol = 1e-11, notes = FALSE)
     expect_equal(nobs(fit) - summary(fit)$absorbed$singletons, nobs(reference))
-    for (cluster in c(~worker, ~cohort, ~industry, ~ cohort + firm, ~ worker + firm, ~ industry^year)) {
+    for (cluster in clusters) {
       # Clustering in two ways can give a variance below zero, of which both warn.
       asked <- fixest::vcov_cluster(cluster, vcov_fix = FALSE)
       expected <- suppressWarnings(fixest::coeftable(summary(reference, vcov = asked)))
@@ -61,7 +62,9 @@ test_that("robust errors and leverages are those of the dummies, or are refused"
     predict(reference, data[1:9, ], se.fit = TRUE, interval = "prediction", weights = 2)
   )
   two <- update(one, . ~ . | . + firm)
-  expect_equal(vcov(two, type = "HC1"), vcov(update(dummies, . ~ . + firm), type = "HC1")[slopes, slopes])
+  expect_equal(
+    vcov(two, type = "HC1"), vcov(update(dummies, . ~ . + firm), type = "HC1")[slopes, slopes]
+  )
   expect_refusal(vcov(two, type = "HC3"), "leverages that HC3 needs")
   expect_refusal(hatvalues(two), "leverages")
   expect_refusal(predict(two, data, se.fit = TRUE), "leverages")
@@ -74,16 +77,23 @@ test_that("tests and exact intervals are those of the dummies", {
   slopes <- c("x", "z", "gb", "gc")
   fit <- sketchlm(y ~ x + z + g | worker + firm, data, nonneg(slopes))
   dummies <- sketchlm(y ~ factor(worker) + firm + x + z + g, data, nonneg(slopes))
-  expect_equal(confint(fit, inference = "exact"), confint(dummies, slopes, inference = "exact"), tolerance = 1e-6)
+  expect_equal(
+    confint(fit, inference = "exact"), confint(dummies, slopes, inference = "exact"),
+    tolerance = 1e-6
+  )
   for (null in c("constraints", "equalities")) {
-    tests <- lapply(list(fit, dummies), function(own) withr::with_seed(1, constraint_test(own, null)))
+    tests <- lapply(list(fit, dummies), function(own) {
+      withr::with_seed(1, constraint_test(own, null))
+    })
     expect_equal(tests[[1L]]$statistic, tests[[2L]]$statistic)
     expect_equal(tests[[1L]]$p.value, tests[[2L]]$p.value, tolerance = 1e-6)
   }
   free <- update(fit, constraint = NULL)
   reference <- lm(y ~ factor(worker) + firm + x + z + g, data)
   expect_equal(anova(free), anova(reference)[-(1:2), ], ignore_attr = "heading")
-  expect_equal(drop1(free, test = "F"), drop1(reference, ~ x + z + g, test = "F"), ignore_attr = "heading")
+  expect_equal(
+    drop1(free, test = "F"), drop1(reference, ~ x + z + g, test = "F"), ignore_attr = "heading"
+  )
   expect_equal(
     anova(update(free, . ~ x | worker), free), anova(lm(y ~ factor(worker) + x, data), reference),
     ignore_attr = "heading"
@@ -98,9 +108,14 @@ test_that("the summary shows the levels, the singletons and both kinds of R-squa
   found <- summary(sketchlm(y ~ x + z | worker + year, data, weights = w))
   whole <- lm(y ~ factor(worker) + factor(year) + x + z, data, weights = w)
   effects <- update(whole, . ~ . - x - z)
-  expect_equal(found[c("r.squared", "adj.r.squared")], summary(whole)[c("r.squared", "adj.r.squared")])
+  expect_equal(
+    found[c("r.squared", "adj.r.squared")], summary(whole)[c("r.squared", "adj.r.squared")]
+  )
   expect_equal(found$within.r.squared, 1 - deviance(whole) / deviance(effects))
   expect_equal(found$adj.within.r.squared, 1 - (sigma(whole) / sigma(effects))^2)
   expect_equal(found$fstatistic[["value"]], anova(effects, whole)$F[2L])
-  expect_output(print(found), "worker \\(60 levels\\) and year \\(4 levels\\).*2 singleton rows.*Within R-squared")
+  expect_output(
+    print(found),
+    "worker \\(60 levels\\) and year \\(4 levels\\).*2 singleton rows.*Within R-squared"
+  )
 })

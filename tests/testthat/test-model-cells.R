@@ -13,20 +13,27 @@ test_that("a source gives the fit in memory, however its rows are cut", {
   data$firm[9] <- data$x[30] <- NA
   data$sex <- data$worker %% 2 / 3
   formulas <- c(
-    y ~ x + g + sex | worker, y ~ x * g + offset(z) | year + firm + worker, cbind(y, z) ~ x | firm:g + worker,
+    y ~ x + g + sex | worker, y ~ x * g + offset(z) | year + firm + worker,
+    cbind(y, z) ~ x | firm:g + worker,
     y ~ 1 | worker + firm
   )
   for (by in list(data$year, data$worker %/% 7, data$g, 1)) {
     for (formula in formulas) {
-      expect_same_effects(sketchlm(formula, split_source(data, by), weights = w), sketchlm(formula, data, weights = w))
+      expect_same_effects(
+        sketchlm(formula, split_source(data, by), weights = w), sketchlm(formula, data, weights = w)
+      )
     }
   }
-  lasso <- l1_penalty(0.1, standardize = TRUE)
   formula <- y ~ x + z + g | worker + firm
-  expect_same_effects(
-    sketchlm(formula, split_source(data, data$year), nonneg("z"), penalty = lasso),
-    sketchlm(formula, data, nonneg("z"), penalty = lasso)
-  )
+  for (standardize in list(TRUE, "weighted")) {
+    lasso <- l1_penalty(0.1, standardize = standardize)
+    fit <- sketchlm(formula, data, nonneg("z"), weights = w, penalty = lasso)
+    expect_same_effects(update(fit, data = split_source(data, data$year)), fit)
+    path <- sketchlm_path(formula, data,
+      standardize = standardize, weights = w, constraint = nonneg("z"), lambda = 1
+    )
+    expect_equal(coef(as_sketchlm(path, 0.1)), coef(fit))
+  }
 })
 
 test_that("one pass keeps a row for each level, however many rows there are", {
@@ -42,7 +49,9 @@ test_that("one pass keeps a row for each level, however many rows there are", {
   expect_equal(coef(fit), coef(lm(y ~ 0 + x, within)))
   expect_equal(df.residual(fit), 120000 - 20001)
   expect_identical(dim(fit$absorbed$effects$id$table), c(2L, 20000L))
-  expect_refusal(sketchlm(y ~ x | id + I(id %/% 1.5), from_chunks(1:2, part)), "limit for the others together")
+  expect_refusal(
+    sketchlm(y ~ x | id + I(id %/% 1.5), from_chunks(1:2, part)), "limit for the others together"
+  )
 })
 
 test_that("a file's dates, codes and long ids are labels, and its rows can be read again", {
@@ -69,7 +78,9 @@ test_that("a file's dates, codes and long ids are labels, and its rows can be re
   weighed <- data[data$w > 0, ]
   expect_equal(predict(fit, weighed), predict(reference, weighed))
   data$id[6:7] <- data$id[11]
-  expect_refusal(vcov(fit, type = "HC1", data = data), "must be the data that the fit was made from")
+  expect_refusal(
+    vcov(fit, type = "HC1", data = data), "must be the data that the fit was made from"
+  )
 })
 
 test_that("a path on a source has the folds of one in memory", {
@@ -78,13 +89,17 @@ test_that("a path on a source has the folds of one in memory", {
   data$w[data$year == 2002] <- 0
   for (folds in c(~fold, ~ I(worker %% 3), ~year)) {
     path <- function(data) {
-      sketchlm_path(y ~ x + z + g | worker + firm, data, lambda = c(0.3, 0.01), folds = folds, weights = w)
+      sketchlm_path(
+        y ~ x + z + g | worker + firm, data, lambda = c(0.3, 0.01), folds = folds, weights = w
+      )
     }
     fields <- c("coefficients", "cv", "deviance")
     expect_equal(path(split_source(data, -data$worker %/% 9))[fields], path(data)[fields])
   }
   withr::local_seed(1)
-  random <- sketchlm_path(y ~ x + z | worker, split_source(data, data$year), lambda = c(9, 0), folds = 5)
+  random <- sketchlm_path(
+    y ~ x + z | worker, split_source(data, data$year), lambda = c(9, 0), folds = 5
+  )
   expect_lt(random$cv$error[2L], random$cv$error[1L])
   expect_gt(random$cv$error[2L], random$deviance[2L] / 200)
 })

@@ -9,8 +9,12 @@ test_that("effects give the fit of lm() with dummies", {
     expect_dummy_fit(sketchlm(formula, data), lm(dummy_formula(formula), data))
   }
   expect_identical(coef(sketchlm(y ~ x | firm^year, data)), coef(sketchlm(y ~ x | firm:year, data)))
-  expect_identical(coef(sketchlm(y ~ 0 + x + g | firm, data)), coef(sketchlm(y ~ x + g | firm, data)))
-  expect_named(coef(sketchlm(y ~ . | worker + firm, data[c("y", "worker", "x", "firm", "z")])), c("x", "z"))
+  expect_identical(
+    coef(sketchlm(y ~ 0 + x + g | firm, data)), coef(sketchlm(y ~ x + g | firm, data))
+  )
+  expect_named(
+    coef(sketchlm(y ~ . | worker + firm, data[c("y", "worker", "x", "firm", "z")])), c("x", "z")
+  )
 })
 
 test_that("weights, offsets, subsets, missing values and several responses work as before", {
@@ -18,7 +22,9 @@ test_that("weights, offsets, subsets, missing values and several responses work 
   data$w[c(3, 11:15)] <- 0
   data$firm[7] <- data$x[20] <- data$worker[31] <- NA
   formula <- y ~ x + offset(z) | worker + firm
-  fit <- sketchlm(formula, data, subset = year != 2003, weights = w, offset = x^2, na.action = na.exclude)
+  fit <- sketchlm(
+    formula, data, subset = year != 2003, weights = w, offset = x^2, na.action = na.exclude
+  )
   reference <- lm(
     y ~ factor(worker) + firm + x + offset(z), data,
     subset = year != 2003, weights = w, offset = x^2, na.action = na.exclude
@@ -27,10 +33,17 @@ test_that("weights, offsets, subsets, missing values and several responses work 
   expect_identical(is.na(residuals(fit)), is.na(residuals(reference)))
   both <- sketchlm(cbind(y, z) ~ x + g | worker + firm, data)
   expect_dummy_fit(both, lm(cbind(y, z) ~ factor(worker) + firm + x + g, data))
-  expect_error(sketchlm(formula, data, na.action = na.fail), "missing values", class = "sketchlm_error_input")
-  expect_error(sketchlm(y ~ z | firm, data, na.action = na.pass), "NA in .*firm.*row 7", class = "sketchlm_error_input")
+  expect_error(
+    sketchlm(formula, data, na.action = na.fail), "missing values", class = "sketchlm_error_input"
+  )
+  expect_error(
+    sketchlm(y ~ z | firm, data, na.action = na.pass), "NA in .*firm.*row 7",
+    class = "sketchlm_error_input"
+  )
   data$z[9] <- Inf
-  expect_error(sketchlm(y ~ z | firm, data), "Inf in column `z`, row 9", class = "sketchlm_error_input")
+  expect_error(
+    sketchlm(y ~ z | firm, data), "Inf in column `z`, row 9", class = "sketchlm_error_input"
+  )
 })
 
 test_that("constraints, shapes and penalties act on the slopes as they do beside dummies", {
@@ -41,10 +54,13 @@ test_that("constraints, shapes and penalties act on the slopes as they do beside
     list(constraint = simplex(on = slopes)), list(constraint = monotone("g")),
     list(constraint = l1_ball(0.5, slopes, standardize = TRUE)),
     list(penalty = l1_penalty(0.05, slopes, standardize = TRUE)),
+    list(penalty = l1_penalty(0.05, slopes, standardize = "weighted")),
     list(penalty = l2_penalty(0.3, slopes), constraint = nonneg("z"))
   )
   for (case in cases) {
-    fit <- sketchlm(y ~ x + z + g | worker + firm, data, case$constraint, weights = w, penalty = case$penalty)
+    fit <- sketchlm(
+      y ~ x + z + g | worker + firm, data, case$constraint, weights = w, penalty = case$penalty
+    )
     reference <- sketchlm(
       y ~ factor(worker) + firm + x + z + g, data, case$constraint,
       weights = w, penalty = case$penalty
@@ -55,7 +71,19 @@ test_that("constraints, shapes and penalties act on the slopes as they do beside
   rising <- shape("z", "increasing")
   fit <- sketchlm(y ~ x + splines::bs(z, 5) | worker + firm, data, rising)
   expect_gt(nrow(fit$active), 0L)
-  expect_dummy_fit(fit, sketchlm(y ~ factor(worker) + firm + x + splines::bs(z, 5), data, rising), 1e-6)
+  expect_dummy_fit(
+    fit, sketchlm(y ~ factor(worker) + firm + x + splines::bs(z, 5), data, rising), 1e-6
+  )
+})
+
+test_that("a smooth curve has the smoothness and the bands that it has beside dummies", {
+  data <- worker_panel()
+  smooth <- smooth_penalty("x")
+  fit <- sketchlm(sin(2 * x) + z ~ splines::bs(x, 8) | worker + firm, data, penalty = smooth)
+  reference <- update(fit, . ~ factor(worker) + firm + . | 0)
+  expect_dummy_fit(fit, reference, 1e-6)
+  expect_equal(fit$edf, reference$edf, tolerance = 1e-6)
+  expect_equal(effect_table(fit, "x"), effect_table(reference, "x"), tolerance = 1e-6)
 })
 
 test_that("a method that is asked for by name iterates on what the effects leave", {
@@ -64,6 +92,11 @@ test_that("a method that is asked for by name iterates on what the effects leave
   fit <- sketchlm(y ~ x + z + g | worker + firm, data, nonneg(), method = "pwGradient")
   expect_gt(fit$iterations, 0)
   expect_dummy_fit(fit, exact)
+  for (method in c("LSQR", "IHS", "pwSVRG")) {
+    fit <- sketchlm(cbind(y, z) ~ x + g | worker + firm, data, method = method)
+    expect_gt(fit$iterations, 0)
+    expect_dummy_fit(fit, update(fit, method = "direct"))
+  }
   data$sex <- data$worker %% 2
   spanned <- sketchlm(y ~ x + sex | worker + firm, data, method = "pwGradient")
   expect_identical(is.na(coef(spanned)), c(x = FALSE, sex = TRUE))
@@ -89,10 +122,16 @@ test_that("a column that the effects span is NA, alone or with other columns", {
   data <- transform(data, mixed = 3 * x - z + size + age, end = start + length)
   fit <- sketchlm(y ~ age + x + size + one + hired + z + mixed | worker + firm + year, data)
   expect_identical(names(which(!is.na(coef(fit)))), c("x", "z"))
-  expect_dummy_fit(fit, lm(y ~ factor(worker) + firm + factor(year) + age + x + size + one + hired + z + mixed, data))
+  expect_dummy_fit(
+    fit,
+    lm(y ~ factor(worker) + firm + factor(year) + age + x + size + one + hired + z + mixed, data)
+  )
   stamps <- sketchlm(y ~ start + end + length | worker + firm, data)
   expect_identical(unname(is.na(coef(stamps))), c(FALSE, FALSE, TRUE))
-  expect_equal(deviance(stamps), deviance(lm(y ~ factor(worker) + firm + I(start - 1.7e12) + length, data)), tolerance = 1e-6)
+  expect_equal(
+    deviance(stamps), deviance(lm(y ~ factor(worker) + firm + I(start - 1.7e12) + length, data)),
+    tolerance = 1e-6
+  )
   held <- sketchlm(y ~ x + size | worker + firm, data, bounds(lower = 2, on = "size"))
   expect_equal(fitted(held), fitted(lm(y ~ factor(worker) + firm + x, data)))
   expect_equal(predict(held, data), fitted(held))
@@ -151,7 +190,9 @@ held_out_error <- function(data, fold, training, slopes) {
   known <- rowSums(abs(t(qr.resid(qr(t(dummies[training, ])), t(own))))) < 1e-8
   errors <- rest(test) - c(own %*% replace(coef(fitted), is.na(coef(fitted)), 0))
   if (!all(known)) {
-    errors[!known] <- lm.wfit(own[!known, , drop = FALSE], rest(test)[!known], test$w[!known])$residuals
+    errors[!known] <- lm.wfit(
+      own[!known, , drop = FALSE], rest(test)[!known], test$w[!known]
+    )$residuals
   }
   c(squares = sum(test$w * errors^2), weight = sum(test$w))
 }
@@ -159,7 +200,9 @@ held_out_error <- function(data, fold, training, slopes) {
 test_that("a path fits the effects again to each set of training rows", {
   data <- worker_panel(30, 4)
   lambda <- c(0.3, 0.01)
-  folds <- list(random = seq_len(120)^2 %% 7 %% 3, by_worker = data$worker %% 3, forward = data$year)
+  folds <- list(
+    random = seq_len(120)^2 %% 7 %% 3, by_worker = data$worker %% 3, forward = data$year
+  )
   for (name in names(folds)) {
     data$fold <- folds[[name]]
     forward <- name == "forward"
@@ -172,7 +215,9 @@ test_that("a path fits the effects again to each set of training rows", {
     errors <- vapply(lambda, function(value) {
       slopes <- function(train) {
         lasso <- l1_penalty(value, c("x", "z"))
-        coef(sketchlm(y ~ factor(worker) + firm + x + z, train, weights = w, penalty = lasso))[c("x", "z")]
+        coef(
+          sketchlm(y ~ factor(worker) + firm + x + z, train, weights = w, penalty = lasso)
+        )[c("x", "z")]
       }
       sums <- rowSums(vapply(tested, function(fold) {
         held_out_error(data, fold, if (forward) data$fold < fold else data$fold != fold, slopes)
@@ -186,7 +231,9 @@ test_that("a path fits the effects again to each set of training rows", {
 test_that("a point of a path is the fit with that penalty", {
   data <- worker_panel()
   path <- sketchlm_path(y ~ x + z + g | worker + firm, data, lambda = c(0.2, 0.05))
-  fit <- sketchlm(y ~ x + z + g | worker + firm, data, penalty = l1_penalty(0.05, standardize = TRUE))
+  fit <- sketchlm(
+    y ~ x + z + g | worker + firm, data, penalty = l1_penalty(0.05, standardize = TRUE)
+  )
   expect_equal(coef(path, lambda = 0.05), coef(fit))
   expect_equal(predict(path, data, lambda = 0.05), fitted(fit))
   point <- as_sketchlm(path, 0.05)

@@ -43,7 +43,9 @@ test_that("each route leaves the residuals of the dummies, and finds their rank"
     for (most_factored in c(1000, 0)) {
       found <- absorb_columns(x, labels, weights, most_factored = most_factored)
       routes <- c(routes, found$absorbed$route)
-      expect_lt(max(abs(t(found$remainders - expected$residuals)) / apply(x, 2L, sd)), 1e-10, label = name)
+      expect_lt(
+        max(abs(t(found$remainders - expected$residuals)) / apply(x, 2L, sd)), 1e-10, label = name
+      )
       expect_identical(found$absorbed$rank, expected$rank, label = name)
       expect_identical(found$absorbed$shortfall, 0)
     }
@@ -94,7 +96,9 @@ test_that("signatures tell which sums of effects the rows determine", {
     found <- absorb_columns(cbind(seq_along(labels[[1L]]) + 0), labels)
     # New rows have the levels of old ones, but for one effect.
     rows <- sample(length(labels[[1L]]), 60)
-    new <- Map(function(x, f) x[ifelse(seq_along(rows) %% length(labels) == f - 1, rev(rows), rows)], labels, seq_along(labels))
+    new <- Map(function(x, f) {
+      x[ifelse(seq_along(rows) %% length(labels) == f - 1, rev(rows), rows)]
+    }, labels, seq_along(labels))
     dummies <- do.call(cbind, Map(function(x, all) outer(x, unique(all), `==`) + 0, new, labels))
     expected <- colSums(abs(qr.resid(qr(t(dummies_of(labels))), t(dummies)))) < 1e-8
     effects <- Map(function(x, effect) {
@@ -133,7 +137,8 @@ test_that("values of every type are numbered as match() numbers them", {
   withr::local_seed(6)
   pick <- sample(c(1:3000, NA), 9000, TRUE)
   vectors <- list(
-    pick, pick - 1500L, pick * 100000L, pick - 1500, pick / 7, pick * 1e15, as.character(pick), pick > 9,
+    pick, pick - 1500L, pick * 100000L, pick - 1500, pick / 7, pick * 1e15, as.character(pick),
+    pick > 9,
     c(0, -0, Inf, -Inf, 2^40, -2^40, 0), c(NA, NA), integer()
   )
   for (x in vectors) {
