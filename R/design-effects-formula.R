@@ -43,24 +43,14 @@ instruments_refusal <- paste(
 
 split_formula <- function(formula) {
   if (is_call_to(formula[[2L]], "~")) stop_input("formula", instruments_refusal)
-  inner <- Find(is.call, lapply(bar_sides(formula[[3L]]), inner_bar))
-  if (!is.null(inner) && (is.numeric(inner[[2L]]) || is_call_to(inner[[2L]], "+"))) {
-    stop_input(
-      "formula", "has `(%s)`, but sketchlm does not support random effects. %s", deparse1(inner),
-      "To absorb fixed effects, end the formula with a bar and no parentheses, as in y ~ x | firm."
-    )
-  }
-  if (!is.null(inner)) warn_of_or(inner)
+  check_inner_bar(Find(is.call, lapply(bar_sides(formula[[3L]]), inner_bar)))
   if (!has_bar(formula)) {
     return(formula)
   }
   formula <- whole <- joined_formula(formula)
   sides <- bar_sides(formula[[3L]])
-  not_logical <- function(side) {
-    is_call_to(side, c("+", "-", "*", "/", ":", "^", "factor", "as.factor")) || is.numeric(side)
-  }
-  may_be_or <- !any(vapply(sides, not_logical, NA), c(".", "~") %in% all.names(formula[[3L]]))
-  refusal <- if (length(sides) > 2L || "~" %in% all.names(formula[[3L]])) instruments_refusal
+  may_be_or <- all(vapply(sides, may_be_logical, NA))
+  refusal <- if (any(length(sides) > 2L, "~" %in% all.names(formula[[3L]]))) instruments_refusal
   if (!is.null(refusal) && !may_be_or) stop_input("formula", refusal)
   # A formula would read a test of membership as nesting.
   for (i in which(may_be_or & vapply(sides, is_call_to, NA, "%in%"))) {
@@ -72,6 +62,26 @@ split_formula <- function(formula) {
   if (attr(plain, "intercept") == 0L) formula[[3L]] <- call("+", sides[[1L]], 1)
   effects <- parse_effects(Reduce(function(a, b) call("+", a, b), sides[-1L]))
   structure(formula, effects = c(effects, list(as_or = if (may_be_or) whole, refusal = refusal)))
+}
+
+may_be_logical <- function(side) {
+  !any(
+    is_call_to(side, c("+", "-", "*", "/", ":", "^", "factor", "as.factor")), is.numeric(side),
+    c(".", "~") %in% all.names(side)
+  )
+}
+
+check_inner_bar <- function(bar) {
+  if (is.null(bar)) {
+    return()
+  }
+  if (is.numeric(bar[[2L]]) || is_call_to(bar[[2L]], "+")) {
+    stop_input(
+      "formula", "has `(%s)`, but sketchlm does not support random effects. %s", deparse1(bar),
+      "To absorb fixed effects, end the formula with a bar and no parentheses, as in y ~ x | firm."
+    )
+  }
+  warn_of_or(bar)
 }
 
 # The first bar that stands in parentheses among the terms, as in y ~ x + (1 | g), or NULL.

@@ -31,6 +31,11 @@
 #' An offset is thus no part of what the model explains, in R-squared or in the F statistic. That is
 #' how newer versions of `summary.lm()` count. In R 4.2 and before it leaves the offset in the
 #' fitted values, and gives other numbers.
+#'
+#' With [absorbed effects][absorbed_effects], R-squared is that of the model with their dummies. The
+#' summary also has `within.r.squared` and `adj.within.r.squared`, for which TSS is what the effects
+#' alone leave, and its F statistic tests the slopes. `absorbed` has the number of `levels` of each
+#' effect, the number of `singletons`, and the `rank` of the effects.
 #' @return `summary()` gives a list with the fields of [summary.lm()]. It also has `held`, which
 #'   tells for each row of `coefficients` whether the constraints fix it; `test_df`, the degrees of
 #'   freedom of the tests; and with clusters, their numbers in `clusters`. A fit without rows has no

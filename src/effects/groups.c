@@ -19,7 +19,7 @@ static grouped_rows lay_out(const design *a, const level_totals *totals) {
 /* start[g + 1] comes in as the place of group g's next row. */
 static void place_rows(panel *p, grouped_rows *by) {
   const absorbed_effect *const effects = p->source->effects;
-  const double *const w = panel_weights(p);
+  const double *const w = by->weight ? panel_weights(p) : NULL;
   for (size_t i = 0; i < p->rows.count; i++) {
     if (w && !(w[i] > 0)) continue;
     const size_t row = source_row(p->rows, i);

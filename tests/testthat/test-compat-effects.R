@@ -58,9 +58,9 @@ effect_methods <- list(
       unlist(marginaleffects::avg_slopes(fit, variables = slopes)[c("estimate", "std.error")]), 4L
     )
   },
-  `modelsummary::glance_custom` = function(fit) modelsummary::get_gof(
-    fit
-  )[c("logLik", "r.squared", "nobs")],
+  `modelsummary::glance_custom` = function(fit) {
+    modelsummary::get_gof(fit)[c("logLik", "r.squared", "nobs")]
+  },
   `multcomp::modelparm` = function(fit) summary(multcomp::glht(fit, "x - z = 0"))$test$pvalues,
   `parameters::equivalence_test` = function(fit) tail(parameters::equivalence_test(fit)$CI_low, 2L),
   `parameters::model_parameters` = function(fit) tail(c(parameters::model_parameters(fit)$p), 2L),
