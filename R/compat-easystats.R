@@ -7,6 +7,20 @@ find_statistic.sketchlm <- function(x, ...) {
   "t-statistic"
 }
 
+# Absorbed effects are given apart, as for fixest, so that they are not taken for numeric
+# predictors.
+#' @exportS3Method insight::find_formula
+find_formula.sketchlm <- function(x, ...) {
+  check_format_version(x, "x")
+  formulas <- NextMethod()
+  if (has_effects(x)) {
+    formulas$conditional <- stats::formula(x$terms)
+    written <- hats_as_colons(effects_of(x$terms)$written)
+    formulas$cluster <- stats::as.formula(call("~", written), environment(x$terms))
+  }
+  formulas
+}
+
 #' @exportS3Method insight::n_parameters
 n_parameters.sketchlm <- function(x, remove_nonestimable = FALSE, ...) {
   check_fit(x, "n_parameters()", "one response", "x")
@@ -127,7 +141,9 @@ glance_custom.sketchlm <- function(x, ...) {
   }
   rows <- data.frame(logLik = c(stats::logLik(x)))
   if (has_effects(x)) {
-    rows[c("r2.within", "r2.within.adjusted")] <- summary(x)[c("within.r.squared", "adj.within.r.squared")]
+    rows[c("r2.within", "r2.within.adjusted")] <- summary(
+      x
+    )[c("within.r.squared", "adj.within.r.squared")]
     rows[paste("FE:", names(x$absorbed$effects))] <- "X"
   }
   rows

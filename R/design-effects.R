@@ -88,6 +88,16 @@ labels_at <- function(x, rows) {
   }
 }
 
+warn_of_rounded_labels <- function(effects) {
+  is_long <- function(x) is_plain_number(x) && any(is_rounded(x))
+  for (name in names(Filter(function(effect) any(vapply(effect$labels, is_long, NA)), effects))) {
+    warning(new_condition(c("sketchlm_warning_labels", "sketchlm_warning", "warning"), sprintf(
+      "The labels of `%s` are doubles of 16 digits or more, so rounding may have merged some. %s",
+      name, "Read them as text or as integer64."
+    )))
+  }
+}
+
 # The cells of two effects, as an effect.
 cross_labels <- function(a, b, rows) {
   cells <- number_values(a$codes, rows, b$codes)

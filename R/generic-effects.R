@@ -77,10 +77,10 @@
 #' [sketchlm_control()] limits it. If the bound stays above `1e-9`, the fit warns, and `converged`
 #' is `FALSE`.
 #'
-#' @return A list with a named vector for each effect, in the order of its levels. With several
-#'   responses each is a matrix, with a column for each response. The attribute `"normalization"`
-#'   states the normalization in words, and `"components"` has the connected component of each level
-#'   of each effect but the first.
+#' @return A list with a named vector for each effect, in the order of its levels. More than 100,000
+#'   levels of text are sorted as in the C locale. With several responses each is a matrix, with a
+#'   column for each response. The attribute `"normalization"` states the normalization in words,
+#'   and `"components"` has the connected component of each level of each effect but the first.
 #' @seealso [sketchlm()], [summary.sketchlm()]
 #' @examples
 #' fit <- sketchlm(weight ~ Time + I(Time^2) | Chick, ChickWeight, nonneg())
@@ -101,7 +101,7 @@ absorbed_effects <- function(fit) {
   effects <- fit$absorbed$effects
   x <- zero_aliased(as.matrix(fit$coefficients))
   values <- lapply(effects, function(effect) crossprod(effect$table, rbind(-x, diag(ncol(x)))))
-  orders <- lapply(effects, function(effect) do.call(order, unname(effect$labels)))
+  orders <- lapply(effects, level_order)
   components <- list()
   for (link in rev(fit$absorbed$links)) {
     sorted <- orders[[link$child]]
@@ -123,6 +123,15 @@ absorbed_effects <- function(fit) {
     components = components[intersect(names(effects), names(components))],
     class = "sketchlm_effects"
   )
+}
+
+# The order of factor(). The locale's is too slow for very many texts, which go by their bytes.
+level_order <- function(effect) {
+  many <- length(effect$weight) > 1e5
+  labels <- lapply(unname(effect$labels), function(x) {
+    if (many && is.character(x)) enc2utf8(x) else x
+  })
+  do.call(order, c(labels, method = if (many) "radix" else "shell"))
 }
 
 describe_normalization <- function(absorbed) {

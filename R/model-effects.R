@@ -23,6 +23,7 @@ absorb_model <- function(model, rows) {
   control <- rows$design$control
   whole <- absorb_rows(rows)
   warn_unless_absorbed(whole$absorbed$shortfall, control)
+  warn_of_rounded_labels(whole$absorbed$effects)
   model[c("reduced", "remainders")] <- whole[c("reduced", "remainders")]
   whole$absorbed$spreads <- response_spreads(rows)
   model$fields$absorbed <- whole$absorbed

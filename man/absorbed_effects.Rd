@@ -20,10 +20,10 @@ absorbed_effects(fit)
 \item{...}{Passed to \code{\link[=print]{print()}}.}
 }
 \value{
-A list with a named vector for each effect, in the order of its levels. With several
-responses each is a matrix, with a column for each response. The attribute \code{"normalization"} states
-the normalization in words, and \code{"components"} has the connected component of each level of each
-effect but the first.
+A list with a named vector for each effect, in the order of its levels. More than 100,000
+levels of text are sorted as in the C locale. With several responses each is a matrix, with a
+column for each response. The attribute \code{"normalization"} states the normalization in words,
+and \code{"components"} has the connected component of each level of each effect but the first.
 }
 \description{
 In \code{sketchlm(y ~ x | worker + firm)}, each variable after the bar has an effect for each of its
@@ -46,42 +46,44 @@ that the effects span, such as a worker's sex, has the coefficient \code{NA}. It
 \code{. ~ . | 0} drops them all.
 
 Varying slopes such as \code{worker[age]}, instruments, and effects in \code{sketchglm()} are refused. If
-there is just one variable on each side of the bar and both are logical, the bar is R's \code{or}, with
-a warning. Write \code{I(a | b)} for that, and \code{y ~ a | factor(b)} for an effect.
+there is just one variable on each side of the bar and both are logical, the bar is R's \code{or},
+with a warning. Write \code{I(a | b)} for that, and \code{y ~ a | factor(b)} for an effect.
 }
 
 \section{Normalization}{
 
-With several effects, only their sum in a row is determined. The first effect holds the intercept.
-Each later one is paired with another effect, and its first level is set to zero in each connected
-component of that pair. Two levels are connected if a row has both, or through a chain of such
-rows. Levels in different components cannot be compared. For two connected effects these are the
-coefficients of \code{lm(y ~ 0 + worker + firm + x)}.
+With several effects, only their sum in a row is determined. The first effect holds the
+intercept. Each later one is paired with another effect, and its first level is set to zero in
+each connected component of that pair. Two levels are connected if a row has both, or through a
+chain of such rows. Levels in different components cannot be compared. For two connected effects
+these are the coefficients of \code{lm(y ~ 0 + worker + firm + x)}.
 
 Three or more effects can be redundant in further ways, as age, period and cohort are. The result
-is then one of several that fit equally well, and says so. A level whose rows all have weight zero
-has the effect \code{NA}.
+is then one of several that fit equally well, and says so. A level whose rows all have weight
+zero has the effect \code{NA}.
 }
 
 \section{Standard errors}{
 
 Plain errors, \code{"HC0"} and \code{"HC1"} are those of \code{lm()} with dummies. Their degrees of freedom take
-out the exact rank of the dummies. If three or more large effects make that too costly to find, the
-summary says so, and the errors may be slightly too large.
+out the exact rank of the dummies. If three or more large effects make that too costly to find,
+the summary says so, and the errors may be slightly too large.
 
-A singleton is the only row of some level, or becomes that once other singletons are left out. The
-effects fit it exactly. It counts in \code{\link[=nobs]{nobs()}}, as in \code{lm()}.
+A singleton is the only row of some level, or becomes that once other singletons are left out.
+The effects fit it exactly. It counts in \code{\link[=nobs]{nobs()}}, as in \code{lm()}.
 
 Clustered errors are those of fixest 0.14. They leave out the singletons, and are multiplied by
-\eqn{(n - 1) / (n - K) \cdot G / (G - 1)}{(n - 1) / (n - K) * G / (G - 1)}. \eqn{G} is the number of
-clusters, or the least number among several cluster variables, and tests have \eqn{G - 1} degrees of
-freedom. \eqn{K} counts the slopes, the intercept, and all levels but one of each effect that is not
-nested in a cluster variable. Ask for them as in \code{summary(fit, cluster = ~firm)}. The functions of
-the sandwich package that are not generic, such as \code{vcovCL()}, count only the slopes.
+\eqn{(n - 1) / (n - K) \cdot G / (G - 1)}{(n - 1) / (n - K) * G / (G - 1)}. \eqn{G} is the number
+of clusters, or the least number among several cluster variables, and tests have \eqn{G - 1}
+degrees of freedom. \eqn{K} counts the slopes, the intercept, and all levels but one of each
+effect that is not nested in a cluster variable. As in fixest, if each cluster variable is itself
+an effect, only the effects that name one count as nested. Ask for these errors as in
+\code{summary(fit, cluster = ~firm)}. The functions of the sandwich package that are not generic, such
+as \code{vcovCL()}, count only the slopes.
 
 Leverages are known only with one effect. With more, \code{hatvalues()} and the other measures of
-influence, \code{"HC2"}, \code{"HC3"} and the standard errors of predictions are refused. Whatever needs the
-dummies themselves is always refused, such as \code{\link[=as_lm]{as_lm()}}, emmeans and \code{\link[=add_rows]{add_rows()}}.
+influence, \code{"HC2"}, \code{"HC3"} and the standard errors of predictions are refused. Whatever needs
+the dummies themselves is always refused, such as \code{\link[=as_lm]{as_lm()}}, emmeans and \code{\link[=add_rows]{add_rows()}}.
 }
 
 \section{Predictions}{
@@ -94,17 +96,17 @@ normalization. That gives a warning, which \code{rankdeficient} controls.
 \section{Data in parts}{
 
 For the \link{sources}, one pass keeps the means of each combination of levels that occurs. With one
-effect, memory therefore grows with its levels and not with the rows. One effect may have any number
-of levels, and the others may have 10,000 together. If their combinations are nearly as many as the
-rows, write those with few levels before the bar, as \code{factor(year)}.
+effect, memory therefore grows with its levels and not with the rows. One effect may have any
+number of levels, and the others may have 10,000 together. If their combinations are nearly as
+many as the rows, write those with few levels before the bar, as \code{factor(year)}.
 }
 
 \section{Accuracy}{
 
 One effect is subtracted exactly. With more, an iteration goes on until its bound on the error in
 each column is about \code{1e-12} of what the effects leave of that column. \code{max_iter} of
-\code{\link[=sketchlm_control]{sketchlm_control()}} limits it. If the bound stays above \code{1e-9}, the fit warns, and \code{converged} is
-\code{FALSE}.
+\code{\link[=sketchlm_control]{sketchlm_control()}} limits it. If the bound stays above \code{1e-9}, the fit warns, and \code{converged}
+is \code{FALSE}.
 }
 
 \examples{

@@ -33,7 +33,8 @@ sketchlm_fit(
 \arguments{
 \item{formula, subset, weights, offset, contrasts}{As in \code{\link[=lm]{lm()}}. A response such as \code{cbind(y1, y2)}
 fits each of its columns, under the same constraint. A variable may be a sparse matrix of the
-Matrix package, which stays sparse; a term can have one.}
+Matrix package, which stays sparse; a term can have one. Variables after a bar, as in
+\code{y ~ x | worker + firm}, are fixed effects that are absorbed: see \code{\link[=absorbed_effects]{absorbed_effects()}}.}
 
 \item{data}{A data frame, list or environment; or, for data that is not in memory, the paths of
 files one of the \link{sources}, or \code{\link[=from_fits]{from_fits()}}. If it is missing,

@@ -28,7 +28,8 @@ rounding is left, as in an exact fit.}
 \item{max_iter}{The most iterations: passes over the data for a high-precision method, and
 mini-batches for a stochastic one. \code{NULL} means 500 passes, or batches of about
 100,000 rows for each column (up to ten times more for a small \code{tol}),
-and at least 20 times the data.}
+and at least 20 times the data. It also limits the iteration of
+\link[=absorbed_effects]{absorbed effects}, for which \code{NULL} means 5,000.}
 
 \item{sketch}{The random sketch that gives the preconditioner: \code{"sparse_sign"}, \code{"countsketch"},
 \code{"srht"} or \code{"gaussian"}. See \code{\link[=sketch_rows]{sketch_rows()}}.}

@@ -80,6 +80,15 @@ Fits \code{\link[=l1_ball]{l1_ball()}} or \code{\link[=l2_ball]{l2_ball()}} at m
 many strengths, under any other \code{constraint}. The data is factored once, fold by fold, and every
 point and fold is then solved exactly, at a cost that does not depend on the number of rows.
 }
+\section{Absorbed effects}{
+
+The effects after a bar (see \code{\link[=absorbed_effects]{absorbed_effects()}}) are never shrunk. Cross-validation fits them
+again to each set of training rows, and a row that is held out has the effects that those rows
+give it. They give none if they lack one of its levels, or do not connect its levels, as when the
+folds are whole workers or later years. Such rows get effects that are fitted to just those rows
+of their fold, so their error measures the slopes alone.
+}
+
 \section{Default lambdas}{
 
 There are 100, evenly spaced in the logarithm. The first is the least whose fit leaves every

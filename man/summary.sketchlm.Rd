@@ -89,6 +89,11 @@ Constraints can make it negative.
 An offset is thus no part of what the model explains, in R-squared or in the F statistic. That is
 how newer versions of \code{summary.lm()} count. In R 4.2 and before it leaves the offset in the
 fitted values, and gives other numbers.
+
+With \link[=absorbed_effects]{absorbed effects}, R-squared is that of the model with their dummies. The
+summary also has \code{within.r.squared} and \code{adj.within.r.squared}, for which TSS is what the effects
+alone leave, and its F statistic tests the slopes. \code{absorbed} has the number of \code{levels} of each
+effect, the number of \code{singletons}, and the \code{rank} of the effects.
 }
 
 \examples{

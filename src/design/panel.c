@@ -105,7 +105,8 @@ const double *panel_read_dense(panel *p, size_t slot, double *buffer) {
   const double *const whole =
       j < a->d ? read_term_column(p, a->term_of[j], j - a->term_of[j]->first, buffer)
                : read_response(p, j - a->d, buffer);
-  const double *const values = panel_subtract_effects(p, j, whole, buffer);
+  const double *const values =
+      j >= a->d && a->response.is_remainder ? whole : panel_subtract_effects(p, j, whole, buffer);
   if (!a->rescaled) return values;
   const int exponent = j < a->d ? a->exponent[j] : a->response_exponent[j - a->d];
   kernel->scale(p->rows.count, ldexp(1, exponent), values, buffer);

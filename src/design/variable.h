@@ -37,9 +37,10 @@ typedef struct {
 
 typedef struct {
   variable_type type;
-  const void *data; /* NULL for a variable that is absent */
-  size_t length;    /* rows of the data */
-  size_t width;     /* columns that it expands to */
+  const void *data;  /* NULL for a variable that is absent */
+  size_t length;     /* rows of the data */
+  size_t width;      /* columns that it expands to */
+  bool is_remainder; /* a response that a solver has made, which the effects are already out of */
 
   /* A factor's codes run from first_code. Row `level` of `coding` (levels x width) expands one. */
   int first_code;

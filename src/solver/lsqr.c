@@ -109,8 +109,11 @@ static void solve_response(run *s, void *shared) {
                   .x = scratch_doubles(d),
                   .gradient = scratch_doubles(d),
                   .product = scratch_doubles(d)};
-  b.with_u.response =
-      (variable){.type = VARIABLE_DOUBLE, .data = b.u, .length = s->a.response.length, .width = 1};
+  b.with_u.response = (variable){.type = VARIABLE_DOUBLE,
+                                 .data = b.u,
+                                 .length = s->a.response.length,
+                                 .width = 1,
+                                 .is_remainder = true};
   b.with_u.first_response = 0;
   b.with_u.response_exponent = &b.unit;
   b.with_u.offset.data = NULL;

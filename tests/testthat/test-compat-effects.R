@@ -42,6 +42,7 @@ effect_methods <- list(
   `generics::augment` = function(fit) c(generics::augment(fit)[c("y", ".fitted", ".resid")]),
   `generics::glance` = function(fit) generics::glance(fit)[c("r.squared", "adj.r.squared", "BIC")],
   `generics::tidy` = function(fit) tail(generics::tidy(fit, conf.int = TRUE), 2L),
+  `insight::find_formula` = function(fit) sort(insight::find_variables(fit, flatten = TRUE)),
   `insight::find_statistic` = function(fit) insight::find_statistic(fit),
   `insight::get_data` = function(fit) c(insight::get_data(fit)[c("y", "x", "firm")]),
   `insight::get_loglikelihood` = function(fit) c(insight::get_loglikelihood(fit)),
@@ -118,6 +119,15 @@ test_that("functions that would regress on the slopes alone are refused", {
   expect_refusal(as_lm(fit), no_effects)
   expect_refusal(predict(fit, type = "terms"), no_effects)
   expect_refusal(logLik(fit, REML = TRUE), no_effects)
+})
+
+test_that("marginaleffects takes the slopes, and leaves the labels of the effects alone", {
+  skip_if_not_installed("marginaleffects")
+  data <- worker_panel()
+  fit <- sketchlm(y ~ x + z | worker + firm^year, data)
+  found <- marginaleffects::avg_slopes(fit, vcov = ~worker)
+  expect_equal(setNames(found$estimate, found$term), coef(fit), tolerance = 1e-6)
+  expect_equal(found$std.error, unname(sqrt(diag(vcov(fit, cluster = ~worker)))), tolerance = 1e-4)
 })
 
 test_that("modelsummary has a row for each effect, and their clustered errors", {

@@ -47,6 +47,7 @@ test_that("long ids keep every digit", {
   data <- worker_panel()
   fit <- sketchlm(y ~ x | worker:g, data)
   data$id <- bit64::as.integer64("1500000000000000000") + data$worker
+  expect_warning(sketchlm(y ~ x | I(1.5e18 + worker), data), "rounding may have merged")
   long <- sketchlm(y ~ x | factor(id):g, data)
   expect_equal(fitted(long), fitted(fit))
   expect_equal(predict(long, transform(data, id = as.character(id))), fitted(fit))

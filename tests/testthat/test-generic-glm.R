@@ -184,6 +184,7 @@ test_that("no method of least squares is inherited by accident", {
     "fitted", "formula", "hatvalues", "kappa", "labels", "model.frame", "model.matrix", "nobs",
     "plot", "proj", "qr", "terms", "update", "variable.names", "vcov",
     "check_collinearity", "check_heteroscedasticity", "ellipsis_info", "equivalence_test",
+    "find_formula",
     "get_coef", "get_data", "get_varcov", "get_vcov", "glance_custom", "model_parameters",
     "n_parameters", "recover_data", "set_coef", "standardize", "vcovBS", "vcovHC", "waldtest"
   )
