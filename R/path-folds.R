@@ -74,7 +74,7 @@ effect_folds <- function(model, control, validation) {
   places <- seq_along(model$folds)
   forward <- validation == "forward"
   if (forward) warn_of_fold_order(attr(model$folds, "ids"))
-  splits <- lapply(if (forward) places[-1L] else places, function(place) {
+  splits <- lapply_reporting(if (forward) places[-1L] else places, "fold", function(place) {
     model$hold_out(place, if (forward) seq_len(place - 1L) else places[-place])
   })
   field <- function(name) lapply(splits, `[[`, name)

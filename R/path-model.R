@@ -13,7 +13,7 @@ solve_model_path <- function(model, sweep, values, validation = "folds") {
   whole <- merged$whole %||% model$reduced %||% reduce_design(model$design, sweep$control)
   values <- values %||% default_values(whole, sweep)
   check_path_limit(length(values), sweep$by, ncol(whole$r) * (1 + length(merged$training)))
-  paths <- lapply(c(list(whole), merged$training), solve_sweep, sweep, values)
+  paths <- lapply_reporting(c(list(whole), merged$training), "path", solve_sweep, sweep, values)
   worst <- function(field) max(unlist(lapply(paths, `[[`, field)))
   converged <- worst("status") == 0L
   if (!converged) {

@@ -76,12 +76,3 @@ read_all <- function(run, plan, summarize, merge) {
   run$rows <- rows
   result$summary
 }
-
-# A function(amount, message). Whoever shows progress has loaded progressr.
-new_reporter <- function(steps, envir = parent.frame()) {
-  if (!isNamespaceLoaded("progressr")) {
-    return(function(amount, message) NULL)
-  }
-  progress <- progressr::progressor(steps, envir = envir)
-  function(amount, message) progress(message, amount = amount)
-}
