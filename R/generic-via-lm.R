@@ -33,7 +33,9 @@ proj.sketchlm <- function(object, ...) {
 #' @export
 kappa.sketchlm <- function(z, ...) {
   check_dots(..., .passed = c("", "exact", "LINPACK", "norm", "uplo"))
-  kappa(qr(z), ...)
+  check_fit(z, "the QR of the model matrix", c("no effects", "rows", "no active constraints"), "x")
+  # Only the triangle is read, which the fit has unless aliased columns must be moved to the end.
+  kappa(if (any(z$aliased)) qr(z) else qr(with_factor(z)$factor$r, tol = 0), ...)
 }
 
 # The two below read no QR, so they hold under constraints too.

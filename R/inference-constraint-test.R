@@ -167,7 +167,7 @@ whitened_factor <- function(fit, covariance, rows, argument) {
       "than constraints, and a matrix must come from the fit without them."
     ))
   }
-  whitening <- t(spread$vectors) / sqrt(spread$values) * (dispersion_root(fit) / spread$unit)
+  whitening <- spread$whitening * (dispersion_root(fit) / spread$unit)
   change <- factor$r %*% free$root %*% qr.Q(directions) %*% (whitening %*% contrasts - contrasts)
   factor$r <- factor$r + change
   factor$z <- factor$z + change %*% zero_aliased(fit$coefficients)

@@ -73,18 +73,20 @@ cluster_meat <- function(scores, group, task) {
   }
   shared <- tabulate(group) > 1L
   number <- (cumsum(shared) * shared)[group]
-  size <- if (task$power > 0) 1L else max(1L, 4194304L %/% nrow(task$root))
-  if (all(shared) && length(shared) <= size) {
+  size <- max(1L, 4194304L %/% nrow(task$root))
+  if (task$power == 0 && all(shared) && length(shared) <= size) {
     return(sums_meat(cluster_sums(scores, group), task))
   }
-  block <- (number + size - 1L) %/% size
+  # With a correction, a block has about `size` rows rather than so many clusters.
+  counted <- if (task$power > 0) cumsum(tabulate(number)) else seq_len(max(number))
+  block <- c(0L, (counted + size - 1L) %/% size)[number + 1L]
   members <- split(seq_along(group), structure(block + 1L, levels = 0:max(block), class = "factor"))
   meat <- row_meat(some_scores(scores, members[[1L]]), task)
-  for (rows in members[-1L]) {
+  for (rows in Filter(length, members[-1L])) {
     part <- some_scores(scores, rows)
-    sums <- cluster_sums(part, (number[rows] - 1L) %% size + 1L)
+    own <- number[rows] - min(number[rows]) + 1L
     meat <- meat +
-      if (task$power > 0) corrected_meat(sums, part, task) else sums_meat(sums, task)
+      if (task$power > 0) corrected_meat(part, own, task) else sums_meat(cluster_sums(part, own), task)
   }
   meat
 }
@@ -100,14 +102,24 @@ sums_meat <- function(sums, task) {
   meat_of(sums, task)
 }
 
-# One cluster's meat in HC2 or HC3. Its score is Q'(I - QQ')^-power e = (I - Q'Q)^-power Q'e.
-corrected_meat <- function(sums, scores, task) {
-  rows <- if (length(scores$w) > nrow(task$root)) {
-    scaled_triangle(scores$design, scores$w) %*% task$root
-  } else {
-    scores$w * multiply_design(scores$design, task$root)
-  }
-  parts <- svd(rows, nu = 0L)
-  along <- c(sums %*% task$root %*% parts$v)
-  tcrossprod(parts$v %*% (leverage_factor(parts$d^2, task$power) * along))
+# The meat of some clusters in HC2 or HC3. The score of one is Q'(I - QQ')^-power e, which is
+# (I - Q'Q)^-power Q'e. A cluster of more rows than columns is first reduced to a triangle.
+corrected_meat <- function(scores, group, task) {
+  plain <- matrix_product(cluster_sums(scores, group), task$root, task$control)
+  members <- split(seq_along(group), group)
+  is_tall <- lengths(members) > nrow(task$root)
+  short <- some_scores(scores, which(!is_tall[group]))
+  q <- if (!all(is_tall)) short$w * multiply_design(short$design, task$root)
+  place <- cumsum(!is_tall[group])
+  corrected <- vapply(seq_along(members), function(i) {
+    rows <- if (is_tall[i]) {
+      own <- some_scores(scores, members[[i]])
+      matrix_product(scaled_triangle(own$design, own$w), task$root, task$control)
+    } else {
+      q[place[members[[i]]], , drop = FALSE]
+    }
+    parts <- La.svd(rows, nu = 0L)
+    c(crossprod(parts$vt, leverage_factor(parts$d^2, task$power) * parts$vt %*% plain[i, ]))
+  }, plain[1L, ])
+  row_products(matrix(corrected, ncol(plain)), task$control)
 }

@@ -16,22 +16,37 @@ zeroing_steps <- function(fit, root, columns) {
   contrasts <- matrix(0, length(columns), nrow(root))
   reached <- terms <- 0
   if (any(rows != 0)) {
-    decomposition <- qr(t(rows / size), tol = if (has_active(fit)) 1e-10 else 0)
-    first <- seq_len(decomposition$rank)
-    moved <- decomposition$pivot[first]
-    upper <- qr.R(decomposition)[first, , drop = FALSE]
-    whiten <- function(values) backsolve(upper, values, length(first), transpose = TRUE)
-    step <- whiten(x[moved])
+    basis <- independent_rows(rows / size, if (has_active(fit)) 1e-10 else 0, fit$control)
+    moved <- basis$moved
+    upper <- basis$upper
+    step <- backsolve(upper, x[moved], length(moved), transpose = TRUE)
     df[moved] <- 1
     squares[moved] <- step^2
-    contrasts[moved, columns[moved]] <- whiten(diag(1 / size[moved], length(moved)))
-    upper <- upper[, order(decomposition$pivot), drop = FALSE]
+    contrasts[moved, columns[moved]] <- t(.Call(C_invert_upper, upper[, seq_along(moved), drop = FALSE], fit$control) / size[moved])
+    upper <- upper[, order(basis$pivot), drop = FALSE]
     reached <- c(crossprod(upper, step))
     terms <- c(crossprod(abs(upper), abs(step)))
   }
   blocked <- cumsum(df == 0 & abs(x - reached) > 1e-8 * terms) > 0L
   df[blocked] <- squares[blocked] <- NA
   list(df = df, squares = squares, contrasts = contrasts)
+}
+
+# The QR of t(rows), with the rows in the order `pivot`. Those that are `moved` come first, and do not
+# depend on earlier ones. `upper` has a row for each of them.
+independent_rows <- function(rows, tolerance, control) {
+  if (nrow(rows) >= many_columns) {
+    reduced <- reduce_matrix(t(rows), NULL, control)
+    if (!any(reduced$aliased) && min(diag(reduced$r)) > 1e-6) {
+      return(list(moved = seq_len(nrow(rows)), pivot = seq_len(nrow(rows)), upper = reduced$r))
+    }
+  }
+  decomposition <- qr(t(rows), tol = tolerance)
+  first <- seq_len(decomposition$rank)
+  list(
+    moved = decomposition$pivot[first], pivot = decomposition$pivot,
+    upper = qr.R(decomposition)[first, , drop = FALSE]
+  )
 }
 
 # The test of those of the zeroing_steps() that are `chosen`, together. Without a `covariance`,
@@ -86,19 +101,29 @@ wald_statistic <- function(fit, covariance, contrasts) {
   if (is.null(spread)) {
     return(NA_real_)
   }
-  values <- contrasts %*% zero_aliased(fit$coefficients) / spread$unit
-  mean(crossprod(spread$vectors, values)^2 / spread$values)
+  mean((spread$whitening %*% (contrasts %*% zero_aliased(fit$coefficients) / spread$unit))^2)
 }
 
-# The eigen() of the covariance of contrasts %*% coefficients / unit, with that `unit`. It is NULL
-# if an eigenvalue is not clearly above its rounding error.
+# A `whitening` matrix that makes contrasts %*% coefficients / unit uncorrelated and of variance 1,
+# with that `unit`. It is NULL if an eigenvalue of their covariance is not clearly above its rounding
+# error.
 contrast_covariance <- function(fit, covariance, contrasts) {
   meat <- covariance$meat
-  if (nrow(contrasts) == 0L || !all(is.finite(covariance$root), is.finite(meat))) {
+  if (!nrow(contrasts) %in% seq_len(ncol(covariance$root)) || !all(is.finite(covariance$root), is.finite(meat))) {
     return(NULL)
   }
   root <- matrix_product(contrasts, covariance$root, fit$control)
   unit <- max(row_norms(root), .Machine$double.xmin)
-  parts <- eigen(covariance_matrix(list(root = root / unit, meat = meat), fit$control), TRUE)
-  if (min(parts$values) > 1e-13 * max(parts$values, abs(meat %||% 1))) c(parts, unit = unit)
+  spread <- covariance_matrix(list(root = root / unit, meat = meat), fit$control)
+  rounding <- function(largest) 1e-13 * max(largest, abs(meat %||% 1))
+  # Cholesky's factor is much cheaper. The traces of the matrix and its inverse bound the eigenvalues.
+  upper <- if (nrow(spread) >= many_columns) tryCatch(chol(spread), error = function(e) NULL)
+  inverse <- if (!is.null(upper)) .Call(C_invert_upper, upper, fit$control)
+  if (!is.null(upper) && 1 / sum(inverse^2) > rounding(sum(diag(spread)))) {
+    return(list(whitening = t(inverse), unit = unit))
+  }
+  parts <- eigen(spread, TRUE)
+  if (min(parts$values) > rounding(parts$values)) {
+    list(whitening = t(parts$vectors) / sqrt(parts$values), unit = unit)
+  }
 }

@@ -68,7 +68,7 @@ groups <- list(
   list(sizes = c("rows", "columns", "levels", "folds"), tasks = alist(
     path_with(), path_with(alpha = 1), path_with(alpha = 0.5), path_with(ball = "l2"),
     path_with(alpha = 1, constraint = nonneg()), path_with(alpha = 1, formula = y ~ x | g),
-    path_with(alpha = 1, family = stats::binomial, formula = event ~ x + g)
+    path_with(lambda = 10^-(2:4), family = stats::binomial, formula = event ~ x + g)
   )),
   list(sizes = c("rows", "columns", "levels", "clusters"), tasks = alist(
     fit_with(formula = y ~ x | g + firm), absorbed_effects(absorbed), vcov(absorbed, cluster = ~firm),

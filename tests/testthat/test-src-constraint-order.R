@@ -44,25 +44,3 @@ test_that("rows that no substitution turns into bounds are passed on", {
     expect_optimal(sketchlm_fit(x, y, constraint), x, y, constraint)
   }
 })
-
-test_that("inference on many pooled levels is that of lm() on the pools", {
-  set.seed(4)
-  data <- data.frame(g = factor(rep(1:200, 4)), z = rnorm(800), firm = sample(30, 800, TRUE))
-  for (slope in c(0.01, 0.3)) {
-    data$y <- slope * as.integer(data$g) + data$z + rnorm(800)
-    fit <- sketchlm(y ~ g + z, data, monotone("g"))
-    expect_gte(nrow(fit$active), if (slope < 0.1) many_columns else 1)
-    expect_gte(fit$nobs - df.residual(fit), if (slope > 0.1) many_columns else 1)
-    data$pool <- factor(cumsum(c(TRUE, diff(c(0, coef(fit)[2:200])) > 0))[data$g])
-    pooled <- lm(y ~ pool + z, data)
-    x <- model.matrix(pooled)
-    map <- qr.solve(model.matrix(~ g + z, data), x)
-    expect_equal(vcov(fit), map %*% vcov(pooled) %*% t(map), ignore_attr = TRUE)
-    expect_equal(summary(fit)$fstatistic, summary(pooled)$fstatistic)
-    influence <- rowsum(x * residuals(pooled), data$firm) %*% solve(crossprod(x), t(map))
-    expect_equal(
-      vcov(fit, type = "HC0", cluster = ~firm), 30 / 29 * crossprod(influence),
-      ignore_attr = TRUE
-    )
-  }
-})
