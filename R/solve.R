@@ -28,6 +28,7 @@
 #   factor          `r`, `z`, `rho`, `aliased` and `count`, of a sketch if `sketch_size` is not 0
 #   residuals, fitted   for each row of a design
 #   method, trace
+#   projection      for one response, the method of projection, unless its answer had to be redone
 #   penalty         if it has `rows` or `curves`, the penalty: see with_smoothness()
 #
 # With `values`, a reduced problem of one response is solved along a path. The values are lambdas,

@@ -8,7 +8,7 @@ fits <- alist(
   sketchlm_fit(x, y, nonneg())
 )
 
-# callgrind writes its count, and starts again, at each call of getpid(). The heap is large enough
+# callgrind writes its count, and starts again, at each call of readlink(). The heap is large enough
 # that no collection of garbage falls within a count.
 session <- bquote({
   library(sketchlm, lib.loc = commandArgs(TRUE))
@@ -19,10 +19,10 @@ session <- bquote({
   formula <- reformulate(names(data)[1:8], "y")
   for (fit in .(fits)) for (i in 1:3) eval(fit)
   invisible(gc())
-  Sys.getpid()
+  Sys.readlink(".")
   for (fit in .(fits)) {
     for (i in 1:10) eval(fit)
-    Sys.getpid()
+    Sys.readlink(".")
   }
 })
 
@@ -31,7 +31,7 @@ instructions <- function(library) {
   dir.create(folder)
   script <- file.path(folder, "session.R")
   writeLines(deparse(session), script)
-  valgrind <- sprintf("valgrind --tool=callgrind --dump-before=getpid --callgrind-out-file=%s/out", folder)
+  valgrind <- sprintf("valgrind --tool=callgrind --dump-before=readlink --callgrind-out-file=%s/out", folder)
   system2(
     "R", c("-d", shQuote(valgrind), "--vanilla -s --min-vsize=500M --min-nsize=5M -f", script, "--args", shQuote(library)),
     env = c("R_ENABLE_JIT=0", "R_DEFAULT_PACKAGES=stats", "OMP_NUM_THREADS=1"), stdout = FALSE, stderr = FALSE

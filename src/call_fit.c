@@ -60,6 +60,8 @@ static void write_outcomes(SEXP value, const outcome *outcomes, size_t k) {
   int *const status = new_integers(value, "status", INTSXP, k);
   double *const iterations = new_doubles(value, "iterations", k);
   double *const gap = new_doubles(value, "gap", k), *const miss = new_doubles(value, "miss", k);
+  if (k == 1 && outcomes->projection)
+    set_field(value, "projection", Rf_mkString(outcomes->projection));
   for (size_t r = 0; r < k; r++) {
     status[r] = (int)outcomes[r].status;
     iterations[r] = (double)outcomes[r].iterations;
@@ -114,9 +116,10 @@ SEXP call_solve(SEXP spec, SEXP region_spec, SEXP method_name, SEXP control, SEX
   design a = reduced ? read_reduced(spec, control, &known) : read_design(spec, control);
   const region w = read_region(region_spec, a.d);
   const size_t count = path ? length_of(values) : a.k;
-  const char *names[] = {"coefficients", "status",  "gap",      "miss",          "iterations",
-                         "multipliers",  "normals", "gradient", "residual_norm", "residuals",
-                         "fitted",       "method",  "factor",   "trace",         ""};
+  const char *names[] = {"coefficients",  "status",      "gap",        "miss",
+                         "iterations",    "multipliers", "normals",    "gradient",
+                         "residual_norm", "residuals",   "fitted",     "method",
+                         "factor",        "trace",       "projection", ""};
   SEXP value = PROTECT(Rf_mkNamed(VECSXP, names));
   problem p = {.a = &a,
                .w = &w,

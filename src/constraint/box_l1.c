@@ -380,4 +380,4 @@ static void write_evidence(void *state, const double *z, evidence *e) {
   }
 }
 
-const set_kind set_box_l1 = {accepts, create, project_box_l1, write_evidence};
+const set_kind set_box_l1 = {"box_l1", accepts, create, project_box_l1, write_evidence};

@@ -238,4 +238,5 @@ static void write_evidence(void *state, const double *z, evidence *e) {
   memcpy(e->residual.hi, s->residual, s->r->rank * sizeof(double));
 }
 
-const set_kind set_box_penalty = {accepts, create, project_box_penalty, write_evidence};
+const set_kind set_box_penalty = {"box_penalty", accepts, create, project_box_penalty,
+                                  write_evidence};

@@ -224,7 +224,10 @@ static size_t fix_outside(pivoting *s) {
 /* Pivots without a ridge, for as long as each step changes fewer coefficients than the one
  * before. */
 static bool pivot_plainly(pivoting *s, const double *z) {
-  for (size_t allowed = s->r->d / 4, step = 0; step < MOST_STEPS / 8; step++) {
+  /* An order's first steps pool far more than a box's do, and its later ones are cheap. */
+  const bool has_rows = s->m.count > 0;
+  size_t allowed = has_rows ? s->r->d : s->r->d / 4;
+  for (int step = 0; step < (has_rows ? MOST_STEPS / 2 : MOST_STEPS / 8); step++) {
     const size_t changed = take_step(s, z);
     if (changed == 0 || changed > allowed) return changed == 0;
     allowed = 9 * changed / 10 + 4;
@@ -295,4 +298,4 @@ static void write_evidence(void *state, const double *z, evidence *e) {
     if (!s->is_free[row->replaced]) e->rows.hi[row->row] = s->gradient[row->replaced];
 }
 
-const set_kind set_box_pivoting = {accepts, create, project_box, write_evidence};
+const set_kind set_box_pivoting = {"box_pivoting", accepts, create, project_box, write_evidence};

@@ -26,8 +26,10 @@ static void write_evidence(void *state, const double *z, evidence *e) {
   polyhedron_evidence(state, 0, e);
 }
 
-const set_kind set_intersection = {accepts, create_plain, project_intersection, write_evidence};
-const set_kind set_wide_intersection = {accepts, create_wide, project_intersection, write_evidence};
+const set_kind set_intersection = {"intersection", accepts, create_plain, project_intersection,
+                                   write_evidence};
+const set_kind set_wide_intersection = {"wide_intersection", accepts, create_wide,
+                                        project_intersection, write_evidence};
 
 projector intersection_projector(const region *w, const metric *r) {
   static const set_kind *const KINDS[] = {&set_intersection, &set_wide_intersection, NULL};

@@ -195,4 +195,4 @@ static void write_evidence(void *state, const double *z, evidence *e) {
   write_evidence_at(s, z, view_of(x), e);
 }
 
-const set_kind set_l2_ball = {accepts, create, project_l2, write_evidence};
+const set_kind set_l2_ball = {"l2_ball", accepts, create, project_l2, write_evidence};

@@ -14,6 +14,7 @@ typedef enum {
 } projection_status;
 
 typedef struct {
+  const char *name;
   bool (*accepts)(const region *w);
   /* The state keeps pointers to `w` and `r`. Between projections the penalty's strength may
    * change, and a ball's radius may be raised. */

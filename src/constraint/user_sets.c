@@ -244,7 +244,8 @@ static void write_evidence(void *state, const double *z, evidence *e) {
   evidence_copy(s->w, &s->kept, e);
 }
 
-static const set_kind set_user_sets = {accepts, create, project_user_sets, write_evidence};
+static const set_kind set_user_sets = {"user_sets", accepts, create, project_user_sets,
+                                       write_evidence};
 
 projector projector_new(const region *w, const metric *r) {
   static const set_kind *const KINDS[] = {&set_user_sets, NULL};

@@ -194,4 +194,5 @@ static void write_evidence(void *state, const double *z, evidence *e) {
   wide_copy(s->w->row_count, view_of(s->found.rows), e->rows);
 }
 
-const set_kind set_working_set = {accepts, create, project_working_set, write_evidence};
+const set_kind set_working_set = {"working_set", accepts, create, project_working_set,
+                                  write_evidence};

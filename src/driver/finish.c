@@ -33,6 +33,7 @@ static verdict project_from_x(run *s, const double *step, double outside, double
 static void take_verdict(run *s, verdict v) {
   s->out->miss = v.miss;
   s->out->gap = v.gap;
+  s->out->projection = s->onto.kind && !s->onto.cold ? s->onto.kind->name : NULL;
   if (!v.holds && s->out->status == FIT_CONVERGED) s->out->status = FIT_UNCERTIFIED;
 }
 

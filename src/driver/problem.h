@@ -31,8 +31,9 @@ typedef enum {
 typedef struct {
   fit_status status;
   size_t iterations;
-  double gap;  /* on (f(x) - f*) / f*: an estimate, or under constraints a bound */
-  double miss; /* of the constraints, as in a verdict */
+  double gap;             /* on (f(x) - f*) / f*: an estimate, or under constraints a bound */
+  double miss;            /* of the constraints, as in a verdict */
+  const char *projection; /* the set_kind whose answer was certified as it stood, or NULL */
 } outcome;
 
 typedef struct trace_record {

@@ -77,7 +77,7 @@ static void stretch_to(stretch *s, double value) {
 }
 
 static outcome outcome_of(verdict v) {
-  return (outcome){v.holds ? FIT_CONVERGED : FIT_UNCERTIFIED, 0, v.gap, v.miss};
+  return (outcome){v.holds ? FIT_CONVERGED : FIT_UNCERTIFIED, 0, v.gap, v.miss, NULL};
 }
 
 void solve_path(problem *p, const double *values, size_t count) {

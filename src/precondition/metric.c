@@ -57,9 +57,11 @@ rank_findings factor_drop_dependent(factor *f, rank_rule rule) {
   size_t kept = 0;
   for (size_t j = 0; j < d; j++) {
     check_interrupt();
-    double remainder = *factor_pivot(f, j);
     for (size_t s = 0; s < spare.count; s++)
-      remainder = hypot(remainder, spare.rows[s * width + j]);
+      row[s] = spare.rows[s * width + j];
+    const double remainder = spare.count > 0
+                                 ? hypot(*factor_pivot(f, j), vector_norm(spare.count, row))
+                                 : *factor_pivot(f, j);
     const bool eligible = kept < rule.most && !(rule.excluded && rule.excluded[j]);
     bool keep = eligible && !(remainder <= rule.own * norms[j]);
     if (keep && rule.errors) keep = remainder > cancelling_terms(f, j, rule.errors, row);

@@ -12,6 +12,7 @@ test_that("an order on many levels is the isotonic regression of their means", {
     )
     for (fit in fits) {
       expect_true(fit$converged)
+      if (nrow(fit$active) > 50L) expect_identical(projection_of(fit), "box_pivoting")
       expect_equal(unname(fitted(fit)), best[g], tolerance = 1e-12)
       expect_equal(df.residual(fit), 600 - length(unique(signif(best, 12))))
     }
@@ -31,7 +32,9 @@ test_that("sparse rows on dense columns meet the optimality conditions", {
     x <- t(t(conditioned_matrix(300, d, kappa)$x) * 2^runif(d, -2, 2))
     y <- drop(x %*% (seq_len(d) / d + rnorm(d, sd = 0.1))) + rnorm(300, sd = 0.01)
     for (constraint in constraints) {
-      expect_optimal(sketchlm_fit(x, y, constraint), x, y, constraint)
+      fit <- sketchlm_fit(x, y, constraint)
+      expect_optimal(fit, x, y, constraint)
+      expect_identical(projection_of(fit), "box_pivoting")
     }
   }
 })
@@ -41,6 +44,8 @@ test_that("rows that no substitution turns into bounds are passed on", {
   x <- matrix(rnorm(300 * 130), 300)
   y <- drop(x %*% seq(-1, 1, length.out = 130)) + rnorm(300)
   for (constraint in list(list(monotone(), nonneg()), list(monotone(1:40), monotone(40:1)))) {
-    expect_optimal(sketchlm_fit(x, y, constraint), x, y, constraint)
+    fit <- sketchlm_fit(x, y, constraint)
+    expect_optimal(fit, x, y, constraint)
+    expect_identical(projection_of(fit), "intersection")
   }
 })

@@ -13,6 +13,7 @@ test_that("an exact fit in a wide simplex is found, on no more columns than it n
     fit <- sketchlm_fit(x, y, constraint)
     expect_optimal(fit, x, y, constraint)
     expect_lt(fit$residual_norm, 1e-14 * column_norms(y))
+    expect_identical(projection_of(fit), "box_l1")
     expect_lte(sum(coef(fit) > 0), 31)
     expect_false(fit$unique)
     expect_equal(df.residual(fit), 0)
@@ -39,7 +40,9 @@ test_that("a wide simplex meets the optimality conditions beside bounds and free
     x[, 9] <- x[, 8]
     y <- rowMeans(x) + rnorm(n, sd = 0.02)
     for (constraint in constraints) {
-      expect_optimal(sketchlm_fit(x, y, constraint), x, y, constraint)
+      fit <- sketchlm_fit(x, y, constraint)
+      expect_optimal(fit, x, y, constraint)
+      expect_identical(projection_of(fit), "box_l1")
     }
   }
 })
