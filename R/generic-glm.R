@@ -13,6 +13,8 @@
 #' * `inference = "exact"` gives intervals and p-values that stay valid at a bound, and
 #'   [constraint_test()] tests the constraints. Both hold in large samples, since they take the
 #'   deviance to be quadratic about the fit.
+#' * With the variance \eqn{\mu^2} and responses of zero, the deviance is infinite, and only its part
+#'   that depends on the means is given. That may be negative.
 #' * Robust and clustered errors are asked for as in [vcov.sketchlm()].
 #' * `anova()` and `drop1()` fit each smaller model under the fit's constraints.
 #'

@@ -54,7 +54,7 @@ run_fields <- function(run, model, control, can_wait = FALSE) {
     coefficients = solution$coefficients, rank = sum(!aliased), aliased = aliased,
     nobs = as_count(model$response$count), family = family, dispersion = known_dispersion(family),
     deviance = run$at$totals[["deviance"]], residual_norm = sqrt(run$at$totals[["pearson"]]),
-    factor = if (!can_wait) last_problem(run, model$scan)[c("r", "z", "rho")],
+    factor = if (!can_wait) last_problem(run, model$scan)[c("r", "z", "rho", "is_damped")],
     unique = is_unique(run$proposal$solution, run$penalty, control),
     shape_curves = lapply(run$sets, function(set) if (is_shape(set)) set$curve),
     constraint = solution$sets, active = solution$active, penalty = run$penalty,

@@ -6,7 +6,9 @@ solve_glm_model <- function(model, sets, penalty, control, start) {
   first <- first_step(model, if (in_memory) hessian_sample(model$design, control))
   run <- first_run(model, first, sets, penalty, control, start)
   run$wants_covariance <- !in_memory
-  runs <- run_newton(model$scan, list(run, null_run(model, control)))
+  runs <- advance_runs(model$scan, list(run, null_run(model, control)))
+  if (is.null(start)) runs[[1L]] <- better_start(runs[[1L]], run, runs[[2L]], model)
+  runs <- run_newton(model$scan, runs)
   if (!is.null(start) && runs[[1L]]$outcome == "invalid") {
     # The data may be at fault, and this pass says so.
     constant_step(model)
@@ -33,15 +35,27 @@ starting_at <- function(run, solution) {
   run
 }
 
+# `begun` is the `run` after its first pass. Responses near zero can throw the first step far off.
+better_start <- function(begun, run, null, model) {
+  if (!isTRUE(begun$at$totals[["size"]] > 100 * null$at$totals[["size"]])) {
+    return(begun)
+  }
+  other <- advance_runs(model$scan, list(starting_constant(run, model)))[[1L]]
+  if (isTRUE(other$objective < begun$objective)) other else begun
+}
+
+starting_constant <- function(run, model) {
+  run$outcome <- run$point$sample <- NULL
+  starting_at(run, solve_problem(constant_step(model), run$sets, NULL, run$control))
+}
+
 # With a link that does not keep the means in range, the first step may leave it. A constant linear
 # predictor is then the safer start.
 restart_if_invalid <- function(run, model) {
   if (run$outcome != "invalid") {
     return(run)
   }
-  run$outcome <- run$point$sample <- NULL
-  run <- starting_at(run, solve_problem(constant_step(model), run$sets, NULL, run$control))
-  run <- run_newton(model$scan, list(run))[[1L]]
+  run <- run_newton(model$scan, list(starting_constant(run, model)))[[1L]]
   if (run$outcome == "invalid") stop_invalid_start(model$loss, "is needed, since at ours")
   run
 }
@@ -68,7 +82,7 @@ null_run <- function(model, control) {
   x <- if (has_intercept) eta - response$offset / response$weight else 0
   control[c("tol", "max_iter")] <- list(1e-13, NULL)
   point <- list(x = x, constant = TRUE)
-  run <- new_newton_run(point, model$loss, response, list(), NULL, control)
+  run <- new_newton_run(point, model$loss, response, list(), NULL, control, reuse = is.null(model$reduced))
   if (!has_intercept) run$max_steps <- 0
   run
 }
@@ -93,7 +107,8 @@ last_problem <- function(run, scan) {
   }
   hessian <- new_hessian(with_rank_of(information, run$first, run$control))
   outside <- run$at$totals[["pearson"]] - sum(whiten_score(hessian, run$at$score)^2)
-  newton_problem(hessian, run$x, run$at$score, max(outside, 0))
+  problem <- newton_problem(hessian, run$x, run$at$score, max(outside, 0))
+  c(problem, list(is_damped = !identical(hessian$r, information$r)))
 }
 
 is_certified <- function(run) {

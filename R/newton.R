@@ -3,14 +3,19 @@
 
 # The `runs` at their end. All have the loss of the first.
 run_newton <- function(scan, runs) {
-  repeat {
-    open <- which(vapply(runs, function(run) is.null(run$outcome), NA))
-    if (length(open) == 0L) {
-      return(runs)
-    }
-    found <- evaluate_points(scan, runs[[1L]]$loss, lapply(runs[open], `[[`, "point"))
-    runs[open] <- Map(advance_run, runs[open], found)
-  }
+  while (length(open_runs(runs)) > 0L) runs <- advance_runs(scan, runs)
+  runs
+}
+
+open_runs <- function(runs) {
+  which(vapply(runs, function(run) is.null(run$outcome), NA))
+}
+
+# One pass.
+advance_runs <- function(scan, runs) {
+  open <- open_runs(runs)
+  found <- evaluate_points(scan, runs[[1L]]$loss, lapply(runs[open], `[[`, "point"))
+  replace(runs, open, Map(advance_run, runs[open], found))
 }
 
 # Sends a run that has ended on to other `sets` and another `penalty`, for which its point is feasible.

@@ -16,7 +16,8 @@ new_reference <- function(coefficients, count, residual_norm, factor, aliased, k
     coefficients = zero_aliased(as.matrix(coefficients)), count = count,
     residual_norm = unname(residual_norm), kept = kept, loss = loss
   )
-  if (is.null(factor)) {
+  # A damped factor is not that of the rows alone: see with_rank_of().
+  if (is.null(factor) || isTRUE(factor$is_damped)) {
     return(reference)
   }
   probe <- ifelse(aliased | scale == 0, 0, sin(seq_along(scale)^2) / scale)

@@ -1,5 +1,5 @@
 # The coverage of 95% intervals at and near a bound, and the size of 5% tests of constraints, in
-# generalized models. It prints the last table of docs/generalized.md, in about three minutes of one core.
+# generalized models. It prints the last table of docs/generalized.md, in about two minutes of one core.
 library(sketchlm)
 source("bench/measure.R")
 

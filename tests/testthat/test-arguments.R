@@ -7,6 +7,8 @@ valid_calls <- function() {
   list(
     sketchlm = list(formula = y ~ x + z, data = data),
     sketchlm_fit = list(x = x, y = data$y),
+    sketchglm = list(formula = y ~ x + z, family = poisson, data = data),
+    sketchglm_fit = list(x = x, y = data$y, family = poisson),
     sketchlm_path = list(formula = y ~ x + z, data = data),
     sketchlm_control = list(), as_lm = list(fit = sketchlm(y ~ x, data)),
     constraint_test = list(fit = sketchlm(y ~ x + z, data, nonneg()), vcov = "HC1"),

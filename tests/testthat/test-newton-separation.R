@@ -46,6 +46,9 @@ test_that("complete and quasi-complete separation by a number are found", {
   separation_of(fit <- sketchglm(I(x > 0.3) ~ x, binomial, s))
   expect_identical(fit$infinite, c(`(Intercept)` = -1, x = 1))
   expect_lt(fit$deviance, 1e-8)
+  tiny <- data.frame(g = gl(3, 4), x = c(1:4, 1, 9, 2, 30, 4:1), y = c(0, 0, 1, 1, 0, 1, 0, 1, 0, 0, 0, 0))
+  separation_of(few <- sketchglm(y ~ g * x, binomial("probit"), tiny))
+  expect_equal(unname(residuals(few)), numeric(12), tolerance = 1e-4)
   s$k <- round(s$x)
   s$y[s$k != 0] <- s$k[s$k != 0] > 0
   separation_of(fit <- sketchglm(y ~ k + g, binomial, s))

@@ -86,6 +86,39 @@ test_that("no step raises the objective, from any start", {
   }
 })
 
+test_that("a first step that is far off, or out of range, is replaced", {
+  set.seed(5)
+  d <- data.frame(x = rnorm(2000))
+  d$y <- rgamma(2000, 2, 2 / exp(3 * d$x))
+  fit <- sketchglm(y ~ splines::ns(x, 4), inverse.gaussian("log"), d)
+  expect_true(fit$converged)
+  expect_lt(deviance(fit), fit$null.deviance)
+  d <- policies(300)
+  d$y <- response <- withr::with_seed(3, rpois(300, 0.1 + 6 * d$x^3))
+  expect_error(glm(y ~ x, poisson("identity"), d), "no valid set")
+  fit <- sketchglm(y ~ x, poisson("identity"), d)
+  expect_lt(max(abs(mean_score(cbind(1, d$x), response, coef(fit), poisson("identity")))), 1e-7)
+})
+
+test_that("large samples have tests and intervals that are valid at a bound", {
+  d <- policies(4000)
+  d$noise <- withr::with_seed(8, rnorm(4000)) - 0.06 * d$event
+  free <- sketchglm(event ~ x + noise, binomial, d)
+  held <- update(free, constraint = nonneg("noise"))
+  expect_identical(coef(held)[["noise"]], 0)
+  test <- constraint_test(held)
+  ratio <- deviance(held) - deviance(free)
+  expect_equal(test$statistic, c(`Chi-bar-squared` = ratio), tolerance = 2e-3)
+  expect_equal(test$p.value, pchisq(ratio, 1, lower.tail = FALSE) / 2, tolerance = 1e-2)
+  expect_equal(constraint_test(held, vcov = "HC0")$statistic, test$statistic, tolerance = 0.05)
+  small <- update(held, model = FALSE)
+  expect_equal(constraint_test(small, cluster = ~firm, data = d), constraint_test(held, cluster = ~firm))
+  limits <- confint(held, inference = "exact")
+  expect_identical(limits["noise", 1L], 0)
+  expect_gt(limits["noise", 2L], 0)
+  expect_equal(limits["x", ], suppressMessages(confint(free))["x", ], tolerance = 1e-2)
+})
+
 test_that("a fit that stops short says so", {
   d <- policies()
   short <- sketchlm_control(max_iter = 1)
