@@ -150,7 +150,8 @@ plan_step <- function(run) {
 
 step_outcome <- function(run, contraction) {
   is_small <- run$decrement <= run$tol * objective_size(run) + rounding_decrement(run)
-  is_stuck <- isTRUE(contraction > 0.9) && has_exact_hessian(run) && is_acceptable(run)
+  # An optimum at an edge of the family's range is only ever approached.
+  is_stuck <- isTRUE(contraction > 0.9 || run$at_edge) && has_exact_hessian(run) && is_acceptable(run)
   # Only the end of a full step has exact zeros and an active set.
   is_complete <- !is.null(run$solution) || length(run$sets) == 0L && is.null(run$penalty)
   if (is_small && is_complete || is_stuck) {

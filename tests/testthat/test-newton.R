@@ -94,10 +94,12 @@ test_that("a first step that is far off, or out of range, is replaced", {
   expect_true(fit$converged)
   expect_lt(deviance(fit), fit$null.deviance)
   d <- policies(300)
-  d$y <- response <- withr::with_seed(3, rpois(300, 0.1 + 6 * d$x^3))
-  expect_error(glm(y ~ x, poisson("identity"), d), "no valid set")
-  fit <- sketchglm(y ~ x, poisson("identity"), d)
-  expect_lt(max(abs(mean_score(cbind(1, d$x), response, coef(fit), poisson("identity")))), 1e-7)
+  d$y <- withr::with_seed(3, rpois(300, 0.1 + 6 * d$x^3))
+  expect_error(suppressWarnings(glm(y ~ x, poisson("identity"), d)), "no valid set")
+  # The optimum has a mean of zero at the least x, and is then a line through that point.
+  expect_warning(fit <- sketchglm(y ~ x, poisson("identity"), d), class = "sketchlm_warning_boundary")
+  expect_true(fit$converged && fit$boundary)
+  expect_equal(coef(fit)[["x"]], sum(d$y) / sum(d$x - min(d$x)), tolerance = 1e-6)
 })
 
 test_that("large samples have tests and intervals that are valid at a bound", {
