@@ -60,7 +60,7 @@ run_fields <- function(run, model, control, can_wait = FALSE) {
     constraint = solution$sets, active = solution$active, penalty = run$penalty,
     infinite = if (!is.null(signs)) stats::setNames(signs, run$names)[signs != 0],
     method = "direct", sketch_size = run$hessian$sample %||% 0, converged = all(is_certified(run), run$penalty$converged),
-    boundary = run$at_edge, iterations = run$steps + 1L, iter = run$steps + 1L,
+    boundary = run$is_at_edge, iterations = run$steps + 1L, iter = run$steps + 1L,
     gap = run_gap(run), control = control, response_sums = model$response
   )
 }

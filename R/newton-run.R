@@ -14,7 +14,7 @@ newton_tolerances <- list(converged = 1e-18, accepted = 1e-10, resolution = 1e-1
 #   solution           what solve_problem() gave for that point, if a full step led there
 #   hessian, secants   see newton-hessian.R
 #   proposal           the next step: see solve_step()
-#   at_edge            whether the last step was shortened to stay in the family's range
+#   is_at_edge         whether the last step was shortened to stay in the family's range
 #   escape             see newton-separation.R
 #   outcome            at the end: "converged", "separated", "stalled", "out of steps", or
 #                      "invalid" if some row has no valid mean at the first point
@@ -27,7 +27,7 @@ new_newton_run <- function(point, loss, response, sets, penalty, control, first 
     point = point, loss = loss, sets = sets, penalty = penalty, first = first, names = names,
     reuse = reuse, tol = control$tol %||% newton_tolerances$converged,
     max_steps = control$max_iter %||% 100, control = step_control(control, sets), steps = 0L,
-    at_edge = FALSE,
+    is_at_edge = FALSE,
     weight = response$weight,
     # What it adds to the deviance if every mean is off by as much as itself.
     unit = response$weight * mean * (mean / loss$family$variance(mean))

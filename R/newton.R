@@ -74,7 +74,7 @@ accept_point <- function(run, found) {
     run$secant <- list(step = point$step, change = run$at$score - found$score)
     run["solution"] <- list(if (proposal$share == 1 && proposal$stretch == 1) proposal$solution)
     run["escape"] <- list(escape_of(point$step, found$totals, proposal$stretch))
-    run$at_edge <- isTRUE(proposal$left_range)
+    run$is_at_edge <- isTRUE(proposal$left_range)
   }
   # A rise here is rounding, since is_descent() has shown a fall.
   run$objective <- min(point_objective(run, found), run$objective)
@@ -151,7 +151,7 @@ plan_step <- function(run) {
 step_outcome <- function(run, contraction) {
   is_small <- run$decrement <= run$tol * objective_size(run) + rounding_decrement(run)
   # An optimum at an edge of the family's range is only ever approached.
-  is_stuck <- isTRUE(contraction > 0.9 || run$at_edge) && has_exact_hessian(run) && is_acceptable(run)
+  is_stuck <- isTRUE(contraction > 0.9 || run$is_at_edge) && has_exact_hessian(run) && is_acceptable(run)
   # Only the end of a full step has exact zeros and an active set.
   is_complete <- !is.null(run$solution) || length(run$sets) == 0L && is.null(run$penalty)
   if (is_small && is_complete || is_stuck) {

@@ -155,7 +155,7 @@ path_point_of <- function(whole, training) {
     held_out = vapply(training, function(run) run$at$totals[["held_out"]], 0),
     converged = all(vapply(runs, is_certified, NA)), gap = max(vapply(runs, run_gap, 0))
   )
-  last <- if (whole$outcome == "converged" && !whole$at_edge) solve_step(whole)
+  last <- if (whole$outcome == "converged" && !whole$is_at_edge) solve_step(whole)
   if (identical(last$solution$status, 0L)) {
     point$x <- last$x
     point$deviance <- point$deviance - sum((whole$at$score + last$score) * last$step)
