@@ -76,7 +76,9 @@ vcovHC.sketchlm <- function(x, type = "HC3", omega = NULL, sandwich = TRUE, ...)
   if (has_effects(x)) {
     # sandwich would count only the slopes among the parameters.
     own <- c(const = "iid", HC = "HC0", stats::setNames(nm = robust_types))[type]
-    if (!is.null(omega) || !isTRUE(sandwich)) check_fit(x, "`omega` or a meat alone", "no effects", "x")
+    if (!is.null(omega) || !isTRUE(sandwich)) {
+      check_fit(x, "`omega` or a meat alone", "no effects", "x")
+    }
     if (is.na(own)) check_fit(x, type, "no effects", "x")
     return(stats::vcov(x, complete = FALSE, vcov = unname(own)))
   }

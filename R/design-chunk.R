@@ -22,8 +22,8 @@ new_request <- function(formula, data, call, na_action, contrasts, control, codi
     extras = c(
       as.list(call)[intersect(c("weights", "offset"), names(call))], effects_of(formula)$variables
     ),
-    na_name = call[["na.action"]], na_action = na_action, contrasts = contrasts, control = control, coding = coding,
-    beside = beside, argument = argument, new_levels = new_levels
+    na_name = call[["na.action"]], na_action = na_action, contrasts = contrasts, control = control,
+    coding = coding, beside = beside, argument = argument, new_levels = new_levels
   )
 }
 
@@ -45,9 +45,11 @@ beside_variable <- function(expr, env, argument, labels = FALSE) {
 # `fit` is a fit or a path.
 coding_of <- function(fit) {
   list(
-    terms = fit[["terms"]], classes = attr(fit[["terms"]], "dataClasses"), xlevels = fit[["xlevels"]],
+    terms = fit[["terms"]], classes = attr(fit[["terms"]], "dataClasses"),
+    xlevels = fit[["xlevels"]],
     declared = fit[["declared_levels"]], contrasts = fit[["contrasts"]],
-    time_units = fit[["time_units"]], effects = fit[["absorbed"]]$effects, outcomes = fit[["outcomes"]]
+    time_units = fit[["time_units"]], effects = fit[["absorbed"]]$effects,
+    outcomes = fit[["outcomes"]]
   )
 }
 
@@ -100,7 +102,9 @@ memory_chunk <- function(request) {
   data <- check_data(request$data, request$argument)
   formula <- request$formula
   if (is.null(request$coding)) {
-    if (!is.null(effects_of(formula)) && is.list(data)) formula <- terms_on_columns(formula, names(data))
+    if (!is.null(effects_of(formula)) && is.list(data)) {
+      formula <- terms_on_columns(formula, names(data))
+    }
     whole <- whole_frame(formula, data, request$extras)
   } else {
     check_supplied(request, names(data))

@@ -1,8 +1,9 @@
 # Levels that a coding (see design-chunk.R) has not seen, and the pooling of several sets of levels.
 
 # The levels with which to code a frame whose variables have these `categories`, the categories
-# to code, and any `effects`. A request's `new_levels` is "error", "NA" to take such a value as missing, or "join".
-# With "NA", `unseen` has the `levels` that were met, by variable, and the `count` of their rows.
+# to code, and any `effects`. A request's `new_levels` is "error", "NA" to take such a value as
+# missing, or "join". With "NA", `unseen` has the `levels` that were met, by variable, and the
+# `count` of their rows.
 known_levels <- function(frame, rows, categories, request) {
   coding <- request$coding
   known <- list(xlevels = coding$xlevels, declared = coding$declared, categories = categories)
@@ -24,7 +25,9 @@ known_levels <- function(frame, rows, categories, request) {
     }
   }
   if (!is.null(coding$effects)) {
-    known$effects <- recode_effects(list(frame = frame, rows = rows), coding$effects, request$argument)
+    known$effects <- recode_effects(
+      list(frame = frame, rows = rows), coding$effects, request$argument
+    )
   }
   for (name in names(Filter(function(effect) length(effect$unseen) > 0L, known$effects))) {
     effect <- known$effects[[name]]
@@ -106,7 +109,8 @@ keeps_orders <- function(levels, orders) {
 extended_contrasts <- function(coding, xlevels) {
   contrasts <- coding$contrasts
   makers <- c(
-    stats::contr.sum, stats::contr.helmert, stats::contr.poly, stats::contr.treatment, stats::contr.SAS
+    stats::contr.sum, stats::contr.helmert, stats::contr.poly, stats::contr.treatment,
+    stats::contr.SAS
   )
   for (name in intersect(names(contrasts)[!vapply(contrasts, is.character, NA)], names(xlevels))) {
     if (identical(xlevels[[name]], coding$xlevels[[name]])) next

@@ -27,8 +27,7 @@ has_many_responses <- function(fit) {
 
 # What a method asks of a fit. `method` names it in the error, and `needs` has any of "rows",
 # "formula", "one response", "covariance", "no effects", "leverages",
-# "least squares", "no penalty" and "no active
-# constraints", which implies no penalty.
+# "least squares", "no penalty" and "no active constraints", which implies no penalty.
 check_fit <- function(fit, method, needs = character(), argument = "object") {
   check_format_version(fit, argument)
   if ("no active constraints" %in% needs) needs <- c("no penalty", needs)

@@ -1,13 +1,14 @@
 # The start that every function with a formula shares: from its arguments to a model.
 
 # The request (see design-chunk.R) of the user's `call`, which was made in `env`. The arguments from
-# `formula` on are handed over as they came, so they may be missing. `weights`, `subset` and `offset`
-# are read from the call, and if they are in `...` they stay unevaluated.
+# `formula` on are handed over as they came, so they may be missing. `weights`, `subset` and
+# `offset` are read from the call, and if they are in `...` they stay unevaluated.
 formula_request <- function(call, env, constraints, formula, data, ..., na.action, contrasts = NULL,
                             control) {
   control <- if (missing(control)) sketchlm_control() else check_control(control)
   request <- new_request(
-    split_formula(check_formula(if (!missing(formula)) formula, env)), if (!missing(data)) data, call,
+    split_formula(check_formula(if (!missing(formula)) formula, env)),
+    if (!missing(data)) data, call,
     if (!missing(na.action)) na.action %||% stats::na.pass, contrasts, control
   )
   request$shaped <- shaped_variables(constraints)

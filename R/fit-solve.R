@@ -43,7 +43,8 @@ solve_model <- function(model, constraints, method, control, penalties = list())
     converged = all(solution$status == 0L, penalty$converged, absorbed$shortfall == 0),
     iterations = max(solution$iterations),
     unique = is_unique(solution, penalty, control),
-    gap = max(solution$gap, absorbed$shortfall^2), trace = trace_frame(solution$trace, k), control = control
+    gap = max(solution$gap, absorbed$shortfall^2), trace = trace_frame(solution$trace, k),
+    control = control
   )
 }
 

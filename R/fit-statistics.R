@@ -53,9 +53,8 @@ count_parameters <- function(fit, model) {
   vapply(seq_len(NCOL(fit$coefficients)), count_free_on_data, 0L, fit = fit)
 }
 
-# What a model of so many `parameters` leaves on the fit's rows, beside any absorbed effects: one number,
-# or one for each
-# response if their counts differ.
+# What a model of so many `parameters` leaves on the fit's rows, beside any absorbed effects: one
+# number, or one for each response if their counts differ.
 residual_df <- function(fit, parameters) {
   same <- all(parameters == parameters[1L])
   fit$nobs - absorbed_rank(fit) -

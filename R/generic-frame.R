@@ -56,14 +56,18 @@ fit_matrix <- function(fit, ...) {
   if (!has_effects(fit)) {
     return(x)
   }
-  structure(x[, -1L, drop = FALSE], assign = attr(x, "assign")[-1L], contrasts = attr(x, "contrasts"))
+  structure(
+    x[, -1L, drop = FALSE], assign = attr(x, "assign")[-1L], contrasts = attr(x, "contrasts")
+  )
 }
 
 # The dense model matrix of the free parameters (see fit-face.R), less any absorbed effects.
 free_matrix <- function(fit) {
   columns <- as.matrix(fit_matrix(fit))
   if (has_effects(fit)) {
-    columns[] <- multiply_design(replace(fit_design(fit), "offset", list(NULL)), diag(ncol(columns)))
+    columns[] <- multiply_design(
+      replace(fit_design(fit), "offset", list(NULL)), diag(ncol(columns))
+    )
   }
   if (all_free(fit)) {
     return(columns[, !is.na(fit$coefficients), drop = FALSE])

@@ -15,7 +15,8 @@
 #   fit, se.fit    matrices with the names of the rows. The second is in the unit of `roots`
 #   limits         the exact limits
 #   weights        the variable of that name that the scan has beside the model
-#   undetermined   positions among the rows predicted, with their `cause`, and a `note` that names the first
+#   undetermined   positions among the rows predicted, with their `cause`, and a `note` that names
+#                  the first
 #   length, rows   as in a design: how many rows the data has, and which were predicted if not all
 predict_rows <- function(scan, task) {
   pieces <- visit_rows(scan, predict_chunk, append_pieces, task)
@@ -48,7 +49,8 @@ find_undetermined <- function(chunk, open) {
   if (length(rows) > 0L) {
     counted <- sprintf(" Rows count from the start of %s. Later chunks may have more.", chunk$where)
     list(
-      undetermined = rows, note = paste0(enumerate(chunk$selection$names[rows] %||% rows), ".", counted),
+      undetermined = rows,
+      note = paste0(enumerate(chunk$selection$names[rows] %||% rows), ".", counted),
       cause = if (length(unconnected) > 0L) {
         "The fit's data does not connect some levels of the absorbed effects, and so"
       } else {
@@ -110,7 +112,8 @@ row_errors <- function(design, roots, centre = numeric(length(design$names))) {
     if (ncol(root) > nrow(root) && !anyNA(root)) root <- t(qr.R(qr(t(root), tol = 0)))
     squared_row_norms(design, root, centre)
   }
-  root_or_nan(squares(roots$plus) + effect_leverages(design) - if (is.null(roots$minus)) 0 else squares(roots$minus))
+  minus <- if (is.null(roots$minus)) 0 else squares(roots$minus)
+  root_or_nan(squares(roots$plus) - minus + effect_leverages(design))
 }
 
 # Each term is taken about its mean in the fit's rows.

@@ -111,8 +111,12 @@ prediction_task <- function(fit, own_rows, noise, by_term, terms, tol, exact, le
 
 check_prediction <- function(fit, own_rows, by_term, uncertain) {
   check_fit(fit, "predict() without `newdata`", if (own_rows) "rows")
-  if (by_term) check_fit(fit, "predict(type = \"terms\")", c("formula", "one response", "no effects"))
-  if (uncertain) check_fit(fit, "the standard error of a prediction", c("one response", "leverages"))
+  if (by_term) {
+    check_fit(fit, "predict(type = \"terms\")", c("formula", "one response", "no effects"))
+  }
+  if (uncertain) {
+    check_fit(fit, "the standard error of a prediction", c("one response", "leverages"))
+  }
 }
 
 weights_variable <- function(interval, spread) {

@@ -19,7 +19,8 @@ print.sketchlm <- function(x, digits = max(3L, getOption("digits") - 3L), ...) {
   print_curves(curve_lines(x, shown), digits, apart = length(rows) > 0L)
   cat("\n")
   lines <- c(
-    format_effects(summarize_effects(x)), format_penalty(x, shown), format_constraints(x, shown), format_method(x), precision_note(x)
+    format_effects(summarize_effects(x)), format_penalty(x, shown), format_constraints(x, shown),
+    format_method(x), precision_note(x)
   )
   writeLines(strwrap(lines, exdent = 2L))
   invisible(x)

@@ -2,7 +2,10 @@
 
 # as_lm(), for a method whose answer is about all the fit's terms.
 unconstrained_lm <- function(fit, method, argument = "object") {
-  check_fit(fit, method, c("no effects", "rows", "formula", "one response", "no active constraints"), argument)
+  check_fit(
+    fit, method, c("no effects", "rows", "formula", "one response", "no active constraints"),
+    argument
+  )
   as_lm(fit)
 }
 

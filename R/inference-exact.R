@@ -32,7 +32,8 @@ wants_exact_prediction <- function(inference, interval, by_term, scale, asked) {
 # A summary's pointer to the option, where an inequality is active and the option applies.
 exact_hint <- function(fit, response) {
   active <- fit$active$kind[fit$active$response == response]
-  if (all(active == "equal") || !is.null(polyhedron_obstacle(fit)) || residual_df(fit, fit$rank) <= 0) {
+  saturated <- residual_df(fit, fit$rank) <= 0
+  if (all(active == "equal") || !is.null(polyhedron_obstacle(fit)) || saturated) {
     return(NULL)
   }
   refused <- any(fit$aliased) &&

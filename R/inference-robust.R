@@ -9,7 +9,10 @@ robust_sandwich <- function(fit, root, type, cluster, data) {
   clustering <- check_cluster(cluster, fit)
   if (type %in% c("HC2", "HC3")) {
     clustered <- !is.null(clustering)
-    check_fit(fit, paste0(type, if (clustered) " with clusters"), if (clustered) "no effects" else "leverages")
+    check_fit(
+      fit, paste0(type, if (clustered) " with clusters"),
+      if (clustered) "no effects" else "leverages"
+    )
   }
   if (fit$df.residual <= 0) {
     return(list(root = matrix(1, nrow(root)), meat = matrix(NaN)))
@@ -78,8 +81,8 @@ robust_scan <- function(fit, clustering, data) {
 # A summary is NULL for no rows, and else has an entry for each of the cluster_ways(), or one entry
 # if there are no clusters. An entry has the `meat`, and the `count` of its clusters. But a cluster
 # of a source may go on in another chunk, so there it has the `labels` and the `sums` of the
-# clusters' scores, which square_sums() takes at the end. So has one with few clusters. With absorbed effects it also has
-# level_clusters().
+# clusters' scores, which square_sums() takes at the end. So has one with few clusters. With
+# absorbed effects it also has level_clusters().
 chunk_meats <- function(chunk, task) {
   scores <- row_scores(chunk, task$unit, !is.null(task$cells))
   if (length(scores$e) == 0L) {
@@ -96,7 +99,9 @@ chunk_meats <- function(chunk, task) {
     nesting <- if (length(way) == 1L) level_clusters(scores$design, group)
     few <- length(task$cells) == 1L && task$power == 0 && max(group) < ncol(task$root)
     if (is.null(task$plan) && !few) {
-      return(list(meat = cluster_meat(scores, group, task), count = max(group), level_clusters = nesting))
+      return(
+        list(meat = cluster_meat(scores, group, task), count = max(group), level_clusters = nesting)
+      )
     }
     first <- which(!duplicated(group))
     list(
@@ -125,7 +130,11 @@ merge_meats <- function(a, b, task) {
 }
 
 square_sums <- function(way, task) {
-  if (is.null(way$sums)) way else c(way, list(meat = sums_meat(way$sums, task), count = nrow(way$sums)))
+  if (is.null(way$sums)) {
+    way
+  } else {
+    c(way, list(meat = sums_meat(way$sums, task), count = nrow(way$sums)))
+  }
 }
 
 # The meats of the intersections of several ways are taken away and added in turn.

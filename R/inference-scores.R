@@ -59,7 +59,8 @@ row_meat <- function(scores, task) {
   }
   multiplier <- scores$w * scores$e
   if (task$power > 0) {
-    hat <- scores$w^2 * (squared_row_norms(scores$design, task$root) + effect_leverages(scores$design))
+    design <- scores$design
+    hat <- scores$w^2 * (squared_row_norms(design, task$root) + effect_leverages(design))
     multiplier <- multiplier * leverage_factor(hat, task$power)
   }
   meat_of(scaled_triangle(scores$design, multiplier), task)
@@ -86,7 +87,11 @@ cluster_meat <- function(scores, group, task) {
     part <- some_scores(scores, rows)
     own <- number[rows] - min(number[rows]) + 1L
     meat <- meat +
-      if (task$power > 0) corrected_meat(part, own, task) else sums_meat(cluster_sums(part, own), task)
+      if (task$power > 0) {
+        corrected_meat(part, own, task)
+      } else {
+        sums_meat(cluster_sums(part, own), task)
+      }
   }
   meat
 }

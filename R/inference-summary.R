@@ -85,7 +85,11 @@ with_dispersion <- function(fit, dispersion, asked) {
 summarize_response <- function(fit, response, covariance, exact) {
   x <- stats::setNames(as.matrix(fit$coefficients)[, response], names(fit$aliased))
   kept <- !is.na(x)
-  count <- if (is_penalized(fit)) fit$edf[[response]] - absorbed_rank(fit) else covariance$free$count
+  count <- if (is_penalized(fit)) {
+    fit$edf[[response]] - absorbed_rank(fit)
+  } else {
+    covariance$free$count
+  }
   table <- coefficient_table(x, covariance)
   if (exact) table[, 4L] <- exact_p_values(fit, response)
   residuals <- scaled_residuals(fit)
@@ -99,7 +103,9 @@ summarize_response <- function(fit, response, covariance, exact) {
       smooth = curve_lines(fit, response),
       in_curves = if (has_curves(fit$penalty)) curve_columns(fit)
     ),
-    with_effects_explained(explained_variation(fit, response, count, covariance), fit, response, count),
+    with_effects_explained(
+      explained_variation(fit, response, count, covariance), fit, response, count
+    ),
     if (!is.null(covariance)) {
       list(
         cov.unscaled = unscaled_covariance(fit, covariance, response, kept),
@@ -205,8 +211,8 @@ overall_test <- function(fit, x, f, slopes, covariance) {
   if (!identical(f, NA_real_)) c(value = f, numdf = slopes, dendf = covariance$df)
 }
 
-# With absorbed effects, explained_variation() is of what they leave. The R-squared of the whole model
-# is that of lm() with their dummies.
+# With absorbed effects, explained_variation() is of what they leave. The R-squared of the whole
+# model is that of lm() with their dummies.
 with_effects_explained <- function(value, fit, response, count) {
   if (!has_effects(fit)) {
     return(value)
@@ -215,7 +221,8 @@ with_effects_explained <- function(value, fit, response, count) {
   unexplained <- (fit$residual_norm[[response]] / fit$absorbed$spreads[response])^2
   df <- residual_df(fit, count)
   c(value, list(
-    r.squared = 1 - unexplained, adj.r.squared = if (df > 0) 1 - unexplained * (fit$nobs - 1) / df else NaN
+    r.squared = 1 - unexplained,
+    adj.r.squared = if (df > 0) 1 - unexplained * (fit$nobs - 1) / df else NaN
   ))
 }
 
@@ -245,7 +252,9 @@ print.summary.sketchlm <- function(x, digits = max(3L, getOption("digits") - 3L)
     cat("\n")
   }
   print_coefficients(x, digits, signif.stars, ...)
-  writeLines(c("", strwrap(format_effects(x$absorbed, TRUE), exdent = 2L), format_goodness(x, digits)))
+  writeLines(
+    c("", strwrap(format_effects(x$absorbed, TRUE), exdent = 2L), format_goodness(x, digits))
+  )
   if (NROW(x$correlation) > 1L) print_correlation(x$correlation, isTRUE(symbolic.cor))
   writeLines(c(strwrap(x$notes, exdent = 2L), ""))
   invisible(x)
@@ -292,7 +301,8 @@ format_goodness <- function(x, digits) {
     },
     if (!is.null(x$absorbed)) {
       sprintf(
-        "Within R-squared:  %s,\tAdjusted:  %s ", number(x$within.r.squared), number(x$adj.within.r.squared)
+        "Within R-squared:  %s,\tAdjusted:  %s ", number(x$within.r.squared),
+        number(x$adj.within.r.squared)
       )
     },
     if (!is.null(f)) {

@@ -12,7 +12,9 @@ memory_model <- function(scan, folds) {
   }
   weights <- selected_weights(selection)
   design <- code_frame(selection, request)
-  selection$inputs <- frame_inputs(chunk$whole, selection, chunk$data, request$extras$offset, request$shaped)
+  selection$inputs <- frame_inputs(
+    chunk$whole, selection, chunk$data, request$extras$offset, request$shaped
+  )
   delayedAssign("survey", survey_frame(selection, request$control))
   design$survey <- function() survey
   coding <- new_coding(
@@ -26,7 +28,9 @@ memory_model <- function(scan, folds) {
   ids <- if (!is.null(folds)) chunk_folds(chunk, design, folds)
   problems <- if (!is.null(folds)) reduce_folds(design, ids)
   model <- new_model(design, fields, moments,
-    synopsis = function(problem) selection_synopsis(selection, design, coding, problem, moments, survey),
+    synopsis = function(problem) {
+      selection_synopsis(selection, design, coding, problem, moments, survey)
+    },
     row_data = selection, row_names = as.character(selection$names),
     folds = if (!is.null(folds)) filled_folds(problems, attr(ids, "ids"))
   )
@@ -34,7 +38,9 @@ memory_model <- function(scan, folds) {
     return(model)
   }
   with_effects <- c(design, list(effects = code_effects(frame, selection$rows)))
-  absorb_model(model, new_effect_rows(with_effects, if (!is.null(folds)) filled_places(problems)[ids]))
+  absorb_model(
+    model, new_effect_rows(with_effects, if (!is.null(folds)) filled_places(problems)[ids])
+  )
 }
 
 # fold_ids() of a chunk. If `folds` is a formula, its variable was read beside the model's.

@@ -1,5 +1,5 @@
-# The model of a formula on a source. One pass makes its tally (see model-tally.R). The pooled levels
-# then get their contrasts, and the tally's dummies become the model's own columns.
+# The model of a formula on a source. One pass makes its tally (see model-tally.R). The pooled
+# levels then get their contrasts, and the tally's dummies become the model's own columns.
 
 source_model <- function(scan, folds) {
   check_source_folds(folds)
@@ -31,7 +31,11 @@ stop_none_left <- function(tally, plan) {
   empty <- plan$variables[vapply(tally$prototypes, is.null, NA)]
   stop_input(
     "data", "has no rows left after `subset` and `na.action`%s.",
-    if (length(empty) > 0L) sprintf(": `%s` is missing in every row", empty[[1L]]$node$label) else ""
+    if (length(empty) > 0L) {
+      sprintf(": `%s` is missing in every row", empty[[1L]]$node$label)
+    } else {
+      ""
+    }
   )
 }
 
@@ -39,7 +43,9 @@ pooled_model <- function(tally, plan, request, folds) {
   pooled <- pooled_coding(tally, plan, request)
   synopsis_of <- function(problem) {
     rows <- coded_rows(reduced_rows(problem), pooled)
-    sums <- synopsis_sums(problem$count, problem$weight, tally$used, tally$omitted, tally$log_weights)
+    sums <- synopsis_sums(
+      problem$count, problem$weight, tally$used, tally$omitted, tally$log_weights
+    )
     new_synopsis(pooled$coding, rows, sums, !is.null(tally$unweighted))
   }
   whole <- merge_reduced(tally$folds, request$control)
@@ -49,19 +55,24 @@ pooled_model <- function(tally, plan, request, folds) {
   if (needs_moments(plan$terms, synopsis$weighted)) {
     # The constant is the tally's first column.
     plain <- tally$unweighted %||% whole
-    columns <- coded_rows(reduced_rows(plain), pooled)[, seq_along(pooled$coding$names), drop = FALSE]
+    columns <- coded_rows(reduced_rows(plain), pooled)
+    columns <- columns[, seq_along(pooled$coding$names), drop = FALSE]
     synopsis$moments <- row_moments(columns, whole$count, plain$r[1L, 1L])
     if (length(pooled$coding$contrasts) == 0L) synopsis$moments$root <- NULL
   }
   reduce <- function(fold) synopsis_problem(synopsis_of(fold), request$control)
-  model <- synopsis_model(synopsis, request$control, if (!is.null(folds)) pooled_folds(tally, folds, reduce))
+  model <- synopsis_model(
+    synopsis, request$control, if (!is.null(folds)) pooled_folds(tally, folds, reduce)
+  )
   if (is.null(tally$cells)) {
     return(model)
   }
   sorted <- fold_order(tally$fold_ids, tally$fold_levels)
   places <- filled_places(tally$folds[sorted])[order(sorted)]
   recode <- function(rows) coded_rows(rows, pooled)
-  absorb_model(model, cell_rows(tally$cells, plan$terms, recode, pooled$coding$names, places, request$control))
+  absorb_model(
+    model, cell_rows(tally$cells, plan$terms, recode, pooled$coding$names, places, request$control)
+  )
 }
 
 pooled_folds <- function(tally, folds, reduce) {
@@ -125,7 +136,11 @@ fitted_terms <- function(terms, tally, plan, request) {
       predvars[[i + 1L]] <- call("as.POSIXct", predvars[[i + 1L]])
     }
     if (is.null(tally$pools[[i]])) {
-      classes[[i]] <- if (is.null(variable$levels)) stats::.MFclass(tally$prototypes[[i]]) else "factor"
+      classes[[i]] <- if (is.null(variable$levels)) {
+        stats::.MFclass(tally$prototypes[[i]])
+      } else {
+        "factor"
+      }
     }
   }
   extras <- sprintf("(%s)", setdiff(names(plan$extras), "subset"))

@@ -11,7 +11,8 @@
 #                       They come from `factor`, the fit's reduced problem, and are NULL without it
 #   kept                whether these are the rows that the fit keeps
 #   loss                for a generalized fit: see family.R
-new_reference <- function(coefficients, count, residual_norm, factor, aliased, kept, scale, loss = NULL) {
+new_reference <- function(coefficients, count, residual_norm, factor, aliased, kept, scale,
+                          loss = NULL) {
   reference <- list(
     coefficients = zero_aliased(as.matrix(coefficients)), count = count,
     residual_norm = unname(residual_norm), kept = kept, loss = loss

@@ -23,7 +23,9 @@ source_plan <- function(request, columns, where) {
   effects <- lapply(effects_of(terms)$variables, function(expr) {
     plan_beside(list(expr = expr, labels = TRUE), scope_of("formula", expr))
   })
-  extras <- c(request$extras[!names(request$extras) %in% names(effects)], list(subset = request$subset))
+  extras <- c(
+    request$extras[!names(request$extras) %in% names(effects)], list(subset = request$subset)
+  )
   extras <- Map(function(expr, name) plan_extra(expr, scope_of(name, expr)), extras, names(extras))
   extras <- extras[lengths(extras) > 0L]
   beside <- lapply(request$beside, function(variable) {
