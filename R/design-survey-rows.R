@@ -79,7 +79,8 @@ survey_frame <- function(selection, control, effort = 1) {
   computed <- followed[!vapply(calls[followed], is.name, NA)]
   all_columns <- c(columns_of(whole), inputs$columns)
   found <- lapply(computed, function(i) {
-    row_call(calls[[i]], .subset2(whole, names[i]), all_columns, env)
+    # A term may draw random numbers, and must not take more of the user's.
+    with_seed(1L, row_call(calls[[i]], .subset2(whole, names[i]), all_columns, env))
   })
   opaque <- computed[vapply(found, is.null, NA)]
   changed <- !computed %in% opaque & !as.logical(Map(identical, found, calls[computed]))
@@ -88,24 +89,19 @@ survey_frame <- function(selection, control, effort = 1) {
   if (!is.null(inputs$whole)) {
     columns <- lapply(columns, `[`, match(selection$names, attr(whole, "row.names")))
   }
-  # A column that cannot be traced to the data stands as a variable of its own.
-  stand_ins <- names[setdiff(opaque, offset_positions(terms))]
-  stand_ins <- without_nulls(only_vectors(.subset(frame, intersect(stand_ins, names(frame)))))
-  columns <- c(columns_of(frame), columns, Filter(Negate(is_categorical), stand_ins))
-  survey <- survey_columns(
-    columns, selection, calls, setdiff(followed, opaque), inputs$shaped, control, effort
-  )
-  survey[c("offset", "rewritten", "opaque", "constants")] <- list(
-    inputs[["offset"]], stats::setNames(found, names[computed])[changed], names[opaque],
-    inputs$constants
+  needs <- list(calls = calls, followed = followed, opaque = opaque, shaped = inputs$shaped)
+  survey <- survey_columns(c(columns_of(frame), columns), selection, needs, control, effort)
+  survey[c("offset", "rewritten", "constants")] <- list(
+    inputs[["offset"]], stats::setNames(found, names[computed])[changed], inputs$constants
   )
   survey
 }
 
 # The survey of `columns`, which have a value for each row of the selection's frame, or NULL if no
-# row has any weight. The calls at the positions `followed` can be computed from them. `effort`
-# multiplies the size of the sample.
-survey_columns <- function(columns, selection, calls, followed, shaped, control, effort = 1) {
+# row has any weight. `needs` has the model's `calls`, the positions of those that are `followed`
+# and of any that are known to be `opaque`, and the `shaped` variables. `effort` multiplies the size
+# of the sample.
+survey_columns <- function(columns, selection, needs, control, effort = 1) {
   frame <- selection$frame
   terms <- attr(frame, "terms")
   rows <- weighted_rows(selection)
@@ -114,11 +110,14 @@ survey_columns <- function(columns, selection, calls, followed, shaped, control,
     return(NULL)
   }
   sample_of <- function(size) {
-    places <- stratified_sample(count, effort * max(size, count %/% 256L))
+    places <- stratified_sample(count, effort * max(size, count %/% 1024L))
     if (is.null(rows)) places else rows[places]
   }
   sample <- sample_of(1024L)
-  uses <- variable_uses(calls, terms, followed, shaped)
+  opaque <- union(needs$opaque, untraceable_calls(columns, needs))
+  followed <- setdiff(needs$followed, opaque)
+  uses <- variable_uses(needs$calls, terms, followed, needs$shaped)
+  if (length(opaque) > 0L) columns <- with_stand_ins(columns, frame, needs$calls[followed], opaque)
   numeric <- vapply(columns, function(x) is.double(x) || is.integer(x) && !is.factor(x), NA)
   extremes <- extreme_rows(columns[numeric], selection, rows, control)
 
@@ -137,11 +136,35 @@ survey_columns <- function(columns, selection, calls, followed, shaped, control,
   histograms <- sampled_histograms(columns, ends, uses, sample, sample_of(16384L), count)
   offsets <- call_names(terms)[intersect(followed, offset_positions(terms))]
   means <- vapply(.subset(frame, offsets), function(x) mean(plain_numbers(x)[rows %||% TRUE]), 0)
-  new_survey(histograms, values, means, as.double(count))
+  new_survey(histograms, values, means, as.double(count), opaque = call_names(terms)[opaque])
 }
 
-# The histograms of those `columns` that have finite `ends`, from a `sample` of their `count` rows. A
-# partner's typical values come from its histogram, so that takes a `larger` sample, which is
+# The calls that use a matrix, or that make a number of nothing but labels, as nchar(comment) does.
+# Labels that are not levels of the model could be as many as the rows.
+untraceable_calls <- function(columns, needs) {
+  calls <- needs$calls[needs$followed]
+  named <- vapply(calls, is.name, NA)
+  is_labels <- function(x) is.character(x) || nlevels(x) > limits$survey_values
+  is_untraceable <- function(call) {
+    inputs <- columns[intersect(all.vars(call), names(columns))]
+    listed <- names(inputs) %in% c(needs$shaped, as.character(calls[named]))
+    any(vapply(inputs, is.null, NA)) || all(vapply(inputs, is_labels, NA) & !listed)
+  }
+  needs$followed[!named][vapply(calls[!named], is_untraceable, NA)]
+}
+
+# The frame's numeric columns at the `opaque` positions stand as variables of their own, in place of
+# any labels that the other `calls` do not use.
+with_stand_ins <- function(columns, frame, calls, opaque) {
+  terms <- attr(frame, "terms")
+  names <- call_names(terms)[setdiff(opaque, offset_positions(terms))]
+  stand_ins <- without_nulls(only_vectors(.subset(frame, intersect(names, names(frame)))))
+  is_labels <- vapply(columns, is_categorical, NA) & !names(columns) %in% names_in_calls(calls)
+  c(columns[!is_labels], Filter(Negate(is_categorical), stand_ins))
+}
+
+# The histograms of those `columns` that have finite `ends`, from a `sample` of their `count` rows.
+# A partner's typical values come from its histogram, so that takes a `larger` sample, which is
 # evaluated only then.
 sampled_histograms <- function(columns, ends, uses, sample, larger, count) {
   names <- colnames(ends)[is.finite(colSums(ends * 0))]

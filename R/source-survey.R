@@ -21,7 +21,8 @@ survey_chunk <- function(chunk, task) {
   columns <- .subset(chunk$data, names)
   marked <- lengths(lapply(columns, attributes)) > 0L | !vapply(columns, is.numeric, NA)
   columns[marked] <- only_vectors(Map(column_value, columns[marked], names[marked]))
-  survey <- survey_columns(columns, selection, calls, followed, task$shaped, task$control)
+  needs <- list(calls = calls, followed = followed, shaped = task$shaped)
+  survey <- survey_columns(columns, selection, needs, task$control)
   if (length(calls) %in% followed && !is.null(survey)) survey$offset <- task$offset
   survey
 }

@@ -136,6 +136,23 @@ test_that("a matrix has an effect for each column, and an untraceable column one
   expect_input_error(effect_table(fit, "x"), "fit", "cannot be traced")
 })
 
+test_that("a number made from text is a variable of its own, and the text is not kept", {
+  data <- curvy_data(12)
+  data$note <- paste0(strrep("a", 10 * data$x), seq_len(300))
+  fit <- sketchlm(y ~ nchar(note) + z, data, model = FALSE)
+  expect_equal(range(effect_table(fit, "note")$`nchar(note)`), range(nchar(data$note)))
+  expect_null(fit$survey$values$note)
+  parts <- update(fit, data = from_chunks(split(data, data$g), identity))
+  expect_equal(effect_table(parts, "note"), effect_table(fit, "note"))
+
+  after <- function(keep) {
+    set.seed(1)
+    sketchlm(y ~ jitter(x), data, model = keep)
+    stats::runif(1)
+  }
+  expect_identical(after(FALSE), after(TRUE))
+})
+
 test_that("sources, pooled fits and saved fits give the table of the fit in memory", {
   data <- transform(curvy_data(7, 3000), day = as.Date("2020-01-01") + seq_len(3000) %% 400L)
   data$w[data$x > 4.9] <- 0
