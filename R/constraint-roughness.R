@@ -6,7 +6,7 @@
 roughness_root <- function(curve, values, control) {
   own <- seq_along(curve$columns)
   size <- curve_size(curve)
-  settings <- independent_rows(setting_weights(curve, values) %*% curve$scale, control)
+  settings <- fewest_rows(setting_weights(curve, values) %*% curve$scale, control)
   width <- diff(as.double(unclass(curve$ends)))
   bends <- lapply(curve$basis$pieces, second_derivatives, width)
   nodes <- do.call(rbind, lapply(bends, `[[`, "rows"))
@@ -78,7 +78,7 @@ cell_weights <- function(widths, terms) {
 }
 
 # Rows with the same cross-products as those of `x`, and no more of them than its rank.
-independent_rows <- function(x, control) {
+fewest_rows <- function(x, control) {
   size <- column_scale(x)
   t(t(above_noise(t(t(x) / size), rep(1e-13, nrow(x)), control)) * size)
 }
