@@ -23,6 +23,7 @@
 #include "kernel/cross_product.h"
 #include "kernel/kernel.h"
 #include "kernel/runtime.h"
+#include "kernel/threads.h"
 #include "kernel/triangle.h"
 #include "precondition/cholesky.h"
 
@@ -85,19 +86,30 @@ static void find_gram(pivoting *s) {
   s->c.r = scratch_uninitialized(d * d, sizeof(double));
 }
 
+/* The columns of the block that one task copies. */
+enum { GATHERED = 64 };
+
+static void gather_columns(void *context, size_t task, size_t worker) {
+  (void)worker;
+  const pivoting *const s = context;
+  for (size_t j = task * GATHERED; j < min_size(s->c.d, (task + 1) * GATHERED); j++) {
+    double *const column = factor_column(&s->c, j);
+    for (size_t i = 0; i <= j; i++)
+      column[i] = s->gram[s->order[i] + s->order[j] * s->r->d];
+    memset(column + j + 1, 0, (s->c.d - j - 1) * sizeof(double));
+    column[j] *= 1 + s->ridge;
+  }
+}
+
 static bool factor_free_block(pivoting *s) {
   const size_t d = s->r->d;
   if (!s->gram) find_gram(s);
   s->c.d = 0;
   for (size_t j = 0; j < d; j++)
     if (s->is_free[j]) s->order[s->c.d++] = j;
-  for (size_t j = 0; j < s->c.d; j++) {
-    double *const column = factor_column(&s->c, j);
-    for (size_t i = 0; i <= j; i++)
-      column[i] = s->gram[s->order[i] + s->order[j] * d];
-    memset(column + j + 1, 0, (s->c.d - j - 1) * sizeof(double));
-    column[j] *= 1 + s->ridge;
-  }
+  const double cost = 16.0 * GATHERED * (double)s->c.d;
+  parallel_run(&(parallel_job){divide_up(s->c.d, GATHERED), cost, gather_columns, s},
+               s->r->threads);
   s->checked = false;
   s->stale = !cholesky_plain(&s->c, LEAST_PIVOT, s->r->threads);
   return !s->stale;
@@ -116,10 +128,8 @@ static void gradient_at_residual(const pivoting *s, const double *residual) {
 }
 
 static void find_gradient(const pivoting *s, const double *z) {
-  metric_apply(s->r, restored(s, s->x), s->residual);
-  for (size_t i = 0; i < s->r->d; i++)
-    s->residual[i] = z[i] - s->residual[i];
-  gradient_at_residual(s, s->residual);
+  metric_descent(s->r, z, restored(s, s->x), s->residual, s->gradient);
+  substitute_gradient(&s->m, s->gradient);
   for (size_t j = 0; j < s->r->d && s->ridge > 0; j++)
     s->gradient[j] += s->ridge * s->norm[j] * (s->norm[j] * (s->centre[j] - s->x[j]));
 }

@@ -9,7 +9,7 @@
 static const double FULL_ACCURACY = 1e-24;
 
 /* In units of read_cost(). */
-static const double GRADIENT_PASS = 1.9, SKETCH_PASS = 5;
+static const double GRADIENT_PASS = 1.9, SKETCH_PASS = 4;
 
 /* What it is worth, in the same units, that the exact factor spares summary() a pass. */
 static const double PREFER_EXACT = 3;

@@ -4,7 +4,6 @@
 
 #include "kernel/runtime.h"
 #include "kernel/threads.h"
-#include "kernel/triangle.h"
 
 /* As for a panel of the design, and for the same reasons. */
 enum { BLOCK_ROWS = 288, STRIDE_PADDING = 8 };
@@ -37,13 +36,6 @@ tile_matrix block_row_strip(const block_row *b, size_t worker, size_t columns) {
                        b->panel.stride};
 }
 
-double block_row_eliminate(const block_row *b, size_t j) {
-  double *const column = factor_column(b->c, j) + b->first;
-  const double *const block = factor_column(b->c, b->first) + b->first;
-  column_triangle_solve_transposed((column_triangle){block, j - b->first, b->c->d}, column);
-  return *factor_pivot(b->c, j) - kernel->dot(j - b->first, column, column);
-}
-
 /* Copies the first `count` of these rows of column j to the panel. */
 static void pack(const block_row *b, size_t j, size_t count) {
   double *const to = b->panel.data + (j - b->first) * b->panel.stride;
@@ -51,26 +43,59 @@ static void pack(const block_row *b, size_t j, size_t count) {
   memset(to + count, 0, (b->panel.rows - count) * sizeof(double));
 }
 
-/* The strip is transposed, so that the substitution runs along vectors. */
-static void solve_strip(void *context, size_t task, size_t worker) {
-  const block_row *const b = context;
-  const size_t left = b->end + task * STRIP, count = min_size(STRIP, b->c->d + b->c->k - left);
-  const size_t height = b->end - b->first, rows = whole_tiles(count);
+/* Solves for the first `height` of these rows in `count` columns from `left`. The columns are
+ * transposed, so that the substitution runs along vectors. */
+static void solve_columns(const block_row *b, size_t worker, size_t left, size_t count,
+                          size_t height) {
+  const size_t rows = whole_tiles(count);
   const tile_matrix u = {block_row_strip(b, worker, 0).data, rows, height, rows};
   memset(u.data, 0, rows * height * sizeof(double));
   for (size_t j = 0; j < count; j++)
     for (size_t i = 0; i < height; i++)
       u.data[j + i * rows] = factor_column(b->c, left + j)[b->first + i];
-  kernel->substitute(u, 0, b->unit, height);
+  kernel->substitute(u, 0, b->unit, b->end - b->first);
   for (size_t i = 0; i < height; i++) {
     const double pivot = *factor_pivot(b->c, b->first + i);
     kernel->scale(rows, pivot == 0 ? 0 : 1 / pivot, u.data + i * rows, u.data + i * rows);
   }
-  for (size_t j = 0; j < count; j++) {
+  for (size_t j = 0; j < count; j++)
     for (size_t i = 0; i < height; i++)
       factor_column(b->c, left + j)[b->first + i] = u.data[j + i * rows];
-    pack(b, left + j, height);
+}
+
+static void solve_strip(void *context, size_t task, size_t worker) {
+  const block_row *const b = context;
+  const size_t left = b->end + task * STRIP, count = min_size(STRIP, b->c->d + b->c->k - left);
+  solve_columns(b, worker, left, count, b->end - b->first);
+  for (size_t j = left; j < left + count; j++)
+    pack(b, j, b->end - b->first);
+}
+
+/* Copies to `panel` and `unit` the last tile's worth of the block's first `done` columns. */
+static void record_columns(const block_row *b, size_t done) {
+  for (size_t j = (done - 1) / TILE_ROWS * TILE_ROWS; j < done; j++) {
+    pack(b, b->first + j, j + 1);
+    const double *const column = factor_column(b->c, b->first + j) + b->first;
+    for (size_t i = 0; i < j; i++) {
+      const double pivot = b->panel.data[i + i * b->panel.stride];
+      b->unit[i + j * (b->end - b->first)] = pivot == 0 ? 0 : column[i] / pivot;
+    }
   }
+}
+
+/* A tile's worth of columns is solved together in the rows of the earlier tiles. */
+double block_row_eliminate(const block_row *b, size_t j) {
+  const size_t height = j - b->first, solved = height / TILE_ROWS * TILE_ROWS;
+  if (height == solved && solved > 0) {
+    record_columns(b, solved);
+    solve_columns(b, 0, j, min_size(TILE_ROWS, b->end - j), solved);
+  }
+  double *const column = factor_column(b->c, j) + b->first;
+  for (size_t i = solved; i < height; i++) {
+    const double *const earlier = factor_column(b->c, b->first + i) + b->first;
+    column[i] = earlier[i] == 0 ? 0 : (column[i] - kernel->dot(i, earlier, column)) / earlier[i];
+  }
+  return *factor_pivot(b->c, j) - kernel->dot(height, column, column);
 }
 
 static size_t strip_count(const block_row *b) {
@@ -97,14 +122,7 @@ static void update_strip(void *context, size_t task, size_t worker) {
 
 void block_row_finish(block_row *b) {
   const size_t height = b->end - b->first;
-  for (size_t j = 0; j < height; j++) {
-    pack(b, b->first + j, j + 1);
-    const double *const column = factor_column(b->c, b->first + j) + b->first;
-    for (size_t i = 0; i < j; i++) {
-      const double pivot = b->panel.data[i + i * b->panel.stride];
-      b->unit[i + j * height] = pivot == 0 ? 0 : column[i] / pivot;
-    }
-  }
+  record_columns(b, height);
   const double cost = (double)(STRIP * height);
   parallel_run(&(parallel_job){strip_count(b), cost * (double)height, solve_strip, b}, b->threads);
   parallel_run(&(parallel_job){strip_count(b), cost * (double)(b->c->d - b->end), update_strip, b},

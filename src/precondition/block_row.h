@@ -26,7 +26,7 @@ block_row block_row_new(factor *c, size_t threads);
 bool block_row_next(block_row *b);
 
 /* Solves for column j of the block on the diagonal, and returns the square of its pivot. The caller
- * writes the pivot, where zero makes a zero row. */
+ * takes the columns in order, and writes each pivot, where zero makes a zero row. */
 double block_row_eliminate(const block_row *b, size_t j);
 
 /* Solves for the rest of these rows, and takes their share out of the later ones. */

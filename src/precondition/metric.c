@@ -7,7 +7,6 @@
 #include "kernel/rotation.h"
 #include "kernel/runtime.h"
 #include "kernel/triangle.h"
-#include "kernel/wide_algebra.h"
 #include "sketch/random.h"
 
 static const double ALIASED_PIVOT = 1e-10, FRAGILE_GROWTH = 1e12;
@@ -160,105 +159,4 @@ const metric *diagonal_metric(size_t d, const double *diagonal) {
   metric *const r = scratch(1, sizeof(metric));
   *r = metric_of_factor(&f, 0, d);
   return r;
-}
-
-/* Memory delivers several long rows at once faster than one. So these are taken in bands: each row
- * by itself as far as the band's last pivot, and from there on together. */
-enum { BAND = 6, LONG_ROW = 400 };
-
-static bool is_in_band(const metric *m, size_t i) {
-  const size_t last = i / BAND * BAND + BAND - 1;
-  return last < m->rank && m->pivot[last] + LONG_ROW < m->d;
-}
-
-static bool ends_band(const metric *m, size_t i) {
-  return i % BAND == BAND - 1 && is_in_band(m, i);
-}
-
-/* Where the part of row i ends that is taken by itself. */
-static size_t own_end(const metric *m, size_t i) {
-  return is_in_band(m, i) ? m->pivot[i / BAND * BAND + BAND - 1] + 1 : m->d;
-}
-
-/* The rest of the band that row `last` ends. `rows` is room for BAND pointers. */
-static column_list band_of(const metric *m, size_t last, const double **rows) {
-  const size_t first = m->pivot[last] + 1;
-  for (size_t i = 0; i < BAND; i++)
-    rows[i] = metric_row(m, last + 1 - BAND + i) + first;
-  return (column_list){rows, m->d - first, BAND};
-}
-
-void metric_apply(const metric *m, const double *x, double *y) {
-  const double *rows[BAND];
-  for (size_t i = 0; i < m->rank; i++) {
-    const size_t j = m->pivot[i];
-    y[i] = kernel->dot(own_end(m, i) - j, metric_row(m, i) + j, x + j);
-    if (ends_band(m, i)) kernel->dot_columns(band_of(m, i, rows), x + j + 1, y + i + 1 - BAND);
-  }
-}
-
-void metric_apply_transposed(const metric *m, const double *y, double *x) {
-  const double *rows[BAND];
-  double negated[BAND];
-  memset(x, 0, m->d * sizeof(double));
-  for (size_t i = 0; i < m->rank; i++) {
-    const size_t j = m->pivot[i];
-    kernel->axpy(own_end(m, i) - j, y[i], metric_row(m, i) + j, x + j);
-    negated[i % BAND] = -y[i];
-    if (ends_band(m, i)) kernel->subtract_columns(band_of(m, i, rows), negated, x + j + 1);
-  }
-}
-
-void metric_residual(const metric *m, const double *z, wide_view x, wide_vector out) {
-  for (size_t i = 0; i < m->rank; i++) {
-    const size_t j = m->pivot[i];
-    const wide fit = kernel->dot_wide(m->d - j, plain_view(metric_row(m, i) + j), view_from(x, j));
-    wide_set(out, i, wide_subtract(wide_of(z[i]), fit));
-  }
-}
-
-void metric_add_gradient(const metric *m, wide_view y, wide_vector g) {
-  for (size_t i = 0; i < m->rank; i++) {
-    const size_t j = m->pivot[i];
-    wide_axpy(m->d - j, view_at(y, i), plain_view(metric_row(m, i) + j), wide_from(g, j));
-  }
-}
-
-void metric_solve(const metric *m, const double *y, double *x) {
-  const double *rows[BAND];
-  double known[BAND] = {0}; /* the products of x with the rest of the band */
-  memset(x, 0, m->d * sizeof(double));
-  for (size_t i = m->rank; i-- > 0;) {
-    const size_t j = m->pivot[i];
-    const double *const row = metric_row(m, i);
-    if (ends_band(m, i))
-      kernel->dot_columns(band_of(m, i, rows), x + j + 1, memset(known, 0, sizeof known));
-    const double own = kernel->dot(own_end(m, i) - j - 1, row + j + 1, x + j + 1);
-    x[j] = (y[i] - known[i % BAND] - own) / row[j];
-  }
-}
-
-void metric_solve_transposed(const metric *m, const double *g, double *y) {
-  const double *rows[BAND];
-  for (size_t i = 0; i < m->rank; i++)
-    y[i] = g[m->pivot[i]];
-  for (size_t i = 0; i < m->rank; i++) {
-    const double *const row = metric_row(m, i);
-    y[i] /= row[m->pivot[i]];
-    if (m->rank == m->d) {
-      kernel->axpy(own_end(m, i) - i - 1, -y[i], row + i + 1, y + i + 1);
-      if (ends_band(m, i))
-        kernel->subtract_columns(band_of(m, i, rows), y + i + 1 - BAND, y + i + 1);
-    } else {
-      for (size_t later = i + 1; later < m->rank; later++)
-        y[later] -= y[i] * row[m->pivot[later]];
-    }
-  }
-}
-
-double metric_magnitude(const metric *m, const double *x) {
-  double sum = 0;
-  for (size_t j = 0; j < m->d; j++)
-    sum += m->norm[j] * fabs(x[j]);
-  return sum;
 }

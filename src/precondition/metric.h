@@ -76,6 +76,9 @@ static inline double metric_tolerance(const metric *m, size_t j) {
 void metric_apply(const metric *m, const double *x, double *y);
 /* x = R'y */
 void metric_apply_transposed(const metric *m, const double *y, double *x);
+/* residual = z - Rx and descent = R' residual, in one threaded reading of R. */
+void metric_descent(const metric *m, const double *z, const double *x, double *residual,
+                    double *descent);
 /* out (rank) = z - Rx, and g += R'y, each in the precision of its result. */
 void metric_residual(const metric *m, const double *z, wide_view x, wide_vector out);
 void metric_add_gradient(const metric *m, wide_view y, wide_vector g);
