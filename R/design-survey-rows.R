@@ -139,16 +139,18 @@ survey_columns <- function(columns, selection, needs, control, effort = 1) {
   new_survey(histograms, values, means, as.double(count), opaque = call_names(terms)[opaque])
 }
 
-# The calls that use a matrix, or that make a number of nothing but labels, as nchar(comment) does.
-# Labels that are not levels of the model could be as many as the rows.
+# The calls that use a matrix, or labels that are not levels of the model and could be as many as
+# the rows: text alone, as in nchar(comment), or text that is seen to have very many values.
 untraceable_calls <- function(columns, needs) {
   calls <- needs$calls[needs$followed]
   named <- vapply(calls, is.name, NA)
-  is_labels <- function(x) is.character(x) || nlevels(x) > limits$survey_values
+  most <- limits$survey_values
+  is_many <- function(x) is_categorical(x) && length(unique(x[evenly(length(x), 2L * most)])) > most
   is_untraceable <- function(call) {
     inputs <- columns[intersect(all.vars(call), names(columns))]
-    listed <- names(inputs) %in% c(needs$shaped, as.character(calls[named]))
-    any(vapply(inputs, is.null, NA)) || all(vapply(inputs, is_labels, NA) & !listed)
+    own <- !names(inputs) %in% c(needs$shaped, as.character(calls[named]))
+    any(vapply(inputs, is.null, NA)) || all(own & vapply(inputs, is.character, NA)) ||
+      all(!names(inputs) %in% needs$shaped) && any(own & vapply(inputs, is_many, NA))
   }
   needs$followed[!named][vapply(calls[!named], is_untraceable, NA)]
 }

@@ -178,14 +178,15 @@ partner_grid <- function(model, name) {
   if (length(numbers) <= 5L) {
     return(values)
   }
+  is_discrete_number <- length(numbers) <= 15L
   points <- histogram_quantiles(variable_histogram(model, name), c(0.1, 0.5, 0.9))
   if (name %in% model$logged) {
     points <- signif(exp(points), 2L)
-  } else if (length(numbers) > few_values && points[3L] > points[1L]) {
+  } else if (!is_discrete_number && points[3L] > points[1L]) {
     unit <- 10^floor(log10((points[3L] - points[1L]) / 3))
     points <- round(points / unit) * unit
   }
-  if (length(numbers) <= few_values) {
+  if (is_discrete_number) {
     points <- numbers[vapply(points, function(x) which.min(abs(x - numbers)), 0L)]
   }
   if (inherits(values, "Date")) points <- round(points)

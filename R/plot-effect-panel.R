@@ -47,8 +47,8 @@ level_labels <- function(text) {
   room <- max(graphics::par("pin")[1L], 0.5) / length(text)
   width <- max(graphics::strwidth(text, "inches", cex = 0.9))
   height <- graphics::par("csi")
-  # Numbers can be thinned, since the reader can tell those that are left out.
-  if (width < 0.85 * room || !anyNA(suppressWarnings(as.double(text)))) {
+  # Numbers in order can be thinned, since the reader can tell those that are left out.
+  if (width < 0.85 * room || isFALSE(is.unsorted(suppressWarnings(as.double(text))))) {
     return(list(text = text, angle = 0, cex = 0.9, lines = 0))
   }
   cex <- min(0.9, max(0.55, room / height))
@@ -172,9 +172,9 @@ translucent <- function(colour, alpha) {
   grDevices::rgb(t(1 - alpha * (1 - grDevices::col2rgb(colour) / 255)))
 }
 
-# Limits far outside the panel would overflow the device's coordinates.
+# Limits stop above the data's strip. Far outside the panel they would overflow its coordinates.
 in_view <- function(effect, panel) {
-  limits <- sort(graphics::grconvertY(c(-1, 2), "npc"))
+  limits <- sort(graphics::grconvertY(c(if (is.null(panel$bars)) -1 else 0.12, 2), "npc"))
   pmin(pmax(panel$y_of(effect), limits[1L]), limits[2L])
 }
 

@@ -74,7 +74,7 @@ effect_panels <- function(name, model, bands) {
   effect$ratio <- isTRUE(fit[["family"]]$link %in% c("log", "logit"))
   effect$logged <- name %in% model$logged
   lapply(seq_len(NCOL(fit$coefficients)), function(response) {
-    places <- shape_places(fit, name, response)
+    places <- shape_places(fit, name, response, model$aliases)
     own <- Filter(function(line) line$response == response, effect$lines)
     effect$lines <- lapply(own, function(line) {
       setting <- if (!is.null(labels)) labels[line$setting, ]
@@ -113,14 +113,19 @@ effect_label <- function(fit, response, per_unit) {
 
 # Where the shapes in a continuous variable bind: `from`, `to`, and the parts of a `setting`'s
 # label.
-shape_places <- function(fit, name, response) {
+shape_places <- function(fit, name, response, aliases) {
   places <- list2DF(list(from = numeric(), to = numeric(), setting = list()))
   for (i in seq_along(fit$constraint)) {
     set <- fit$constraint[[i]]
     if (!is_shape(set) || set$variable != name || !is.null(set$curve$levels)) next
     rows <- fit$active$row[fit$active$set == i & fit$active$response == response]
     found <- unique(active_places(set, rows, rep(response, length(rows))))
-    found$setting <- strsplit(set$curve$labels[found$setting], " & ", fixed = TRUE)
+    labels <- set$curve$labels[found$setting]
+    # A shape says factor(am) where an effect says am.
+    for (term in intersect(names(set$curve$partners), names(aliases))) {
+      labels <- sub(paste(term, "= "), paste(aliases[[term]], "= "), labels, fixed = TRUE)
+    }
+    found$setting <- strsplit(labels, " & ", fixed = TRUE)
     places <- rbind(places, found[names(places)])
   }
   places

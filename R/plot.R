@@ -8,10 +8,11 @@
 #' the medians of vertical slices.
 #'
 #' The effect plot has a panel for each variable, with what [effect_table()] gives: a curve with its
-#' band, or levels with their intervals. Grey bars show where the data lies; their heights go with the
-#' square roots of the counts. Red marks where a constraint binds. A variable that the model uses only
-#' through `log()` is on a logarithmic axis. Up to 12 panels share a page, unless you have divided it
-#' with `par(mfrow = )`.
+#' band, or levels with their intervals. Grey bars show where the data lies; their heights go with
+#' the square roots of the counts. Red marks where a constraint binds, along the top edge if that is
+#' at a partner's value that has no line. A variable that the model uses only through `log()` is on
+#' a logarithmic axis. Up to 12 panels share a page, unless you have divided it with `par(mfrow =
+#' )`.
 #'
 #' The coefficient plot shows each estimate with its confidence interval, and brackets at its lower
 #' and upper bounds. A coefficient that the constraints hold is a red square. An intercept is left
@@ -60,7 +61,9 @@ plot.sketchlm <- function(x, which = c(1, 2, 3, 5), ..., id.n = 3, labels.id = N
         plot_coefficients(x, parm, level, covariance_arguments(vcov, cluster, df, data), ...)
       },
       convergence = plot_convergence(x, ...),
-      effects = plot_effects(x, parm, level, covariance_arguments(vcov, cluster, df, data), ask, ...),
+      effects = plot_effects(
+        x, parm, level, covariance_arguments(vcov, cluster, df, data), ask, ...
+      ),
       shape = plot_shapes(x, ...)
     )
     return(invisible(x))
@@ -92,7 +95,11 @@ warn_unless_shown <- function(which, given) {
   has_intervals <- identical(which, "coefficients") || identical(which, "effects")
   idle <- c(if (!has_intervals) intervals, if (is.character(which)) diagnostics)
   for (argument in intersect(given, idle)) {
-    plots <- if (argument %in% intervals) "`which = \"coefficients\"` or `\"effects\"`" else "the plots 1 to 6"
+    plots <- if (argument %in% intervals) {
+      "`which = \"coefficients\"` or `\"effects\"`"
+    } else {
+      "the plots 1 to 6"
+    }
     warn_ignored(argument, sprintf("It is for %s.", plots))
   }
 }

@@ -66,10 +66,10 @@ darker where the cell holds more, so every outlying row stays visible. The smoot
 the medians of vertical slices.
 
 The effect plot has a panel for each variable, with what \code{\link[=effect_table]{effect_table()}} gives: a curve with its
-band, or levels with their intervals. Grey bars show where the data lies; their heights go with the
-square roots of the counts. Red marks where a constraint binds. A variable that the model uses only
-through \code{log()} is on a logarithmic axis. Up to 12 panels share a page, unless you have divided it
-with \code{par(mfrow = )}.
+band, or levels with their intervals. Grey bars show where the data lies; their heights go with
+the square roots of the counts. Red marks where a constraint binds, along the top edge if that is
+at a partner's value that has no line. A variable that the model uses only through \code{log()} is on
+a logarithmic axis. Up to 12 panels share a page, unless you have divided it with \code{par(mfrow = )}.
 
 The coefficient plot shows each estimate with its confidence interval, and brackets at its lower
 and upper bounds. A coefficient that the constraints hold is a red square. An intercept is left

@@ -190,6 +190,8 @@ likelihood. It says so in a message.
 \item \code{inference = "exact"} gives intervals and p-values that stay valid at a bound, and
 \code{\link[=constraint_test]{constraint_test()}} tests the constraints. Both hold in large samples, since they take the
 deviance to be quadratic about the fit.
+\item With the variance \eqn{\mu^2} and responses of zero, the deviance is infinite, and only its part
+that depends on the means is given. That may be negative.
 \item Robust and clustered errors are asked for as in \code{\link[=vcov.sketchlm]{vcov.sketchlm()}}.
 \item \code{anova()} and \code{drop1()} fit each smaller model under the fit's constraints.
 }

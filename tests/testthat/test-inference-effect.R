@@ -145,6 +145,9 @@ test_that("a number made from text is a variable of its own, and the text is not
   parts <- update(fit, data = from_chunks(split(data, data$g), identity))
   expect_equal(effect_table(parts, "note"), effect_table(fit, "note"))
 
+  many <- data.frame(y = rnorm(3000), x = rnorm(3000), id = paste("id", 1:3000))
+  expect_null(sketchlm(y ~ I(x * (id > "id 2")), many, model = FALSE)$survey$values$id)
+
   after <- function(keep) {
     set.seed(1)
     sketchlm(y ~ jitter(x), data, model = keep)

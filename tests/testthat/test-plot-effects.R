@@ -70,6 +70,10 @@ test_that("it marks where a constraint binds, on the line that it binds", {
   lines <- panels_of(sketchlm(y ~ bs(x, 5) * g, data, shape("x", "increasing")), "x")[[1]]$lines
   expect_identical(vapply(lines, function(line) mean(line$tied), 0), c(0, 1, 0))
   expect_identical(vapply(lines, function(line) nrow(line$touches), 0L), c(0L, 1L, 0L))
+  fit <- sketchlm(mpg ~ (hp + I(hp^2)) * factor(am), mtcars, shape("hp", "decreasing"))
+  panel <- panels_of(fit, "hp")[[1]]
+  expect_identical(unlist(lapply(panel$lines, function(line) line$touches$from)), c(335, 335))
+  expect_identical(nrow(panel$touches_elsewhere), 0L)
   bounded <- sketchlm(mpg ~ wt + qsec, mtcars, nonneg())
   expect_true(all(panels_of(bounded, "wt")[[1]]$lines[[1]]$tied))
   expect_false(any(panels_of(bounded, "qsec")[[1]]$lines[[1]]$tied))
