@@ -173,11 +173,15 @@ is_at_limit <- function(whole, sweep, x, limit) {
 }
 
 # For a fit that never reaches its limit, the lambda at which it has come within 0.3% of it.
+# That is usually among the first rungs of the ladder, and the last rung gives the whole distance.
 approximate_lambda_max <- function(whole, sweep, limit) {
   ladder <- dominant_lambda(whole, sweep) * 10^seq(4, -12, by = -0.5)
-  distance <- fit_distance(whole, fit_at(whole, sweep, ladder), limit)
+  distance_at <- function(lambda) fit_distance(whole, fit_at(whole, sweep, lambda), limit)
+  first <- 8L
+  distance <- distance_at(ladder[c(seq_len(first), length(ladder))])
   if (max(distance) <= 1e-13 * column_norms(whole$z)) {
     return(0)
   }
+  if (distance[first] <= 3e-3 * max(distance)) distance <- distance_at(ladder)
   ladder[max(1L, which(distance <= 3e-3 * max(distance)))]
 }

@@ -12,9 +12,9 @@
 /* Squared pivots, as fractions of their diagonal entry. */
 static const double NEARLY_DEPENDENT = 0x1p-30, LEAST_PIVOT = 0x1p-46;
 
-/* On fewer columns than this, rows are added to U one at a time. The tridiagonal form costs about
- * ten factorizations, so it waits until the columns have outlasted a few ridges. */
-enum { MANY_COLUMNS = 128, PATIENCE = 4 };
+/* On fewer columns than this, rows are added to U one at a time. The tridiagonal form costs over
+ * ten factorizations, so it waits until the columns have outlasted as many ridges. */
+enum { MANY_COLUMNS = 128, PATIENCE = 10 };
 
 normal_equations normal_equations_new(const metric *r, const penalty *cost) {
   const size_t d = r->d, triangle = d * (d + 1) / 2;
