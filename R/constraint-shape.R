@@ -105,7 +105,9 @@ split_shapes <- function(constraints) {
 
 # A request's `shaped`, from constraints and penalties.
 shaped_variables <- function(constraints) {
-  unique(without_backticks(as.character(unlist(lapply(constraints, `[[`, "variable")))))
+  variables <- NULL
+  for (constraint in constraints) variables <- c(variables, constraint[["variable"]])
+  if (is.null(variables)) character() else unique(without_backticks(as.character(variables)))
 }
 
 # The shape for those of its variables that update() has left in the model.

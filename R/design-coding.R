@@ -135,7 +135,7 @@ empty_model_matrix <- function(empty, contrasts) {
     x <- .subset2(empty, name)
     usual <- getOption("contrasts")[[1L + is.ordered(x)]]
     identical(contrasts[[name]] %||% attr(x, "contrasts") %||% usual, "contr.treatment")
-  }, names(empty)[vapply(empty, nlevels, 0L) > 100L])
+  }, names(empty)[lengths(lapply(unclass(empty), attr, "levels")) > 100L])
   for (name in many) {
     labels <- levels(empty[[name]])[-1L]
     attr(empty[[name]], "contrasts") <- matrix(0, 0L, length(labels), dimnames = list(NULL, labels))

@@ -43,7 +43,9 @@ instruments_refusal <- paste(
 
 split_formula <- function(formula) {
   if (is_call_to(formula[[2L]], "~")) stop_input("formula", instruments_refusal)
-  check_inner_bar(Find(is.call, lapply(bar_sides(formula[[3L]]), inner_bar)))
+  if (any(all.names(formula) == "|")) {
+    check_inner_bar(Find(is.call, lapply(bar_sides(formula[[3L]]), inner_bar)))
+  }
   if (!has_bar(formula)) {
     return(formula)
   }

@@ -120,9 +120,10 @@ model_code <- function(terms, arguments) {
 # With them a fit can code further rows in another process, or after the user has changed one.
 find_constants <- function(code, env, columns, rows) {
   code <- as.expression(code[vapply(code, is.language, NA)])
+  names <- all.names(code, unique = TRUE)
   variables <- all.vars(code)
   constants <- NULL
-  for (name in setdiff(all.names(code, unique = TRUE), columns)) {
+  for (name in names[!names %in% columns]) {
     value <- user_value(name, env %||% emptyenv(), if (name %in% variables) "any" else "function")
     if (!is.null(value)) value <- small_value(value, rows, list())
     if (!is.null(value) && !is_dropped(value)) constants[name] <- list(value)

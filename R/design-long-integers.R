@@ -123,7 +123,8 @@ widened_variables <- function(formula, data, extras) {
   columns <- if (is.list(data)) data
   code <- as.expression(c(formula, extras))
   wide <- list()
-  for (name in setdiff(all.vars(code), ".")) {
+  names <- all.vars(code)
+  for (name in names[names != "."]) {
     value <- .subset2(columns, name) %||% find_value(name, env)
     if (inherits(value, "integer64")) wide[[name]] <- value
   }

@@ -31,8 +31,11 @@ find_na_action <- function(na_action) {
 
 # The value of the expression `subset`, with integer64 variables as a term has them.
 subset_value <- function(subset, data, formula) {
+  if (is.null(subset)) {
+    return(NULL)
+  }
   env <- environment(formula)
-  values <- if (!is.null(subset)) widened_variables(`environment<-`(~1, env), data, list(subset))
+  values <- widened_variables(`environment<-`(~1, env), data, list(subset))
   # What doubles would round stays as it is, for functions such as duplicated().
   values <- Filter(function(x) is.function(x) || !any(is_rounded(x)), values)
   if (length(values) > 0L) {

@@ -46,6 +46,9 @@ check_response <- function(y, argument, name = NULL) {
 # The sum of the offset() terms and the `offset` argument.
 frame_offset <- function(frame) {
   positions <- c(attr(attr(frame, "terms"), "offset"), which(names(frame) == "(offset)"))
+  if (length(positions) == 0L) {
+    return(NULL)
+  }
   offsets <- lapply(positions, function(i) {
     x <- .subset2(frame, i)
     if (!holds_numbers(x) || NCOL(x) != 1L) {

@@ -44,6 +44,10 @@ sketchlm_control <- function(tol = NULL, max_iter = NULL, sketch = "sparse_sign"
                              sketch_size = NULL, batch_size = NULL, step = NULL, momentum = TRUE,
                              start = NULL, rank_tol = 1e-11, trace = FALSE, threads = NULL,
                              progress = interactive()) {
+  # The defaults need no checks, which would be a tenth of a small fit.
+  if (nargs() == 0L) {
+    return(`class<-`(mget(names(formals())), "sketchlm_control"))
+  }
   control <- list(
     tol = if (!is.null(tol)) check_positive(tol, "tol"),
     max_iter = if (!is.null(max_iter)) check_count(max_iter, "max_iter", most = 1e15),
@@ -75,6 +79,9 @@ check_start <- function(start) {
 
 # A control list can be edited, or written by hand, so its settings are checked again.
 check_control <- function(control) {
+  if (identical(control, sketchlm_control())) {
+    return(control)
+  }
   known <- names(formals(sketchlm_control))
   given <- names(control)
   if (!is.list(control) || length(given) != length(control) || anyDuplicated(given)) {

@@ -3,7 +3,7 @@
 # Usage: Rscript bench/overhead.R LIBRARY_OF_THE_OTHER_VERSION
 source("bench/measure.R")
 
-fits <- alist(
+fits <- expression(
   sketchlm(formula, data), sketchlm(formula, data, nonneg()), sketchlm_fit(x, y),
   sketchlm_fit(x, y, nonneg())
 )
