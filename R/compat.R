@@ -60,6 +60,7 @@
 NULL
 
 .onLoad <- function(libname, pkgname) {
+  default_control <<- sketchlm_control()
   use_kernel(Sys.getenv("SKETCHLM_KERNEL"))
   when_loaded("marginaleffects", register_marginaleffects)
   when_loaded("parsnip", register_parsnip)

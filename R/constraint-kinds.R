@@ -85,8 +85,9 @@ has_user_set <- function(sets) {
 # bring the user's data with it, and leaves a mark if it cannot do without.
 kept_constraints <- function(constraints) {
   lapply(constraints, function(constraint) {
-    for (field in names(constraint)[vapply(constraint, is.function, NA)]) {
-      constraint[[field]] <- small_value(constraint[[field]], NA, list())
+    for (i in seq_along(unclass(constraint))) {
+      field <- .subset2(constraint, i)
+      if (is.function(field)) constraint[[i]] <- small_value(field, NA, list())
     }
     constraint
   })

@@ -95,18 +95,18 @@ check_shapes <- function(is, variables) {
 
 # The constraints, with a shape of several variables replaced by one shape for each.
 split_shapes <- function(constraints) {
-  for (i in rev(seq_along(constraints))) {
-    if (length(constraints[[i]][["variable"]]) < 2L) next
-    each <- lapply(constraints[[i]]$variable, shape, constraints[[i]]$is)
-    constraints <- append(constraints[-i], each, i - 1L)
+  split <- list()
+  for (constraint in constraints) {
+    several <- length(.subset2(constraint, "variable")) > 1L
+    split <- c(split, if (several) lapply(constraint$variable, shape, constraint$is) else list(constraint))
   }
-  constraints
+  split
 }
 
 # A request's `shaped`, from constraints and penalties.
 shaped_variables <- function(constraints) {
   variables <- NULL
-  for (constraint in constraints) variables <- c(variables, constraint[["variable"]])
+  for (constraint in constraints) variables <- c(variables, .subset2(constraint, "variable"))
   if (is.null(variables)) character() else unique(without_backticks(as.character(variables)))
 }
 

@@ -119,7 +119,7 @@ model_code <- function(terms, arguments) {
 # The small values and the functions of the user's that `code` takes from `env`, as they are now.
 # With them a fit can code further rows in another process, or after the user has changed one.
 find_constants <- function(code, env, columns, rows) {
-  code <- as.expression(code[vapply(code, is.language, NA)])
+  code <- as.vector(code[vapply(code, is.language, NA)], "expression")
   names <- all.names(code, unique = TRUE)
   variables <- all.vars(code)
   constants <- NULL

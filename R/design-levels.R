@@ -50,6 +50,9 @@ stop_new_levels <- function(name, levels, argument) {
 # All the levels of those factors of a frame that have some unused, which give a later level its
 # place. An identifier's are too many to keep.
 declared_levels <- function(frame, xlevels) {
+  if (length(xlevels) == 0L) {
+    return(NULL)
+  }
   declared <- lapply(unclass(frame)[names(xlevels)], levels)
   declared <- declared[lengths(declared) > lengths(xlevels) & lengths(declared) <= limits$columns]
   if (length(declared) > 0L) declared

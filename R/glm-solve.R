@@ -6,9 +6,10 @@ solve_glm_model <- function(model, sets, penalty, control, start) {
   first <- first_step(model, if (in_memory) hessian_sample(model$design, control))
   run <- first_run(model, first, sets, penalty, control, start)
   run$wants_covariance <- !in_memory
+  report <- new_reporter(1L)
   runs <- advance_runs(model$scan, list(run, null_run(model, control)))
   if (is.null(start)) runs[[1L]] <- better_start(runs[[1L]], run, runs[[2L]], model)
-  runs <- run_newton(model$scan, runs)
+  runs <- run_newton(model$scan, runs, report)
   if (!is.null(start) && runs[[1L]]$outcome == "invalid") {
     # The data may be at fault, and this pass says so.
     constant_step(model)

@@ -1,9 +1,13 @@
 # Newton's method on the penalized deviance, as a loop around solve_problem(). docs/generalized.md gives the
 # method. Several runs advance together, so that one visit of the rows serves them all.
 
-# The `runs` at their end. All have the loss of the first.
-run_newton <- function(scan, runs) {
-  while (length(open_runs(runs)) > 0L) runs <- advance_runs(scan, runs)
+# The `runs` at their end. All have the loss of the first. `report` is from new_reporter().
+run_newton <- function(scan, runs, report = NULL) {
+  while (length(open_runs(runs)) > 0L) {
+    runs <- advance_runs(scan, runs)
+    # The number of steps is not known, so only the message changes.
+    if (!is.null(report)) report(0, sprintf("Newton step %d", runs[[1L]]$steps))
+  }
   runs
 }
 

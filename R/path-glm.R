@@ -43,6 +43,7 @@ follow_path <- function(whole, targets, folds, model, control) {
   training <- lapply(seq_along(folds$tested), fold_run, folds, whole, model, control)
   ends <- vector("list", length(targets))
   move <- NULL
+  report <- new_reporter(length(targets))
   for (i in seq_along(targets)) {
     behind <- lapply(training, function(run) {
       if (!is.null(move)) {
@@ -57,6 +58,7 @@ follow_path <- function(whole, targets, folds, model, control) {
     ends[[i]] <- path_point_of(whole, training)
     move <- list(step = runs[[1L]]$x - whole$x, change = whole$at$score - runs[[1L]]$at$score)
     whole <- runs[[1L]]
+    report(1, sprintf("value %d of %d", i, length(targets)))
   }
   ends
 }

@@ -15,6 +15,9 @@ is_low_precision <- function(fit) {
 # Refuses a method that cannot take the problem. "auto" is left to the C code, which chooses only
 # among the methods that can.
 method_for_problem <- function(method, design, sets, penalty) {
+  if (is.null(penalty) && method == "auto") {
+    return(method)
+  }
   if (has_curves(penalty) && !method %in% c("auto", "direct")) {
     stop_input("method", "is \"%s\", which takes no smooth_penalty(): use \"direct\".", method)
   }
@@ -60,8 +63,8 @@ control_for_problem <- function(control, method, sets, d) {
   if (!is.null(given$start) && length(given$start) != d) {
     stop_input("start", "has length %d, but there are %d coefficients.", length(given$start), d)
   }
-  if (has_user_set(sets) && (method == "auto" || !has_trait(method, "low_precision"))) {
-    control$tol <- given$tol %||% 1e-9
+  if (is.null(given$tol) && has_user_set(sets) && (method == "auto" || !has_trait(method, "low_precision"))) {
+    control$tol <- 1e-9
   }
   control
 }

@@ -32,7 +32,8 @@
 #'   `plot(fit, "convergence")` draws it.
 #' @param threads The number of threads. `NULL` uses all that OpenMP offers. The result does not
 #'   depend on it.
-#' @param progress Whether a long fit reports its progress.
+#' @param progress Whether a long fit reports its iterations. Paths, their folds, and Newton's
+#'   method in [sketchglm()] report theirs within [progressr::with_progress()].
 #' @return A list of class `"sketchlm_control"`.
 #' @examples
 #' x <- matrix(rnorm(1e5), ncol = 10)
@@ -44,9 +45,8 @@ sketchlm_control <- function(tol = NULL, max_iter = NULL, sketch = "sparse_sign"
                              sketch_size = NULL, batch_size = NULL, step = NULL, momentum = TRUE,
                              start = NULL, rank_tol = 1e-11, trace = FALSE, threads = NULL,
                              progress = interactive()) {
-  # The defaults need no checks, which would be a tenth of a small fit.
-  if (nargs() == 0L) {
-    return(`class<-`(mget(names(formals())), "sketchlm_control"))
+  if (nargs() == 0L && !is.null(default_control)) {
+    return(default_control)
   }
   control <- list(
     tol = if (!is.null(tol)) check_positive(tol, "tol"),
@@ -70,6 +70,9 @@ sketchlm_control <- function(tol = NULL, max_iter = NULL, sketch = "sparse_sign"
   control
 }
 
+# Made when the package is loaded, since checking the defaults would be a tenth of a small fit.
+default_control <- NULL
+
 check_start <- function(start) {
   if (!is_numbers(start) || is.object(start) || any(is.infinite(start) | is.nan(start))) {
     stop_input("start", "must be a vector of finite numbers; it is %s.", describe(start))
@@ -79,7 +82,7 @@ check_start <- function(start) {
 
 # A control list can be edited, or written by hand, so its settings are checked again.
 check_control <- function(control) {
-  if (identical(control, sketchlm_control())) {
+  if (identical(control, default_control)) {
     return(control)
   }
   known <- names(formals(sketchlm_control))

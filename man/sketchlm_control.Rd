@@ -61,7 +61,8 @@ include the preconditioning, and leave out the passes made for the trace alone.
 \item{threads}{The number of threads. \code{NULL} uses all that OpenMP offers. The result does not
 depend on it.}
 
-\item{progress}{Whether a long fit reports its progress.}
+\item{progress}{Whether a long fit reports its iterations. Paths, their folds, and Newton's
+method in \code{\link[=sketchglm]{sketchglm()}} report theirs within \code{\link[progressr:with_progress]{progressr::with_progress()}}.}
 }
 \value{
 A list of class \code{"sketchlm_control"}.

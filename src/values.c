@@ -11,8 +11,12 @@ void require(bool condition, const char *what) {
 static R_xlen_t position_of(SEXP list, const char *name) {
   require(TYPEOF(list) == VECSXP, "list");
   SEXP names = Rf_getAttrib(list, R_NamesSymbol);
-  for (R_xlen_t i = 0; i < Rf_xlength(names); i++)
-    if (strcmp(CHAR(STRING_ELT(names, i)), name) == 0) return i;
+  const R_xlen_t count = Rf_xlength(names);
+  const SEXP *const strings = count > 0 ? STRING_PTR_RO(names) : NULL;
+  for (R_xlen_t i = 0; i < count; i++) {
+    const char *const text = CHAR(strings[i]);
+    if (text[0] == name[0] && strcmp(text, name) == 0) return i;
+  }
   return -1;
 }
 
