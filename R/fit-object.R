@@ -1,5 +1,5 @@
 # The version of the list that a fit is. Raise it, and migrate the older ones, when a field changes.
-format_version <- 1L
+format_version <- 2L
 
 # `object` is a fit or a path, perhaps saved by another version of the package.
 check_format_version <- function(object, argument = "object") {

@@ -156,6 +156,7 @@ check_sweep <- function(ball, radius, alpha, lambda) {
 check_values <- function(values, by) {
   valid <- is_numbers(values) && length(values) > 0L && !anyNA(values) && all(values >= 0)
   if (!valid) stop_input(by, "must be numbers that are not negative; it is %s.", describe(values))
+  check_path_limit(length(values), by)
   if (by == "lambda" && any(values == Inf)) stop_input(by, "must be finite.")
   as.double(values)
 }

@@ -1,6 +1,5 @@
-# Tests the installed package. An argument keeps to the test files whose names match it, or after
-# a "!" to those that do not. If SKETCHLM_TEST_SKIPS is set, a skip is a failure unless its reason
-# matches that pattern.
+# Tests the installed package. An argument keeps to the test files whose names match it. If
+# SKETCHLM_TEST_SKIPS is set, a skip is a failure unless its reason matches that pattern.
 Sys.setenv(NOT_CRAN = "true")
 filter <- commandArgs(TRUE)[1L]
 # The results leave out a skip of a whole file, which this reporter keeps.
@@ -8,7 +7,7 @@ witness <- testthat::SilentReporter$new()
 results <- as.data.frame(testthat::test_dir(
   "tests/testthat",
   package = "sketchlm", load_package = "installed",
-  filter = if (!is.na(filter)) sub("^!", "", filter), invert = grepl("^!", filter),
+  filter = if (!is.na(filter)) filter,
   reporter = testthat::MultiReporter$new(list(testthat::CheckReporter$new(), witness)),
   stop_on_failure = FALSE
 ))
