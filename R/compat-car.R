@@ -18,7 +18,8 @@ linearHypothesis.sketchlm <- function(model, hypothesis.matrix, rhs = NULL, ...,
   )
 }
 
-# Checks the hypothesis. Returns the `vcov` that is asked for, or NULL, and the `model` to go with it.
+# Checks the hypothesis. Returns the `vcov` that is asked for, or NULL, and the `model` to go with
+# it.
 hypothesis_covariance <- function(model, hypothesis, rhs, singular.ok, vcov, cluster, data) {
   check_fit(model, "linearHypothesis()", "one response", "model")
   if (!check_flag(singular.ok, "singular.ok") && anyNA(model$coefficients)) {

@@ -1,8 +1,8 @@
 #' Fits in other packages
 #'
 #' A fit works with these packages as an [lm()] fit does, whichever is loaded first. For a function
-#' that insists on an `lm`, there is [as_lm()]. A fit from [sketchglm()] works with them as a [glm()]
-#' fit does, but any intervals are Wald's.
+#' that insists on an `lm`, there is [as_lm()]. A fit from [sketchglm()] works with them as a
+#' [glm()] fit does, but any intervals are Wald's.
 #'
 #' | Package | Functions |
 #' |---|---|
@@ -16,7 +16,8 @@
 #' | modelsummary | `modelsummary()`, also with `vcov` |
 #' | parameters | `model_parameters()`, `ci()`, `p_value()`, `standard_error()` |
 #' | performance | `model_performance()`, `r2()`, `compare_performance()`, `check_collinearity()` |
-#' | parsnip, workflows, tune | `linear_reg()`, `logistic_reg()` and `poisson_reg()`: see [the engine][sketchlm_train] |
+#' | parsnip, workflows, tune | `linear_reg()`, `logistic_reg()` and `poisson_reg()`: see [the
+#' engine][sketchlm_train] |
 #'
 #' @section Robust and clustered errors:
 #' `tidy()`, `glance()`, `augment()`, `coeftest()`, `coefci()`, `linearHypothesis()` and `emmeans()`

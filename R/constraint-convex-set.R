@@ -43,8 +43,8 @@ convex_set <- function(project, on = NULL) {
 resolve_convex_set <- function(set, design, ...) {
   if (is_dropped(set$project)) {
     stop_input("constraint", paste(
-      "has a convex_set() whose function uses objects too large for a fit to keep. Give it anew, to",
-      "sketchlm() on from_fits() or on the rows."
+      "has a convex_set() whose function uses objects too large for a fit to keep. Give it anew,",
+      "to sketchlm() on from_fits() or on the rows."
     ))
   }
   on <- resolve_on(set$on, design)

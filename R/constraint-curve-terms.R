@@ -33,11 +33,13 @@ with_levels <- function(model, i, name, levels) {
   call <- model$calls[[i]]
   is_own <- !is.name(call) && model$variable %in% all.vars(call)
   # A survey that was made for a model without this shape has not listed x for factor(x).
-  if (is_own && !model$variable %in% names(model$values) && length(call) == 2L && is_plain_factor(call)) {
+  is_unlisted <- is_own && !model$variable %in% names(model$values)
+  if (is_unlisted && length(call) == 2L && is_plain_factor(call)) {
     model$values[[model$variable]] <- utils::type.convert(levels, as.is = TRUE)
   }
   computed <- is_own || !is.name(call) && !i %in% model$opaque &&
-    is_tied(model$calls, i, model$used, model$variable) && any(all.vars(call) %in% names(model$values))
+    is_tied(model$calls, i, model$used, model$variable) &&
+    any(all.vars(call) %in% names(model$values))
   surveyed <- name %in% names(model$values) &&
     name %in% c(model$variable, names_in_calls(model$calls[-i]))
   if (!computed && !surveyed) {
@@ -109,7 +111,11 @@ check_curve <- function(model, terms) {
     stop_curve(
       model, "through `%s`, whose value in a row depends on other rows. %s%s", model$names[i],
       "Write its constants, such as breaks or a centre, as numbers.",
-      if (isTRUE(categorical_columns(terms)[i])) " To order its levels, give shape() the text of the term." else ""
+      if (isTRUE(categorical_columns(terms)[i])) {
+        " To order its levels, give shape() the text of the term."
+      } else {
+        ""
+      }
     )
   }
 }

@@ -10,7 +10,8 @@ resolve_monotone <- function(monotone, design, sd, fields) {
   for (term in terms[alone]) warn_if_misread(term, monotone, design, fields)
   columns <- if (is.null(rest) || length(rest) > 0L) resolve_on(rest, design)
   chains <- c(chains[alone], list(coefficient_chain(columns, design)))
-  set <- chain_rows(Filter(function(chain) length(chain$names) > 1L, chains), design, monotone$decreasing)
+  with_steps <- Filter(function(chain) length(chain$names) > 1L, chains)
+  set <- chain_rows(with_steps, design, monotone$decreasing)
   names_terms <- all(length(terms) > 0L, !is.na(terms), !is.null(fields$terms))
   if (names_terms && length(columns) > 1L) {
     set$note <- slopes_note(design$names[columns], monotone$decreasing)
@@ -44,7 +45,8 @@ chain_rows <- function(chains, design, down) {
   for (chain in chains) {
     count <- length(chain$names) - 1L
     later <- chain$effect > 1L
-    steps[cbind(before + chain$effect - 1L, chain$column)[later, , drop = FALSE]] <- chain$value[later]
+    entries <- cbind(before + chain$effect - 1L, chain$column)
+    steps[entries[later, , drop = FALSE]] <- chain$value[later]
     earlier <- chain$effect <= count
     at <- cbind(before + chain$effect, chain$column)[earlier, , drop = FALSE]
     step <- steps[at] - chain$value[earlier]
@@ -92,7 +94,9 @@ term_chain <- function(term, design, fields) {
     )
   }
   at <- which(effects != 0, arr.ind = TRUE, useNames = FALSE)
-  coefficient_chain(columns[at[, 2L]], design, paste0(name, rownames(effects)), at[, 1L], effects[at])
+  coefficient_chain(
+    columns[at[, 2L]], design, paste0(name, rownames(effects)), at[, 1L], effects[at]
+  )
 }
 
 basis_functions <- c(

@@ -90,7 +90,8 @@ check_penalties <- function(penalty) {
   penalties <- without_nulls(unname(penalties))
   if (!all(vapply(penalties, inherits, NA, "sketchlm_penalty"))) {
     stop_input(
-      "penalty", "must be l1_penalty(), l2_penalty(), smooth_penalty() or a list of them; it is %s.",
+      "penalty",
+      "must be l1_penalty(), l2_penalty(), smooth_penalty() or a list of them; it is %s.",
       describe(penalty)
     )
   }

@@ -98,7 +98,9 @@ split_shapes <- function(constraints) {
   split <- list()
   for (constraint in constraints) {
     several <- length(.subset2(constraint, "variable")) > 1L
-    split <- c(split, if (several) lapply(constraint$variable, shape, constraint$is) else list(constraint))
+    split <- c(
+      split, if (several) lapply(constraint$variable, shape, constraint$is) else list(constraint)
+    )
   }
   split
 }

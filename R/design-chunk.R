@@ -20,7 +20,8 @@ new_request <- function(formula, data, call, na_action, contrasts, control, codi
   list(
     formula = formula, data = data, subset = call[["subset"]],
     extras = c(
-      as.vector(call, "list")[match(c("weights", "offset"), names(call), 0L)], effects_of(formula)$variables
+      as.vector(call, "list")[match(c("weights", "offset"), names(call), 0L)],
+      effects_of(formula)$variables
     ),
     na_name = call[["na.action"]], na_action = na_action, contrasts = contrasts, control = control,
     coding = coding, beside = beside, argument = argument, new_levels = new_levels

@@ -14,7 +14,9 @@ bin_grid <- function(ends) {
   ends <- unname(ends)
   steps <- histogram_bins - 1
   largest <- pmax.int(abs(ends[1L, ]), abs(ends[2L, ]))
-  width <- 2^ceiling(log2(pmax.int(ends[2L, ] / steps - ends[1L, ] / steps, largest / 2^50, 2^-1000)))
+  width <- 2^ceiling(
+    log2(pmax.int(ends[2L, ] / steps - ends[1L, ] / steps, largest / 2^50, 2^-1000))
+  )
   list(width = width, first = floor(ends[1L, ] / width))
 }
 

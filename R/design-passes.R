@@ -51,7 +51,8 @@ group_sums <- function(design, multiplier, group, count = max(group)) {
   .Call(C_group_sums, design, groups, design$control)
 }
 
-# x %*% y, threaded and whatever the BLAS. An NA in `y` is an aliased coefficient, and counts as zero.
+# x %*% y, threaded and whatever the BLAS. An NA in `y` is an aliased coefficient, and counts as
+# zero.
 matrix_product <- function(x, y, control) {
   y <- as.matrix(y)
   if (anyNA(y)) y <- zero_aliased(y)

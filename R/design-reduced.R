@@ -92,10 +92,12 @@ exact_factor <- function(design, control) {
   reduce_design(design, control)[c("r", "z", "rho")]
 }
 
-# Rows with the cross-products of the columns and then the response of a problem that has one. If its
-# last columns are responses too, `responses` names them all.
+# Rows with the cross-products of the columns and then the response of a problem that has one. If
+# its last columns are responses too, `responses` names them all.
 reduced_rows <- function(problem, responses = NULL) {
   rows <- rbind(cbind(problem$r, problem$z), c(numeric(ncol(problem$r)), problem$rho))
-  if (length(responses) > 1L) colnames(rows) <- c(character(ncol(rows) - length(responses)), responses)
+  if (length(responses) > 1L) {
+    colnames(rows) <- c(character(ncol(rows) - length(responses)), responses)
+  }
   rows
 }

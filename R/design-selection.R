@@ -112,7 +112,9 @@ omit_missing <- function(selection, kind, refuse_nan, control) {
   omitted <- split$omitted
   kept <- split$kept
   extremes <- selection$extremes
-  if (!is.null(extremes)) extremes$rows[extremes$rows %in% omitted[omitted %in% extremes$rows]] <- NA
+  if (!is.null(extremes)) {
+    extremes$rows[extremes$rows %in% omitted[omitted %in% extremes$rows]] <- NA
+  }
   numbered <- is.null(selection$rows) && .row_names_info(selection$frame) < 0L
   list(
     frame = selection$frame, extremes = extremes,

@@ -1,7 +1,8 @@
 # All inference is on the free model: the linear model that remains when the active constraints are
 # taken as equalities, and substituted in. Without any it is the model itself. A lasso or a ridge
 # has none, so whatever rests on it is refused here. That of a fit with smooth curves has their
-# penalty among its rows, and keeps only the equality constraints: its covariance is the Bayesian one.
+# penalty among its rows, and keeps only the equality constraints: its covariance is the Bayesian
+# one.
 
 # solve_normals() of a response's active constraints.
 eliminate <- function(fit, response, scale = NULL) {
@@ -101,7 +102,8 @@ free_model <- function(fit, response = 1L) {
   x <- as.matrix(fit$coefficients)[, response]
   scale <- column_scale(fit$factor$r)
   face <- eliminate(fit, response, scale)
-  if (length(face$free) == length(x) && !any(fit$aliased) && length(x) > 0L && all(abs(log10(scale)) < 100)) {
+  if (length(face$free) == length(x) && !any(fit$aliased) && length(x) > 0L &&
+    all(abs(log10(scale)) < 100)) {
     return(list(
       count = length(x), root = .Call(C_invert_upper, fit$factor$r, fit$control),
       held = is.na(x), columns = face$free, effects = fit$factor$z[, response],
@@ -200,7 +202,8 @@ triangulate <- function(columns, z, tolerance, control = NULL) {
   if (!is.null(control) && tolerance == 0 && ncol(columns) >= many_columns) {
     reduced <- reduce_matrix(columns, z, control)
     if (!any(reduced$aliased)) {
-      return(list(kept = seq_len(ncol(columns)), upper = reduced$r, effects = c(reduced$z), rest = reduced$rho))
+      kept <- seq_len(ncol(columns))
+      return(list(kept = kept, upper = reduced$r, effects = c(reduced$z), rest = reduced$rho))
     }
   }
   kept <- seq_len(ncol(columns))

@@ -30,9 +30,11 @@ format_penalty <- function(fit, response = 1L) {
   if (is_penalized(fit)) {
     c(
       paste("Penalty:", paste(fit$penalty$label, collapse = " + ")),
-      paste("Effective degrees of freedom:", enumerate(as.character(signif(fit$edf[response], 4L)))),
+      paste(
+        "Effective degrees of freedom:", enumerate(as.character(signif(fit$edf[response], 4L)))
+      ),
       sprintf(
-        "The basis of `%s` has tied knots, where its curve can turn at no cost. Give it distinct `knots`.",
+        "`%s` has tied knots, where its curve can turn at no cost. Give it distinct `knots`.",
         unlist(lapply(fit$penalty$curves, function(curve) if (curve$is_kinked) curve$variable))
       )
     )
@@ -64,7 +66,8 @@ print_curves <- function(lines, digits, apart) {
   cat(if (apart) "\n", "Smooth curves:\n", sep = "")
   table <- cbind(
     columns = lines$columns, edf = sprintf("%.3f", pmax(lines$edf, 0)),
-    lambda = vapply(lines$lambda, format, "", digits = digits), ifelse(lines$chosen, "REML", "given")
+    lambda = vapply(lines$lambda, format, "", digits = digits),
+    ifelse(lines$chosen, "REML", "given")
   )
   rownames(table) <- paste0(lines$response, if (!is.null(lines$response)) ": ", lines$variable)
   print(table, print.gap = 2L, quote = FALSE, right = TRUE)

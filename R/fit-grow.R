@@ -61,7 +61,9 @@ add_rows <- function(fit, data) {
     request <- new_request(stats::formula(fit), NULL, list(), NULL, NULL, control)
     fits_model(c(list(fit = old), data$synopses), request)
   } else {
-    added <- read_synopsis(old, data, control, with_root, shaped_variables(c(recipe$constraints, recipe$penalties)))
+    added <- read_synopsis(
+      old, data, control, with_root, shaped_variables(c(recipe$constraints, recipe$penalties))
+    )
     synopsis_model(merge_synopses(old, added, list(control = control)), control)
   }
   model$fields$written_for <- written_for(fit, c("constraint", "penalty"))
@@ -110,7 +112,9 @@ read_synopsis <- function(old, data, control, with_root, shaped) {
     terms, data, arguments, na_action, NULL, control, coding, new_levels = "join"
   )
   request[c("columns", "shaped")] <- list(columns, shaped)
-  task <- list(coding = without_environment(coding), with_root = with_root, surveyed = survey_needs(request))
+  task <- list(
+    coding = without_environment(coding), with_root = with_root, surveyed = survey_needs(request)
+  )
   added <- visit_rows(new_scan(request), chunk_synopsis, merge_synopses, task)
   if (added$sums[["count"]] == 0) {
     warning(new_condition(

@@ -28,7 +28,9 @@ warn_unless_converged <- function(result, control) {
 
 warn_unless_smoothed <- function(penalty) {
   if (!all(penalty$converged)) {
-    warn_convergence("The search for the curves' smoothness did not converge. Give each a `lambda`.")
+    warn_convergence(
+      "The search for the curves' smoothness did not converge. Give each a `lambda`."
+    )
   }
 }
 

@@ -4,7 +4,9 @@
 # The variables `beside` are evaluated in `data`. The chunk has the fit's `residuals` and `fitted`.
 kept_scan <- function(fit, beside = list(), data = fit$row_data$frame) {
   rows <- fit$row_data
-  request <- list(coding = coding_of(fit), control = fit$control, argument = "object", new_levels = "error")
+  request <- list(
+    coding = coding_of(fit), control = fit$control, argument = "object", new_levels = "error"
+  )
   chunk <- if (is.null(fit$terms)) {
     list(
       selection = list(names = rownames(as.matrix(fit$residuals))),
@@ -31,9 +33,11 @@ fit_design <- function(fit) {
   scan_chunk(kept_scan(fit))$design
 }
 
-# `data` must give the fit's rows, in any order. The terms have what poly() and the like have learnt.
+# `data` must give the fit's rows, in any order. The terms have what poly() and the like have
+# learnt.
 reread_scan <- function(fit, data, beside = list()) {
-  action <- tryCatch(eval(fit$call[["na.action"]], environment(fit$terms)), error = function(e) NULL)
+  env <- with_constants(environment(fit$terms), fit[["constants"]])
+  action <- tryCatch(eval(fit$call[["na.action"]], env), error = function(e) NULL)
   request <- new_request(
     fit$terms, data, fit$call, action %||% stats::na.omit, NULL, fit$control, coding_of(fit), beside
   )
@@ -89,7 +93,9 @@ fit_survey <- function(fit, effort = 1) {
   }
   if (is.null(rows$inputs) && is.null(fit[["recipe"]])) {
     delayedAssign("data", quietly(eval(fit$call[["data"]], environment(fit$terms))))
-    rows$inputs <- frame_inputs(rows$frame, rows, if (is.list(data)) data, fit$call[["offset"]], NULL)
+    rows$inputs <- frame_inputs(
+      rows$frame, rows, if (is.list(data)) data, fit$call[["offset"]], NULL
+    )
   }
   survey_frame(rows, fit$control, effort)
 }

@@ -1,4 +1,5 @@
-# The synopsis (see model-synopsis.R) that a fit holds, and whether the synopses of fits may be pooled.
+# The synopsis (see model-synopsis.R) that a fit holds, and whether the synopses of fits may be
+# pooled.
 
 # The fit's own rows are read only if it keeps them and has not summarized them: for the factor of a
 # sketched fit, and for the moments of one that has weights or no intercept.
@@ -7,7 +8,8 @@ fit_synopsis <- function(fit, argument, with_root = length(fit$contrasts) > 0L) 
   fit <- with_factor(fit)
   weighted <- is_weighted(fit)
   sums <- synopsis_sums(
-    fit$nobs, fit_weight(fit, argument), row_count(fit), fit$omitted_count %||% length(fit$na.action),
+    fit$nobs, fit_weight(fit, argument), row_count(fit),
+    fit$omitted_count %||% length(fit$na.action),
     log_weights(fit)
   )
   moments <- fit[["moments"]]
@@ -33,8 +35,8 @@ check_poolable <- function(fit, argument) {
   check_fit(fit, "pooling it with other rows", "no effects", argument)
   if (inherits(fit, "sketchglm")) {
     stop_input(argument, paste(
-      "is a generalized model from sketchglm(), whose weights depend on its coefficients, so it has",
-      "no summary of its rows to pool. Fit all the rows, which may be a list of files."
+      "is a generalized model from sketchglm(), whose weights depend on its coefficients, so it",
+      "has no summary of its rows to pool. Fit all the rows, which may be a list of files."
     ))
   }
 }
@@ -63,7 +65,9 @@ fit_rows <- function(fit) {
     root[1L, column_norms(root) == 0] <- 1
     remainder <- sweep(root, 2L, factor$rho / column_norms(root), `*`)
   }
-  rows <- rbind(cbind(factor$r, factor$z), cbind(matrix(0, length(factor$rho), ncol(factor$r)), remainder))
+  rows <- rbind(
+    cbind(factor$r, factor$z), cbind(matrix(0, length(factor$rho), ncol(factor$r)), remainder)
+  )
   dimnames(rows) <- if (!is.null(colnames(fit$coefficients))) {
     list(NULL, c(character(ncol(factor$r)), colnames(fit$coefficients)))
   }
@@ -76,11 +80,13 @@ fit_constants <- function(fit) {
     return(fit[["constants"]])
   }
   code <- model_code(fit$terms, as.list(fit$call)[intersect(row_arguments, names(fit$call))])
-  find_constants(code, environment(fit$terms), names(attr(fit$terms, "dataClasses")), row_count(fit))
+  find_constants(
+    code, environment(fit$terms), names(attr(fit$terms, "dataClasses")), row_count(fit)
+  )
 }
 
-# Other rows get the same columns only from variables whose value in a row depends on that row alone,
-# and on settings, such as knots, that the fit has kept. Returns the plan_variable() of each
+# Other rows get the same columns only from variables whose value in a row depends on that row
+# alone, and on settings, such as knots, that the fit has kept. Returns the plan_variable() of each
 # call among the offset, the weights and the variables `wanted`.
 rowwise_variables <- function(synopsis, argument, wanted = names(synopsis$coding$classes)) {
   coding <- synopsis$coding
@@ -109,13 +115,16 @@ check_same_columns <- function(synopses, names) {
   }
   differ <- function(other, what, advice) {
     stop_input(
-      "data", "has the fits `%s` and `%s`, which differ in %s. %s", names(synopses)[1L], other, what, advice
+      "data", "has the fits `%s` and `%s`, which differ in %s. %s", names(synopses)[1L], other,
+      what, advice
     )
   }
   first <- synopses[[1L]]
   variables <- lapply(synopses, rowwise_variables, "data", names)
-  family <- function(synopsis) sub("^(ordered|character)$", "factor", synopsis$coding$classes[names])
-  units <- function(synopsis) c(synopsis$coding$time_units, "")[match(names, names(synopsis$coding$time_units), length(synopsis$coding$time_units) + 1L)]
+  family <- function(synopsis) {
+    sub("^(ordered|character)$", "factor", synopsis$coding$classes[names])
+  }
+  units <- function(synopsis) paste(c(synopsis$coding$time_units, "")[names])
   for (i in seq_along(synopses)[-1L]) {
     other <- synopses[[i]]
     label <- names(synopses)[i]
@@ -123,13 +132,16 @@ check_same_columns <- function(synopses, names) {
       differ(label, "their responses or offsets", "Fit them with the same.")
     }
     for (name in names[family(first) != family(other) | units(first) != units(other)]) {
-      differ(label, sprintf("the class or the unit of `%s`", name), "Convert it, and fit them again.")
+      differ(
+        label, sprintf("the class or the unit of `%s`", name), "Convert it, and fit them again."
+      )
     }
     for (name in setdiff(names(variables[[1L]]), "weights")) {
       if (is_same_variable(variables[[1L]][[name]], variables[[i]][[name]])) next
       differ(label, sprintf("the basis or the constants of `%s`", name), paste(
-        "Give each the same: both `knots` and `Boundary.knots` for a spline, `center` and `scale` for",
-        "scale(), or `raw = TRUE` for poly(). Or fit the first, and give the other rows to add_rows()."
+        "Give each the same: both `knots` and `Boundary.knots` for a spline, `center` and `scale`",
+        "for scale(), or `raw = TRUE` for poly(). Or fit the first, and give the other rows to",
+        "add_rows()."
       ))
     }
   }
@@ -139,7 +151,9 @@ response_and_offsets <- function(synopsis) {
   terms <- synopsis$coding$terms
   variables <- as.character(attr(terms, "variables"))[-1L]
   offset <- synopsis$arguments$offset
-  list(variables[1L], sort(c(variables[attr(terms, "offset")], if (!is.null(offset)) deparse1(offset))))
+  list(
+    variables[1L], sort(c(variables[attr(terms, "offset")], if (!is.null(offset)) deparse1(offset)))
+  )
 }
 
 # Settings may be written in several ways, so two bases are compared at their knots and between.
@@ -147,9 +161,12 @@ is_same_variable <- function(a, b) {
   if (!identical(a$node, b$node) || is.null(a$whole)) {
     return(identical(a$node, b$node))
   }
-  numbers <- unlist(Filter(function(x) is.numeric(unlist(x)), c(a$whole$settings, b$whole$settings)))
+  settings <- c(a$whole$settings, b$whole$settings)
+  numbers <- unlist(Filter(function(x) is.numeric(unlist(x)), settings))
   knots <- sort(unique(c(0, 1, numbers)))
   at <- c(knots, knots[-1L] - diff(knots) / 3)
-  values <- lapply(list(a, b), function(variable) c(suppressWarnings(whole_value(variable$whole, at))))
+  values <- lapply(list(a, b), function(variable) {
+    c(suppressWarnings(whole_value(variable$whole, at)))
+  })
   identical(values[[1L]], values[[2L]])
 }

@@ -57,10 +57,10 @@ response_is_unique <- function(solution, response, region, penalty, control) {
   if (near$has_user_set) NA else FALSE
 }
 
-# Seeks a move of the `movable` coefficients in which some leave their bounds, while the fitted values
-# and the equalities stay as they are. That is a non-negative least-squares problem with as few rows
-# as the data. Returns the `columns` that are off a bound after the best move. They `are_all` that
-# can move if even that move clearly changes the fit.
+# Seeks a move of the `movable` coefficients in which some leave their bounds, while the fitted
+# values and the equalities stay as they are. That is a non-negative least-squares problem with as
+# few rows as the data. Returns the `columns` that are off a bound after the best move. They
+# `are_all` that can move if even that move clearly changes the fit.
 columns_that_may_leave <- function(factor, movable, near, control) {
   way <- (near$at_lower - near$at_upper)[movable]
   r <- without_zero_rows(factor$r[, movable, drop = FALSE])
@@ -69,7 +69,9 @@ columns_that_may_leave <- function(factor, movable, near, control) {
   rows <- rbind(t(t(r) / scale), t(equalities) / column_scale(equalities), way)
   box <- list(lower = ifelse(way > 0, 0, -Inf), upper = ifelse(way < 0, 0, Inf))
   control[c("start", "seed")] <- list(NULL, 0)
-  best <- solve_region(reduce_matrix(rows, c(axes(nrow(rows), nrow(rows))), control), box, NULL, control)
+  best <- solve_region(
+    reduce_matrix(rows, c(axes(nrow(rows), nrow(rows))), control), box, NULL, control
+  )
   are_all <- best$status == 0L && best$residual_norm > 1e-5
   list(columns = movable[way == 0 | (!are_all & best$coefficients != 0)], are_all = are_all)
 }

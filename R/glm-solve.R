@@ -83,7 +83,9 @@ null_run <- function(model, control) {
   x <- if (has_intercept) eta - response$offset / response$weight else 0
   control[c("tol", "max_iter")] <- list(1e-13, NULL)
   point <- list(x = x, constant = TRUE)
-  run <- new_newton_run(point, model$loss, response, list(), NULL, control, reuse = is.null(model$reduced))
+  run <- new_newton_run(
+    point, model$loss, response, list(), NULL, control, reuse = is.null(model$reduced)
+  )
   if (!has_intercept) run$max_steps <- 0
   run
 }
@@ -103,7 +105,9 @@ run_solution <- function(run) {
 last_problem <- function(run, scan) {
   information <- if (is.null(run$hessian$sample)) run$at$expected
   if (is.null(information)) {
-    point <- replace(run$point, c("x", "step", "information", "sample"), list(run$x, NULL, "expected", NULL))
+    point <- replace(
+      run$point, c("x", "step", "information", "sample"), list(run$x, NULL, "expected", NULL)
+    )
     information <- evaluate_points(scan, run$loss, list(point))[[1L]]$expected
   }
   hessian <- new_hessian(with_rank_of(information, run$first, run$control))
@@ -114,7 +118,8 @@ last_problem <- function(run, scan) {
 
 is_certified <- function(run) {
   solutions <- list(run$proposal$solution, run$solution)
-  run$outcome %in% c("converged", "separated") && all(unlist(lapply(solutions, `[[`, "status")) == 0L)
+  run$outcome %in% c("converged", "separated") &&
+    all(unlist(lapply(solutions, `[[`, "status")) == 0L)
 }
 
 run_gap <- function(run) {

@@ -100,7 +100,8 @@ vcov.sketchlm <- function(object, complete = TRUE, ..., type = NULL, cluster = N
 
 # Block (i, j) is sigma_ij root_i Q_i'Q_j root_j', where Q = R root, and R has any smoothing_rows().
 joint_covariance <- function(fit) {
-  maps <- Map(resolve_covariance(fit), seq_len(ncol(fit$coefficients)), f = function(own, response) {
+  responses <- seq_len(ncol(fit$coefficients))
+  maps <- Map(resolve_covariance(fit), responses, f = function(own, response) {
     if (!has_active(fit) && !has_curves(fit$penalty)) {
       return(own$root)
     }

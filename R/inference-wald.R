@@ -22,7 +22,9 @@ zeroing_steps <- function(fit, root, columns) {
     step <- backsolve(upper, x[moved], length(moved), transpose = TRUE)
     df[moved] <- 1
     squares[moved] <- step^2
-    contrasts[moved, columns[moved]] <- t(.Call(C_invert_upper, upper[, seq_along(moved), drop = FALSE], fit$control) / size[moved])
+    contrasts[moved, columns[moved]] <- t(
+      .Call(C_invert_upper, upper[, seq_along(moved), drop = FALSE], fit$control) / size[moved]
+    )
     upper <- upper[, order(basis$pivot), drop = FALSE]
     reached <- c(crossprod(upper, step))
     terms <- c(crossprod(abs(upper), abs(step)))
@@ -32,8 +34,8 @@ zeroing_steps <- function(fit, root, columns) {
   list(df = df, squares = squares, contrasts = contrasts)
 }
 
-# The QR of t(rows), with the rows in the order `pivot`. Those that are `moved` come first, and do not
-# depend on earlier ones. `upper` has a row for each of them.
+# The QR of t(rows), with the rows in the order `pivot`. Those that are `moved` come first, and do
+# not depend on earlier ones. `upper` has a row for each of them.
 independent_rows <- function(rows, tolerance, control) {
   if (nrow(rows) >= many_columns) {
     reduced <- reduce_matrix(t(rows), NULL, control)
@@ -105,18 +107,20 @@ wald_statistic <- function(fit, covariance, contrasts) {
 }
 
 # A `whitening` matrix that makes contrasts %*% coefficients / unit uncorrelated and of variance 1,
-# with that `unit`. It is NULL if an eigenvalue of their covariance is not clearly above its rounding
-# error.
+# with that `unit`. It is NULL if an eigenvalue of their covariance is not clearly above its
+# rounding error.
 contrast_covariance <- function(fit, covariance, contrasts) {
   meat <- covariance$meat
-  if (!nrow(contrasts) %in% seq_len(ncol(covariance$root)) || !all(is.finite(covariance$root), is.finite(meat))) {
+  finite <- all(is.finite(covariance$root), is.finite(meat))
+  if (!nrow(contrasts) %in% seq_len(ncol(covariance$root)) || !finite) {
     return(NULL)
   }
   root <- matrix_product(contrasts, covariance$root, fit$control)
   unit <- max(row_norms(root), .Machine$double.xmin)
   spread <- covariance_matrix(list(root = root / unit, meat = meat), fit$control)
   rounding <- function(largest) 1e-13 * max(largest, abs(meat %||% 1))
-  # Cholesky's factor is much cheaper. The traces of the matrix and its inverse bound the eigenvalues.
+  # Cholesky's factor is much cheaper. The traces of the matrix and its inverse bound the
+  # eigenvalues.
   upper <- if (nrow(spread) >= many_columns) tryCatch(chol(spread), error = function(e) NULL)
   inverse <- if (!is.null(upper)) .Call(C_invert_upper, upper, fit$control)
   if (!is.null(upper) && 1 / sum(inverse^2) > rounding(sum(diag(spread)))) {

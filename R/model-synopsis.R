@@ -1,7 +1,8 @@
-# A synopsis is all that least squares needs of some rows once they are gone. A source's pass ends in
-# one, a fit holds one, and they pool, whatever levels each has met.
+# A synopsis is all that least squares needs of some rows once they are gone. A source's pass ends
+# in one, a fit holds one, and they pool, whatever levels each has met.
 
-#   coding    see design-chunk.R, with the model's `terms`, and the `names` and `assign` of its columns
+#   coding    see design-chunk.R, with the model's `terms`, and the `names` and `assign` of its
+#             columns
 #   rows      a few rows with the weighted cross-products of the model's columns and, after those,
 #             of the responses less the offset. The responses have their names
 #   sums      over the data's rows: the `count` of those of positive weight and their `weight`, all
@@ -13,7 +14,8 @@
 #
 # That of a path may have `absorbed` effects (see design-absorb.R). `reduced` is then the problem of
 # what they leave, and it cannot be pooled.
-new_synopsis <- function(coding, rows, sums, weighted, moments = NULL, survey = NULL, reduced = NULL) {
+new_synopsis <- function(coding, rows, sums, weighted, moments = NULL, survey = NULL,
+                         reduced = NULL) {
   list(
     coding = coding, rows = rows, sums = sums, weighted = weighted, moments = moments,
     survey = survey, reduced = reduced
@@ -52,9 +54,9 @@ synopsis_weighted_sd <- function(synopsis) {
   spread / sqrt(synopsis$sums[["weight"]])
 }
 
-# The synopsis of a chunk that was coded with its new levels joined. The `task` has the `coding` that
-# it started from, says whether the moments are wanted `with_root`, and has what
-# survey_chunk() needs.
+# The synopsis of a chunk that was coded with its new levels joined. The `task` has the `coding`
+# that it started from, says whether the moments are wanted `with_root`, and has what survey_chunk()
+# needs.
 chunk_synopsis <- function(chunk, task) {
   design <- chunk$design
   coding <- task$coding
@@ -64,7 +66,10 @@ chunk_synopsis <- function(chunk, task) {
     selected_weights(chunk$selection)
     reduce_design(with_response_columns(design), task$control)
   }
-  selection_synopsis(chunk$selection, design, coding, problem, design_moments(design, task$with_root), survey_chunk(chunk, task))
+  selection_synopsis(
+    chunk$selection, design, coding, problem, design_moments(design, task$with_root),
+    survey_chunk(chunk, task)
+  )
 }
 
 # `problem` is the reduced problem of the selection's design, or NULL if no row has any weight.
@@ -98,11 +103,16 @@ pool_synopses <- function(synopses, coding, control) {
   }
   maps <- lapply(synopses, function(synopsis) column_map(synopsis$coding, coding))
   k <- vapply(synopses, function(synopsis) ncol(synopsis$rows) - length(synopsis$coding$names), 0L)
-  if (any(k != k[1L])) stop_input("data", "has %d responses in one part, and %d in another.", min(k), max(k))
-  rows <- do.call(rbind, Map(function(synopsis, map) recode_rows(synopsis$rows, map, k[1L]), synopses, maps))
+  if (any(k != k[1L])) {
+    stop_input("data", "has %d responses in one part, and %d in another.", min(k), max(k))
+  }
+  rows <- do.call(rbind, Map(function(synopsis, map) {
+    recode_rows(synopsis$rows, map, k[1L])
+  }, synopses, maps))
   last <- ncol(rows)
   problem <- reduce_matrix(
-    rows[, -last, drop = FALSE], rows[, last], control, pooled$sums[["count"]], pooled$sums[["weight"]]
+    rows[, -last, drop = FALSE], rows[, last], control, pooled$sums[["count"]],
+    pooled$sums[["weight"]]
   )
   pooled$rows <- reduced_rows(problem, synopsis_responses(synopses[[1L]]))
   if (k[1L] == 1L) pooled$reduced <- problem
@@ -110,7 +120,9 @@ pool_synopses <- function(synopses, coding, control) {
   if (all(lengths(surveys) > 0L)) pooled$survey <- Reduce(merge_surveys, surveys)
   moments <- if (needs_moments(coding$terms, weighted)) lapply(synopses, synopsis_moments)
   if (length(moments) > 0L && all(lengths(moments) > 0L)) {
-    moments <- Map(function(own, map) if (is.null(map)) own else recode_moments(own, map), moments, maps)
+    moments <- Map(function(own, map) {
+      if (is.null(map)) own else recode_moments(own, map)
+    }, moments, maps)
     pooled$moments <- Reduce(function(a, b) merge_moments(a, b, control), moments)
   }
   pooled
@@ -128,14 +140,17 @@ synopsis_design <- function(synopsis, control) {
     unname(synopsis$rows[, is_column, drop = FALSE]), synopsis$rows[, !is_column, drop = FALSE]
   )
   design[c("names", "assign", "labels", "observations", "control")] <- list(
-    coding$names, coding$assign, attr(coding$terms, "term.labels"), synopsis$sums[["count"]], control
+    coding$names, coding$assign, attr(coding$terms, "term.labels"), synopsis$sums[["count"]],
+    control
   )
   design
 }
 
 synopsis_problem <- function(synopsis, control, design = synopsis_design(synopsis, control)) {
   synopsis$reduced %||%
-    replace(reduce_design(design, control), c("count", "weight"), synopsis$sums[c("count", "weight")])
+    replace(
+      reduce_design(design, control), c("count", "weight"), synopsis$sums[c("count", "weight")]
+    )
 }
 
 # The model (see model.R) of the rows that a synopsis stands for.
@@ -170,8 +185,8 @@ synopsis_cosines <- function(design, solved) {
   }
 }
 
-# A design with all its responses but the last as further columns. As columns they keep their products
-# with each other, which the covariance between responses needs.
+# A design with all its responses but the last as further columns. As columns they keep their
+# products with each other, which the covariance between responses needs.
 with_response_columns <- function(design) {
   k <- NCOL(design$response)
   if (k > 1L) {

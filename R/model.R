@@ -4,7 +4,7 @@
 #   fields     the fit's fields that describe the data, such as `terms` and `weights`
 #   moments    a function that returns those of the columns (see model-moments.R), and `sd`, one
 #              that returns the sd() of each. The pass is made once, and only if they are called
-#   synopsis     for a formula, a function that returns its synopsis (see model-synopsis.R), given the
+#   synopsis   for a formula, a function that returns its synopsis (see model-synopsis.R), given the
 #              reduced problem of all its rows
 #   reduced    for a source, the reduced problem of its rows (see design-reduced.R)
 #   row_data   for data in memory, what rebuilds the design, and `row_names`, the names of its rows
@@ -12,8 +12,8 @@
 #              in the order of their ids, which are its attribute "ids" unless the folds are random
 #
 # With absorbed effects `reduced` is always there, and the model has more: see model-effects.R.
-new_model <- function(design, fields, moments = design_moments(design), synopsis = NULL, reduced = NULL,
-                      row_data = NULL, row_names = NULL, folds = NULL) {
+new_model <- function(design, fields, moments = design_moments(design), synopsis = NULL,
+                      reduced = NULL, row_data = NULL, row_names = NULL, folds = NULL) {
   list(
     design = design, fields = fields, moments = function() moments, synopsis = synopsis,
     sd = function() moments_sd(moments), reduced = reduced, row_data = row_data,

@@ -1,5 +1,5 @@
-# Newton's method on the penalized deviance, as a loop around solve_problem(). docs/generalized.md gives the
-# method. Several runs advance together, so that one visit of the rows serves them all.
+# Newton's method on the penalized deviance, as a loop around solve_problem(). docs/generalized.md
+# gives the method. Several runs advance together, so that one visit of the rows serves them all.
 
 # The `runs` at their end. All have the loss of the first. `report` is from new_reporter().
 run_newton <- function(scan, runs, report = NULL) {
@@ -22,7 +22,8 @@ advance_runs <- function(scan, runs) {
   replace(runs, open, Map(advance_run, runs[open], found))
 }
 
-# Sends a run that has ended on to other `sets` and another `penalty`, for which its point is feasible.
+# Sends a run that has ended on to other `sets` and another `penalty`, for which its point is
+# feasible.
 retarget_run <- function(run, target) {
   if (is.null(run$outcome)) {
     return(run)
@@ -155,7 +156,8 @@ plan_step <- function(run) {
 step_outcome <- function(run, contraction) {
   is_small <- run$decrement <= run$tol * objective_size(run) + rounding_decrement(run)
   # An optimum at an edge of the family's range is only ever approached.
-  is_stuck <- isTRUE(contraction > 0.9 || run$is_at_edge) && has_exact_hessian(run) && is_acceptable(run)
+  is_stuck <- isTRUE(contraction > 0.9 || run$is_at_edge) &&
+    has_exact_hessian(run) && is_acceptable(run)
   # Only the end of a full step has exact zeros and an active set.
   is_complete <- !is.null(run$solution) || length(run$sets) == 0L && is.null(run$penalty)
   if (is_small && is_complete || is_stuck) {

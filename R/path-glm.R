@@ -1,6 +1,6 @@
-# The path of a generalized model (see glm-model.R). Its weights change along the path, so each value
-# takes passes over the rows. The fit to all the rows and those of the folds share them. Each is one
-# run of Newton's method, which goes on from value to value with its score and its Hessian.
+# The path of a generalized model (see glm-model.R). Its weights change along the path, so each
+# value takes passes over the rows. The fit to all the rows and those of the folds share them. Each
+# is one run of Newton's method, which goes on from value to value with its score and its Hessian.
 
 # As solve_model_path(). `folds` is from check_folds().
 solve_glm_path <- function(model, sweep, values, folds, validation) {
@@ -23,7 +23,9 @@ solve_glm_path <- function(model, sweep, values, folds, validation) {
     }
   }
   values <- values %||% default_values(working(strongest %||% run_at(sweep, Inf)), sweep)
-  check_path_limit(length(values), sweep$by, length(model$design$names) * (1 + length(folds$tested)))
+  check_path_limit(
+    length(values), sweep$by, length(model$design$names) * (1 + length(folds$tested))
+  )
   loosening <- order(values, decreasing = sweep$by == "lambda")
   targets <- lapply(values[loosening], sweep_target, sweep = sweep)
   whole <- if (is.null(strongest)) {
@@ -36,8 +38,8 @@ solve_glm_path <- function(model, sweep, values, folds, validation) {
 }
 
 # From the `whole` run at the first of the `targets`, what a path keeps of each. The folds stay one
-# target behind. The move that the whole has just made then shows them the curvature that theirs will
-# meet, and most need a single pass.
+# target behind. The move that the whole has just made then shows them the curvature that theirs
+# will meet, and most need a single pass.
 follow_path <- function(whole, targets, folds, model, control) {
   whole$tol <- path_control(control, model, 1e-19, 1e-12)$tol
   training <- lapply(seq_along(folds$tested), fold_run, folds, whole, model, control)
@@ -69,7 +71,9 @@ sweep_target <- function(sweep, value) {
     return(list(sets = c(if (value < Inf) list(replace(sweep$ball, "radius", value)), sweep$sets)))
   }
   weight <- sweep$ball$weight
-  penalty <- list(price = value * sweep$alpha * weight, root = sqrt(value * (1 - sweep$alpha)) * weight)
+  penalty <- list(
+    price = value * sweep$alpha * weight, root = sqrt(value * (1 - sweep$alpha)) * weight
+  )
   list(sets = sweep$sets, penalty = if (value > 0) penalty)
 }
 
@@ -85,9 +89,15 @@ path_control <- function(control, model, least = 0, most = 0) {
 number_folds <- function(model, folds, validation) {
   design <- model$scan$chunk$design
   if (is.null(design)) {
-    found <- visit_rows(model$scan, weigh_folds, merge_fold_weights, list(count = if (!is.language(folds)) folds))
+    found <- visit_rows(
+      model$scan, weigh_folds, merge_fold_weights, list(count = if (!is.language(folds)) folds)
+    )
     sorted <- fold_order(found$ids, found$levels)
-    ids <- if (is.null(found$levels)) found$ids[sorted] else factor(found$ids[sorted], found$ids[sorted])
+    ids <- if (is.null(found$levels)) {
+      found$ids[sorted]
+    } else {
+      factor(found$ids[sorted], found$ids[sorted])
+    }
     weights <- found$weights[sorted]
     numbering <- if (is.language(folds)) list(ids = found$ids[sorted]) else list(count = folds)
   } else {
@@ -146,7 +156,10 @@ fold_run <- function(i, folds, whole, model, control) {
   share <- folds$training[i] / response$weight
   response[c("weight", "total")] <- list(folds$training[i], share * response$total)
   point <- list(x = whole$x, left_out = folds$tested[i])
-  new_newton_run(point, model$loss, response, whole$sets, whole$penalty, path_control(control, model, 1e-16, 1e-9))
+  new_newton_run(
+    point, model$loss, response, whole$sets, whole$penalty,
+    path_control(control, model, 1e-16, 1e-9)
+  )
 }
 
 # What a path keeps of its runs at one value. The whole takes its last, tiny step without a pass.
@@ -171,7 +184,7 @@ glm_path_fields <- function(ends, values, sweep, model, first, folds) {
   converged <- all(gather("converged"))
   if (!converged) {
     warn_convergence(sprintf(
-      "The path did not converge: at some %s %s. Raise `max_iter`, or shrink the coefficients more.",
+      "The path did not converge: at some %s %s. Raise `max_iter`, or shrink the fit more.",
       value_noun(sweep$by), format_shortfall(max(gather("gap")), 0)
     ))
   }
@@ -187,14 +200,19 @@ glm_path_fields <- function(ends, values, sweep, model, first, folds) {
     return(fields)
   }
   errors <- t(gather("held_out") / folds$weights)
-  c(fields, summarize_deviances(errors, folds$weights, values, sweep$by), list(folds = folds$count, validation = folds$validation))
+  c(
+    fields, summarize_deviances(errors, folds$weights, values, sweep$by),
+    list(folds = folds$count, validation = folds$validation)
+  )
 }
 
 # summarize_errors() takes finite squares. A row held out may have no valid mean at some values, and
 # a few families' deviances can be negative.
 summarize_deviances <- function(errors, weights, values, by) {
   valid <- is.finite(rowSums(errors))
-  if (!any(valid)) stop_input("folds", "leaves rows out whose means are then outside the family's range.")
+  if (!any(valid)) {
+    stop_input("folds", "leaves rows out whose means are then outside the family's range.")
+  }
   errors <- errors[valid, , drop = FALSE]
   shift <- min(errors, 0)
   unit <- max(errors - shift, .Machine$double.xmin)

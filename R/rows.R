@@ -17,7 +17,9 @@ new_scan <- function(request, chunk = NULL, reference = NULL) {
 new_spool <- function(data) {
   parent <- getOption("sketchlm.spool", tempdir())
   if (!isFALSE(parent) && !(is.character(parent) && length(parent) == 1L && dir.exists(parent))) {
-    stop_input("sketchlm.spool", "is an option that must be a folder or FALSE; it is %s.", describe(parent))
+    stop_input(
+      "sketchlm.spool", "is an option that must be a folder or FALSE; it is %s.", describe(parent)
+    )
   }
   if (!isFALSE(parent) && is_source(data) && as_source(data)$kind == "files") {
     folder <- tempfile("sketchlm-spool", parent)

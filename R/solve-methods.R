@@ -63,7 +63,8 @@ control_for_problem <- function(control, method, sets, d) {
   if (!is.null(given$start) && length(given$start) != d) {
     stop_input("start", "has length %d, but there are %d coefficients.", length(given$start), d)
   }
-  if (is.null(given$tol) && has_user_set(sets) && (method == "auto" || !has_trait(method, "low_precision"))) {
+  if (is.null(given$tol) && has_user_set(sets) &&
+    (method == "auto" || !has_trait(method, "low_precision"))) {
     control$tol <- 1e-9
   }
   control

@@ -4,7 +4,8 @@ limits <- list(
   path_values = 1e6, path_entries = 2.5e8,
   effect_entries = 1e9, cell_entries = 2.5e8, effect_iterations = 5000L, factored_levels = 1000L,
   string_bytes = 1e5, string_depth = 50L, threads = 1024,
-  shape_entries = 1e7, shape_pieces = 400L, shape_rounds = 100L, smoothing_rounds = 50L, survey_values = 1000L
+  shape_entries = 1e7, shape_pieces = 400L, shape_rounds = 100L, smoothing_rounds = 50L,
+  survey_values = 1000L
 )
 
 check_column_limit <- function(columns, argument, cause = "") {

@@ -17,8 +17,8 @@
 #' Input past a limit is refused before memory is taken. A model has at most 10,000 columns, a
 #' sketch at most 1e9 entries, and the dense copy that some [methods][sketchlm-methods] make at most
 #' 4e9. A path has at most 1e6 radii or lambdas, and 2.5e8 coefficients over all of them and all its
-#' folds. Data in memory has fewer than 2^31 rows; the [sources] have no such limit. [linear()] states
-#' the limits on a constraint string.
+#' folds. Data in memory has fewer than 2^31 rows; the [sources] have no such limit. [linear()]
+#' states the limits on a constraint string.
 #'
 #' @section Environment variables:
 #' The package picks the widest vector instructions that the processor has. To force a level, set

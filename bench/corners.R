@@ -25,13 +25,18 @@ against(list(nnls = function() nnls::nnls(rbind(x, 100), c(y, 100))), list(
 
 with_levels <- function(levels, n = 3e5) {
   g <- sample(levels, n, TRUE)
-  data.frame(g = factor(g), z = stats::rnorm(n), firm = sample(1000, n, TRUE), y = g / levels + stats::rnorm(n))
+  data.frame(
+    g = factor(g), z = stats::rnorm(n), firm = sample(1000, n, TRUE),
+    y = g / levels + stats::rnorm(n)
+  )
 }
 
 data <- with_levels(1500)
 free <- list(`the free fit` = function() fit <<- sketchlm(y ~ g + z, data))
 ordered <- list(
-  `monotone() on 1500 levels` = function() certified(fit <<- sketchlm(y ~ g + z, data, monotone("g")))
+  `monotone() on 1500 levels` = function() {
+    certified(fit <<- sketchlm(y ~ g + z, data, monotone("g")))
+  }
 )
 against(free, ordered, at_most = 3)
 against(ordered, list(
@@ -46,5 +51,7 @@ inference <- list(
 against(ordered, inference, at_most = 1:2)
 for (levels in c(1500, 4400)) {
   data <- with_levels(levels)
-  against(stats::setNames(free, sprintf("the free fit on %d levels", levels)), inference, at_most = 1:2)
+  against(
+    stats::setNames(free, sprintf("the free fit on %d levels", levels)), inference, at_most = 1:2
+  )
 }

@@ -31,10 +31,17 @@ instructions <- function(library) {
   dir.create(folder)
   script <- file.path(folder, "session.R")
   writeLines(deparse(session), script)
-  valgrind <- sprintf("valgrind --tool=callgrind --dump-before=readlink --callgrind-out-file=%s/out", folder)
+  valgrind <- sprintf(
+    "valgrind --tool=callgrind --dump-before=readlink --callgrind-out-file=%s/out", folder
+  )
   system2(
-    "R", c("-d", shQuote(valgrind), "--vanilla -s --min-vsize=500M --min-nsize=5M -f", script, "--args", shQuote(library)),
-    env = c("R_ENABLE_JIT=0", "R_DEFAULT_PACKAGES=stats", "OMP_NUM_THREADS=1"), stdout = FALSE, stderr = FALSE
+    "R",
+    c(
+      "-d", shQuote(valgrind), "--vanilla -s --min-vsize=500M --min-nsize=5M -f", script, "--args",
+      shQuote(library)
+    ),
+    env = c("R_ENABLE_JIT=0", "R_DEFAULT_PACKAGES=stats", "OMP_NUM_THREADS=1"), stdout = FALSE,
+    stderr = FALSE
   )
   dumps <- list.files(folder, "^out\\.[0-9]+$", full.names = TRUE)
   dumps <- utils::tail(dumps[order(as.integer(tools::file_ext(dumps)))], length(fits))

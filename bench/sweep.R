@@ -21,7 +21,8 @@ new_setting <- function(size) {
   )
   data$x <- matrix(stats::rnorm(n * size$columns), n) + stats::rnorm(n)
   slopes <- seq(-1, 2, length.out = size$columns) / size$columns
-  data$y <- c(data$x %*% slopes) + log1p(data$t) + as.integer(data$g) / size$levels + stats::rnorm(n)
+  data$y <- c(data$x %*% slopes) + log1p(data$t) + as.integer(data$g) / size$levels +
+    stats::rnorm(n)
   data$many <- data$y + matrix(stats::rnorm(n * size$responses), n)
   data$event <- as.integer(data$y + stats::rlogis(n) > 2)
   setting <- list2env(list(data = data, folds = size$folds, one = sketchlm_control(threads = 1)))
@@ -37,7 +38,9 @@ new_setting <- function(size) {
     delayedAssign("several", fit_with(nonneg("x"), formula = many ~ x + g))
     delayedAssign("logit", glm_with())
     delayedAssign("absorbed", sketchlm(y ~ x | g + firm, data, control = one))
-    delayedAssign("smooth", fit_with(penalty = smooth_penalty("t"), formula = y ~ bs(t, 20) + x + g))
+    delayedAssign(
+      "smooth", fit_with(penalty = smooth_penalty("t"), formula = y ~ bs(t, 20) + x + g)
+    )
     delayedAssign("lasso", sketchlm_path(y ~ x + g, data, alpha = 1, folds = folds, control = one))
   })
   setting
@@ -71,7 +74,8 @@ groups <- list(
     path_with(lambda = 10^-(2:4), family = stats::binomial, formula = event ~ x + g)
   )),
   list(sizes = c("rows", "columns", "levels", "clusters"), tasks = alist(
-    fit_with(formula = y ~ x | g + firm), absorbed_effects(absorbed), vcov(absorbed, cluster = ~firm),
+    fit_with(formula = y ~ x | g + firm), absorbed_effects(absorbed),
+    vcov(absorbed, cluster = ~firm),
     vcov(fit, cluster = ~firm), vcov(fit, cluster = ~ firm + year), summary(fit, cluster = ~firm),
     vcov(fit, type = "HC3", cluster = ~firm), vcov(logit, cluster = ~firm)
   )),

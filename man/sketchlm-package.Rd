@@ -25,8 +25,8 @@ installed signals \code{sketchlm_error_package}, and a failed worker \code{sketc
 Input past a limit is refused before memory is taken. A model has at most 10,000 columns, a
 sketch at most 1e9 entries, and the dense copy that some \link[=sketchlm-methods]{methods} make at most
 4e9. A path has at most 1e6 radii or lambdas, and 2.5e8 coefficients over all of them and all its
-folds. Data in memory has fewer than 2^31 rows; the \link{sources} have no such limit. \code{\link[=linear]{linear()}} states
-the limits on a constraint string.
+folds. Data in memory has fewer than 2^31 rows; the \link{sources} have no such limit. \code{\link[=linear]{linear()}}
+states the limits on a constraint string.
 }
 
 \section{Environment variables}{

@@ -5,8 +5,8 @@
 \title{Fits in other packages}
 \description{
 A fit works with these packages as an \code{\link[=lm]{lm()}} fit does, whichever is loaded first. For a function
-that insists on an \code{lm}, there is \code{\link[=as_lm]{as_lm()}}. A fit from \code{\link[=sketchglm]{sketchglm()}} works with them as a \code{\link[=glm]{glm()}}
-fit does, but any intervals are Wald's.
+that insists on an \code{lm}, there is \code{\link[=as_lm]{as_lm()}}. A fit from \code{\link[=sketchglm]{sketchglm()}} works with them as a
+\code{\link[=glm]{glm()}} fit does, but any intervals are Wald's.
 }
 \details{
 \tabular{ll}{
@@ -21,7 +21,8 @@ fit does, but any intervals are Wald's.
    modelsummary \tab \code{modelsummary()}, also with \code{vcov} \cr
    parameters \tab \code{model_parameters()}, \code{ci()}, \code{p_value()}, \code{standard_error()} \cr
    performance \tab \code{model_performance()}, \code{r2()}, \code{compare_performance()}, \code{check_collinearity()} \cr
-   parsnip, workflows, tune \tab \code{linear_reg()}, \code{logistic_reg()} and \code{poisson_reg()}: see \link[=sketchlm_train]{the engine} \cr
+   parsnip, workflows, tune \tab \code{linear_reg()}, \code{logistic_reg()} and \code{poisson_reg()}: see [the \cr
+   engine]\link{sketchlm_train} \tab  \cr
 }
 }
 \section{Robust and clustered errors}{

@@ -181,5 +181,7 @@ expect_optimal <- function(fit, x, y, constraint = NULL, weights = NULL, label =
 # The method of projection that solves a fit's constraints on its factor.
 projection_of <- function(fit) {
   reduced <- c(fit$factor, list(aliased = fit$aliased, count = fit$nobs))
-  solve_region(reduced, join_sets(fit$constraint, length(fit$aliased)), NULL, fit$control)$projection
+  solve_region(
+    reduced, join_sets(fit$constraint, length(fit$aliased)), NULL, fit$control
+  )$projection
 }

@@ -7,7 +7,8 @@ test_that("every registered method warns of an argument that it does not use", {
   withr::local_pdf(NULL)
   fit <- sketchlm(mpg ~ wt + hp, mtcars)
   objects <- list(
-    sketchlm = fit, summary.sketchlm = summary(fit), sketchglm = sketchglm(am ~ wt, binomial, mtcars)
+    sketchlm = fit, summary.sketchlm = summary(fit),
+    sketchglm = sketchglm(am ~ wt, binomial, mtcars)
   )
   # These packages give their own arguments to each method, or take the method's back and use them.
   frameworks <- c(

@@ -18,7 +18,9 @@ test_that("a path reports each of its folds", {
 
 test_that("a generalized model reports its Newton steps, and its path its values", {
   skip_if_not_installed("progressr")
-  expect_identical(reported_steps(sketchglm(am ~ wt, binomial, mtcars))[1:2], paste("Newton step", 1:2))
+  expect_identical(
+    reported_steps(sketchglm(am ~ wt, binomial, mtcars))[1:2], paste("Newton step", 1:2)
+  )
   steps <- reported_steps(sketchlm_path(am ~ wt, mtcars, family = binomial, lambda = 1:3 / 100))
   expect_identical(steps, sprintf("value %d of 3", 1:3))
 })
