@@ -135,9 +135,9 @@ test_that("degenerate data converges, to the simplest curve that fits", {
   expect_lt(smooth(few, sin(few) + rnorm(200, 0, 0.1), knots)$edf, 5)
   expect_equal(unname(fitted(smooth(few, sin(few), knots))), sin(few), tolerance = 1e-7)
   expect_equal(smooth(rep(c(1, 5), 20), rnorm(40), knots)$edf, 2)
-  tied <- sketchlm(
-    y ~ bs(x, 20), data.frame(x = few, y = rnorm(200)), penalty = smooth_penalty("x")
-  )
+  # A newer bs() warns of the knots that tie with the boundary.
+  data <- data.frame(x = few, y = rnorm(200))
+  tied <- suppressWarnings(sketchlm(y ~ bs(x, 20), data, penalty = smooth_penalty("x")))
   expect_true(tied$converged && tied$edf < 5.001)
   expect_output(print(tied), "tied knots")
   expect_lt(smooth(1:8, sin(1:8 / 2) + rnorm(8, 0, 0.1))$edf, 8)
@@ -232,6 +232,21 @@ test_that("a source, a fit without rows and a saved fit agree with the fit in me
     expect_equal(vcov(other), vcov(fit), tolerance = 1e-6)
   }
   expect_identical(update(fit, . ~ . - bs(z, 10))$smooth$variable, "x")
+})
+
+test_that("choosing the lambdas takes no pass over the rows", {
+  data <- curvy_data(15)
+  reads <- function(penalty) {
+    count <- 0
+    source <- from_chunks(split(data, data$g), function(part) {
+      count <<- count + 1
+      part
+    })
+    sketchlm(y ~ bs(x, 10), source, penalty = penalty)
+    count
+  }
+  expect_gt(reads(NULL), 0)
+  expect_identical(reads(smooth_penalty("x")), reads(NULL))
 })
 
 test_that("print() and summary() give each curve one line", {
