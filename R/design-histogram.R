@@ -14,9 +14,8 @@ bin_grid <- function(ends) {
   ends <- unname(ends)
   steps <- histogram_bins - 1
   largest <- pmax.int(abs(ends[1L, ]), abs(ends[2L, ]))
-  width <- 2^ceiling(
-    log2(pmax.int(ends[2L, ] / steps - ends[1L, ] / steps, largest / 2^50, 2^-1000))
-  )
+  least <- pmax.int(ends[2L, ] / steps - ends[1L, ] / steps, largest / 2^50, 2^-1000)
+  width <- 2^ceiling(log2(least))
   list(width = width, first = floor(ends[1L, ] / width))
 }
 

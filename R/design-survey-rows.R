@@ -111,14 +111,14 @@ survey_columns <- function(columns, selection, needs, control, effort = 1) {
   }
   sample_of <- function(size) {
     places <- stratified_sample(count, effort * max(size, count %/% 1024L))
-    if (is.null(rows)) places else rows[places]
+    rows[places] %||% places
   }
   sample <- sample_of(1024L)
   opaque <- union(needs$opaque, untraceable_calls(columns, needs))
   followed <- setdiff(needs$followed, opaque)
   uses <- variable_uses(needs$calls, terms, followed, needs$shaped)
   if (length(opaque) > 0L) columns <- with_stand_ins(columns, frame, needs$calls[followed], opaque)
-  numeric <- vapply(columns, function(x) is.double(x) || is.integer(x) && !is.factor(x), NA)
+  numeric <- vapply(columns, function(x) holds_numbers(x) && !is.logical(x), NA)
   extremes <- extreme_rows(columns[numeric], selection, rows, control)
 
   listed <- !numeric | names(columns) %in% unlist(uses) | vapply(columns, is.object, NA)

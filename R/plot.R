@@ -68,7 +68,7 @@ plot.sketchlm <- function(x, which = c(1, 2, 3, 5), ..., id.n = 3, labels.id = N
     )
     return(invisible(x))
   }
-  if (missing(which) && !(has_covariance(x) && has_leverages(x))) which <- 1
+  if (missing(which) && !all(has_covariance(x), has_leverages(x))) which <- 1
   check_panel_numbers(which)
   check_fit(x, "a diagnostic plot", c("rows", "one response"), "x")
   style <- diagnostic_style(id.n, cook.levels, add.smooth, panel)
