@@ -14,7 +14,7 @@ active_table <- function(sets, x, solution) {
   blocks <- if (has_blocks) normal_blocks(sets) else integer(length(sets))
   for (i in seq_along(sets)) {
     set <- sets[[i]]
-    kind <- constraint_kind(set$kind)
+    kind <- constraint_kinds[[set$kind]]
     duals <- set_duals(sets, i, blocks[i], solution)
     groups <- c(
       if (!is.null(set[["lower"]])) active_bounds(set, x, duals),
@@ -28,7 +28,7 @@ active_table <- function(sets, x, solution) {
   }
   active$coefficient <- as.character(dimnames(x)[[1L]])[active$position]
   if (length(sets) > 1L) active$multiplier <- shared_multipliers(sets, active, blocks, dim(x)[1L])
-  active$multiplier[is.nan(active$multiplier)] <- NA
+  if (anyNA(active$multiplier)) active$multiplier[is.nan(active$multiplier)] <- NA
   if (dim(x)[2L] > 1L) active <- lapply(active, `[`, order(active$response))
   count <- length(active$kind)
   `attributes<-`(

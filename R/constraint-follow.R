@@ -43,7 +43,7 @@ follow_model <- function(items, argument, call, model) {
   move$left <- setdiff(old$variables, term_variables(model$fields$terms))
   without_nulls(lapply(items, function(item) {
     if (argument != "penalty") {
-      return(constraint_kind(item$kind)$follow(item, move, model))
+      return(constraint_kinds[[item$kind]]$follow(item, move, model))
     }
     if (is_smooth_penalty(item)) follow_smooth(item, move) else follow_on(item, move)
   }))

@@ -29,23 +29,19 @@ list_constraint_kinds <- function() {
 # The table is built once, when the functions that it names have all been defined.
 delayedAssign("constraint_kinds", list_constraint_kinds())
 
-constraint_kind <- function(name) {
-  constraint_kinds[[name]]
-}
-
 # A kind that resolves to bounds and linear rows needs only `resolve`.
 #
 #   resolve(constraint, design, sd, fields)   the fields of its set: see constraint-set.R
 #   follow(constraint, move, model)    the constraint for a model that update() has changed, or NULL
 #                                      if nothing is left of it: see follow_model()
 #   region(set)                        what the set adds to the C code's region: any of `lower`,
-#                                      `upper`, `rows`, `ball` and `user_set`
+#                                      `upper`, `rows`, `ball` and `user_set`. By default its fields
 #   close(set, x, gradient)            the set as a fit keeps it, given the solution
 #   active(set, x, duals)              a list of active_entries(), other than bounds and rows
 #   normals(set, x, responses)         for those on the whole set, a normal for each response
 #   conditions(set, rows, responses)   the text of these active rows
 #   separable                          whether an error may name single rows as being in conflict
-new_constraint_kind <- function(resolve, follow = follow_on, region = identity, close = NULL,
+new_constraint_kind <- function(resolve, follow = follow_on, region = NULL, close = NULL,
                                 active = NULL, normals = NULL,
                                 conditions = function(set, rows, responses) set$rows$text[rows],
                                 separable = FALSE) {
@@ -61,14 +57,15 @@ resolve_constraints <- function(constraints, design, sd, fields = NULL) {
   constraints <- split_shapes(constraints)
   for (i in seq_along(constraints)) {
     constraint <- unclass(constraints[[i]])
-    set <- constraint_kind(constraint$kind)$resolve(constraint, design, sd, fields)
+    set <- constraint_kinds[[constraint$kind]]$resolve(constraint, design, sd, fields)
     constraints[[i]] <- c(constraint[c("kind", "label")], set)
   }
   constraints
 }
 
 set_region <- function(set) {
-  constraint_kind(set$kind)$region(set)
+  region <- constraint_kinds[[set$kind]]$region
+  if (is.null(region)) set else region(set)
 }
 
 # A user's set is projected onto by iteration, so no solution within one is exact to rounding.

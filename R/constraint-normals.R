@@ -11,7 +11,7 @@ listed_normals <- function(sets, active, x) {
     used <- unique(key)
     column[entries] <- ncol(table) + match(key, used)
     own <- if (is.null(set$rows)) {
-      constraint_kind(set$kind)$normals(set, x, used)
+      constraint_kinds[[set$kind]]$normals(set, x, used)
     } else {
       t(set$rows$lhs[used, , drop = FALSE])
     }
@@ -61,7 +61,7 @@ count_free <- function(fit) {
   on_axis <- !is.na(active$position)
   movable <- !is.na(fit$coefficients)
   d <- length(fit$aliased)
-  k <- NCOL(movable)
+  k <- if (is.matrix(movable)) dim(movable)[2L] else 1L
   dim(movable) <- c(d, k)
   movable[(active$position + d * (active$response - 1))[on_axis]] <- FALSE
   if (all(on_axis)) {

@@ -52,13 +52,13 @@ is_empty <- function(region) {
       return(TRUE)
     }
   }
-  (length(region$user_sets) > 0L || !rows_are_plainly_met(region)) && .Call(C_region_is_empty, region)
+  (length(region$user_sets) > 0L || !is.null(region$rows) && !rows_are_plainly_met(region)) && .Call(C_region_is_empty, region)
 }
 
-# Whether the region has no rows, or zero is within them and the box, or they are a simplex's.
+# Whether zero is within the region's rows and its box, or the rows are a simplex's.
 rows_are_plainly_met <- function(region) {
   rows <- region$rows
-  if (is.null(rows) || max(rows$lower, region$lower) <= 0 && min(rows$upper, region$upper) >= 0) {
+  if (max(rows$lower, region$lower) <= 0 && min(rows$upper, region$upper) >= 0) {
     return(TRUE)
   }
   length(rows$lower) == 1L && is.null(region$balls) && rows$upper >= max(rows$lower, 0) &&
@@ -79,7 +79,7 @@ drop_needless <- function(sets, d) {
 # The rows of a short linear() as sets of their own, so that a message can name them.
 single_rows <- function(set) {
   rows <- set$rows
-  if (!constraint_kind(set$kind)$separable || !length(rows$text) %in% 2:100) {
+  if (!constraint_kinds[[set$kind]]$separable || !length(rows$text) %in% 2:100) {
     return(list(set))
   }
   lapply(seq_along(rows$text), function(i) {

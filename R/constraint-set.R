@@ -44,7 +44,9 @@ active_bounds <- function(set, x, duals) {
   open <- set$upper > set$lower
   list(
     active_entries(x == set$lower, "lower", with_sign(duals$bounds, -open)),
-    active_entries(x == set$upper & open, "upper", with_sign(duals$bounds, 1))
+    if (min(set$upper, Inf) < Inf) {
+      active_entries(x == set$upper & open, "upper", with_sign(duals$bounds, 1))
+    }
   )
 }
 

@@ -37,7 +37,7 @@
 # with a column or an entry for each value.
 solve_problem <- function(problem, sets, penalty, control, method = "direct", names = NULL,
                           values = NULL) {
-  if (!is.null(penalty[["rows"]]) || has_curves(penalty)) {
+  if (!is.null(penalty) && (!is.null(penalty[["rows"]]) || has_curves(penalty))) {
     return(solve_with_penalty_rows(problem, sets, penalty, control, names, values))
   }
   if (!is.null(values)) {
@@ -168,7 +168,7 @@ complete_solution <- function(solution, sets, penalty, names) {
   x <- mark_aliased(solution$coefficients, solution$factor, sets, penalized)
   dimnames(x) <- list(names, NULL)
   for (i in seq_along(sets)) {
-    close <- constraint_kind(sets[[i]]$kind)$close
+    close <- constraint_kinds[[sets[[i]]$kind]]$close
     if (!is.null(close)) sets[[i]] <- close(sets[[i]], x, solution$gradient)
   }
   solution$coefficients <- x

@@ -111,8 +111,9 @@ static void consider_side(search *s, linear_constraint *c, int side, double roug
 static void consider(search *s, linear_constraint *c) {
   const double *const x = s->x.hi + c->first;
   const double value = c->count == 1 ? c->entries[0] * x[0] : kernel->dot(c->count, c->entries, x);
-  consider_side(s, c, 1, value - c->upper);
-  consider_side(s, c, -1, c->lower - value);
+  const double blur = s->blur * c->length;
+  if (value - c->upper >= -blur) consider_side(s, c, 1, value - c->upper);
+  if (c->lower - value >= -blur) consider_side(s, c, -1, c->lower - value);
 }
 
 /* The facet of an l1 ball that x is furthest beyond. It is stored where no active facet is. */
