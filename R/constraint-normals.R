@@ -15,7 +15,7 @@ listed_normals <- function(sets, active, x) {
     } else {
       t(set$rows$lhs[used, , drop = FALSE])
     }
-    table <- if (ncol(table) == 0L && is.matrix(own)) as_doubles(own) else cbind(table, own, deparse.level = 0L)
+    table <- if (ncol(table) == 0L) as_doubles(as.matrix(own)) else cbind(table, unname(own))
   }
   list(table = table, column = column)
 }
@@ -40,7 +40,9 @@ split_normals <- function(fit, response) {
   listed <- listed_normals(fit$constraint, active, as.matrix(fit$coefficients))
   on_axis <- !is.na(active$position)
   columns <- listed$column[!on_axis]
-  if (!identical(columns, seq_len(ncol(listed$table)))) listed$table <- listed$table[, columns, drop = FALSE]
+  if (!identical(columns, seq_len(ncol(listed$table)))) {
+    listed$table <- listed$table[, columns, drop = FALSE]
+  }
   list(on_axis = on_axis, positions = active$position[on_axis], rows = unname(t(listed$table)))
 }
 

@@ -52,7 +52,8 @@ is_empty <- function(region) {
       return(TRUE)
     }
   }
-  (length(region$user_sets) > 0L || !is.null(region$rows) && !rows_are_plainly_met(region)) && .Call(C_region_is_empty, region)
+  (length(region$user_sets) > 0L || !is.null(region$rows) && !rows_are_plainly_met(region)) &&
+    .Call(C_region_is_empty, region)
 }
 
 # Whether zero is within the region's rows and its box, or the rows are a simplex's.
@@ -62,7 +63,8 @@ rows_are_plainly_met <- function(region) {
     return(TRUE)
   }
   length(rows$lower) == 1L && is.null(region$balls) && rows$upper >= max(rows$lower, 0) &&
-    rows$lower < Inf && all(region$lower <= 0, region$upper >= 0) && any(rows$normals > 0 & region$upper == Inf)
+    rows$lower < Inf && all(region$lower <= 0, region$upper >= 0) &&
+    any(rows$normals > 0 & region$upper == Inf)
 }
 
 # Sets with an empty intersection, none of which can be left out.

@@ -14,8 +14,8 @@ new_shape_set <- function(curve, is, width, most = max(1000L, 2L * width)) {
   segments <- do.call(c, lapply(is, shape_segments, curve))
   terms <- max(vapply(segments, function(segment) nrow(segment$series), 0L))
   series <- do.call(rbind, lapply(segments, function(segment) {
-    short <- terms - nrow(segment$series)
-    if (short > 0L) rbind(segment$series, matrix(0, short, ncol(segment$series))) else segment$series
+    own <- segment$series
+    if (nrow(own) < terms) rbind(own, matrix(0, terms - nrow(own), ncol(own))) else own
   }))
   set <- list(
     variable = curve$variable, is = is, curve = curve, on = curve$columns, width = width,

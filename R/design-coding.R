@@ -11,9 +11,8 @@ categorize <- function(x, rows) {
   c(category, list(used = category$levels[found]))
 }
 
-# list(codes, first): the distinct values of `x` in `rows`, numbered in the order in which they
-# come, and the first row that has each. With a `partner`, both are integers, and the values are
-# pairs.
+# list(codes, first): the distinct values of `x` in `rows`, numbered in the order in which they come,
+# and the first row that has each. With a `partner`, both are integers, and the values are pairs.
 number_values <- function(x, rows = NULL, partner = NULL) {
   .Call(C_label_codes, x, partner, rows)
 }
@@ -132,11 +131,12 @@ model_layout <- function(frame, xlevels, contrasts) {
 # model.matrix() builds each contrast matrix just to name its columns. For treatment contrasts of
 # many levels that would be most of a fit's time, so it is given the names alone.
 empty_model_matrix <- function(empty, contrasts) {
-  many <- Filter(function(name) {
+  many <- names(empty)[lengths(lapply(unclass(empty), attr, "levels")) > 100L]
+  many <- many[vapply(many, function(name) {
     x <- .subset2(empty, name)
     usual <- getOption("contrasts")[[1L + is.ordered(x)]]
     identical(contrasts[[name]] %||% attr(x, "contrasts") %||% usual, "contr.treatment")
-  }, names(empty)[lengths(lapply(unclass(empty), attr, "levels")) > 100L])
+  }, NA, USE.NAMES = FALSE)]
   for (name in many) {
     labels <- levels(empty[[name]])[-1L]
     attr(empty[[name]], "contrasts") <- matrix(0, 0L, length(labels), dimnames = list(NULL, labels))

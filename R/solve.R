@@ -71,7 +71,9 @@ solve_with_penalty_rows <- function(problem, sets, penalty, control, names, valu
       stack(response_problem(reduced, response), response)
     })
   }
-  diagonal <- if (any(is_penalized_by(penalty))) penalty[setdiff(names(penalty), c("rows", "curves"))]
+  diagonal <- if (any(is_penalized_by(penalty))) {
+    penalty[setdiff(names(penalty), c("rows", "curves"))]
+  }
   solution <- solve_problem(stacked, sets, diagonal, control, names = names, values = values)
   if (!is.null(values)) {
     return(solution)
@@ -138,8 +140,8 @@ has_shapes <- function(sets) {
 }
 
 # The shapes are refined on the reduced problem, and a design is then solved once on the rows that
-# this found. Shapes on the levels of factors usually start with all their rows, and need no refining.
-# Returns list(sets, solution), with one row of a shape for each point where it binds.
+# this found. Shapes on the levels of factors usually start with all their rows, and need no
+# refining. Returns list(sets, solution), with one row of a shape for each point where it binds.
 solve_with_shapes <- function(sets, problem, method, control, solve) {
   if (!is_reduced(problem) && all(vapply(Filter(is_shape, sets), is_on_levels, NA))) {
     solved <- list(sets = sets, solution = solve(sets, problem, method))

@@ -28,6 +28,7 @@ new_setting <- function(size) {
   setting <- list2env(list(data = data, folds = size$folds, one = sketchlm_control(threads = 1)))
   with(setting, {
     model <- y ~ x + g
+    curved <- y ~ bs(t, 20) + x + g
     fit_with <- function(..., formula = model) sketchlm(formula, data, ..., control = one)
     path_with <- function(..., formula = model) {
       sketchlm_path(formula, data, folds = folds, ..., control = one)
@@ -39,7 +40,7 @@ new_setting <- function(size) {
     delayedAssign("logit", glm_with())
     delayedAssign("absorbed", sketchlm(y ~ x | g + firm, data, control = one))
     delayedAssign(
-      "smooth", fit_with(penalty = smooth_penalty("t"), formula = y ~ bs(t, 20) + x + g)
+      "smooth", fit_with(penalty = smooth_penalty("t"), formula = curved)
     )
     delayedAssign("lasso", sketchlm_path(y ~ x + g, data, alpha = 1, folds = folds, control = one))
   })
@@ -54,10 +55,10 @@ groups <- list(
     fit_with(list(monotone(c("x", "g")), nonneg())), fit_with(list(l1_ball(2), l2_ball(0.3))),
     fit_with(linear("x1 + x2 == 1")), fit_with(convex_set(function(b) pmax(b, 0), "x")),
     fit_with(shape("g", "increasing")), fit_with(shape("g", "convex")),
-    fit_with(shape("t", "increasing"), formula = y ~ bs(t, 20) + x + g),
+    fit_with(shape("t", "increasing"), formula = curved),
     fit_with(penalty = l1_penalty(0.001)), fit_with(penalty = l2_penalty(0.01)),
     fit_with(monotone("g"), penalty = l1_penalty(0.001)),
-    fit_with(penalty = smooth_penalty("t"), formula = y ~ bs(t, 20) + x + g),
+    fit_with(penalty = smooth_penalty("t"), formula = curved),
     glm_with(), glm_with(nonneg("x")), glm_with(penalty = l1_penalty(0.001)),
     summary(fit), summary(signed), summary(logit), summary(smooth), summary(fit, vcov = "HC1"),
     vcov(fit, type = "HC3"), confint(signed), confint(signed, 2:3, inference = "exact"),

@@ -41,6 +41,7 @@ static size_t without_independent(size_t d, const double **normals, size_t count
       sum[j] += normals[i][j] != 0 ? i : 0;
     }
   }
+  bool *const is_out = scratch(count, sizeof(bool));
   for (bool found = true; found;) {
     found = false;
     for (size_t j = d; j-- > 0;) {
@@ -50,13 +51,13 @@ static size_t without_independent(size_t d, const double **normals, size_t count
         uses[k] -= normals[i][k] != 0;
         sum[k] -= normals[i][k] != 0 ? i : 0;
       }
-      normals[i] = NULL;
+      is_out[i] = true;
       found = true;
     }
   }
   size_t left = 0;
   for (size_t i = 0; i < count; i++)
-    if (normals[i]) normals[left++] = normals[i];
+    if (!is_out[i]) normals[left++] = normals[i];
   return left;
 }
 
