@@ -36,6 +36,10 @@ effects_problem <- function(model, method) {
 # A solution (see solve.R) of effects_problem(), as that of the whole model.
 with_effects_solution <- function(solution, model, control) {
   if (!is.null(model$row_data) && solution$method == "direct") {
+    # R would keep the workspace of several effects beside the residuals. A full collection is sure
+    # to free it, but takes too long for any but the largest fits.
+    rows <- model$reduced$count
+    if (length(model$remainders$effects) > 1L && rows >= 5e5) gc(full = rows >= 5e6)
     x <- zero_aliased(solution$coefficients)
     solution[c("residuals", "fitted")] <- .Call(C_residuals, model$remainders, x, control)
   }

@@ -1,6 +1,7 @@
 # Absorbed effects beside fixest's feols(), both on two threads: time, its growth with the rows, and
 # memory. It needs fixest and 4 GB, and takes about three minutes.
 library(sketchlm)
+invisible(fixest::feols(mpg ~ wt | cyl, mtcars)) # Loading it is no part of its time.
 source("bench/measure.R")
 
 # Each worker has ten years. The firms of `ring` are dealt in rotation down the rows, which connects
