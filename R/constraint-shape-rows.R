@@ -124,7 +124,7 @@ coarse_points <- function(set, most) {
   settings <- seq_len(nrow(set$curve$scale))
   points <- Map(set$segments, seq_along(set$segments), f = function(segment, i) {
     t <- list(0, c(-1, 1), c(-1, 0, 1))[[min(nrow(segment$series), 3L)]]
-    if (i > 1L && continues(set$segments[[i - 1L]], segment)) t <- t[t > -1]
+    if (i > 1L && t[1L] == -1 && continues(set$segments[[i - 1L]], segment)) t <- t[-1L]
     if (any(segment$size > 1e6 * segment$noise)) {
       new_points(i, rep(settings, each = length(t)), rep(t, length(settings)))
     }

@@ -9,7 +9,7 @@ usual <- list(rows = 2e4, columns = 40, levels = 80, clusters = 500, responses =
 # How much longer ten times each size may take. A task under `noticed` seconds is never marked.
 allowed <- c(rows = 20, columns = 200, levels = 200, clusters = 20, responses = 20, folds = 20)
 noticed <- 0.5
-most_seconds <- 20
+most_seconds <- 10
 
 # The data, and the fits that the generics start from, which are made when they are first used.
 new_setting <- function(size) {
