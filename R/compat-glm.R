@@ -30,8 +30,14 @@ augment.sketchglm <- function(x, data = stats::model.frame(x), newdata = NULL,
   type <- check_option(type.residuals, "type.residuals", eval(formals()$type.residuals))
   table <- augmented_rows(data, newdata)
   if (is.null(newdata)) x$na.action <- padding_for(x, nrow(table))
-  predicted <- stats::predict(x, newdata, scale, check_flag(se_fit, "se_fit"), vcov = vcov, cluster = cluster)
-  added <- if (se_fit) list(.fitted = predicted$fit, .se.fit = predicted$se.fit) else list(.fitted = predicted)
+  predicted <- stats::predict(
+    x, newdata, scale, check_flag(se_fit, "se_fit"), vcov = vcov, cluster = cluster
+  )
+  added <- if (se_fit) {
+    list(.fitted = predicted$fit, .se.fit = predicted$se.fit)
+  } else {
+    list(.fitted = predicted)
+  }
   if (is.null(newdata)) {
     added <- c(added, row_diagnostics(with_factor(x), type = type))
     added$.resid <- stats::residuals(x, type)
@@ -88,7 +94,9 @@ linearHypothesis.sketchglm <- function(model, hypothesis.matrix, rhs = NULL, ...
 
 #' @exportS3Method car::Anova
 Anova.sketchglm <- function(mod, ...) {
-  check_dots(..., .passed = c("", "vcov", "test", names(formals(package_method("car", "Anova", "glm")))))
+  check_dots(
+    ..., .passed = c("", "vcov", "test", names(formals(package_method("car", "Anova", "glm"))))
+  )
   car::Anova(unconstrained_lm(mod, "Anova()", "mod"), ...)
 }
 
@@ -142,7 +150,8 @@ model_performance.sketchglm <- function(model, ...) {
 }
 
 #' @exportS3Method marginaleffects::get_predict
-get_predict.sketchglm <- function(model, newdata = insight::get_data(model), type = "response", ...) {
+get_predict.sketchglm <- function(model, newdata = insight::get_data(model), type = "response",
+                                  ...) {
   estimate <- stats::predict(model, newdata, type %||% "response")
   data.frame(rowid = newdata[["rowid"]] %||% seq_along(estimate), estimate = unname(estimate))
 }

@@ -5,9 +5,9 @@
 #' `"numeric"`, `"conf_int"`, `"pred_int"` and `"raw"`. parsnip calls `sketchlm_train()`; you do not
 #' need to.
 #'
-#' `logistic_reg()` and `poisson_reg()` fit by [sketchglm()], and `set_engine()` can give them another
-#' `family`. The first predicts `"class"`, `"prob"`, `"conf_int"` and `"raw"`, and the second
-#' `"numeric"`, `"conf_int"` and `"raw"`.
+#' `logistic_reg()` and `poisson_reg()` fit by [sketchglm()], and `set_engine()` can give them
+#' another `family`. The first predicts `"class"`, `"prob"`, `"conf_int"` and `"raw"`, and the
+#' second `"numeric"`, `"conf_int"` and `"raw"`.
 #'
 #' The `penalty` and `mixture` of each model give an elastic net, and both can be tuned. They
 #' are the `lambda` and `alpha` of [sketchlm_path()]. The default `mixture` is 1, the lasso.
@@ -131,7 +131,9 @@ mean_limits <- function(results, object) {
 # The fit's probability is that of every level but the first, so it can tell only two apart.
 two_levels <- function(object) {
   if (length(object$lvl) != 2L) {
-    stop_input("object", "has an outcome of %d levels, and logistic_reg() is for two.", length(object$lvl))
+    stop_input(
+      "object", "has an outcome of %d levels, and logistic_reg() is for two.", length(object$lvl)
+    )
   }
   object$lvl
 }
@@ -145,7 +147,9 @@ class_probabilities <- function(results, object) {
 }
 
 class_limits <- function(results, object) {
-  limits <- unname(cbind(1 - results[, c("upr", "lwr"), drop = FALSE], results[, -1L, drop = FALSE]))
+  limits <- unname(
+    cbind(1 - results[, c("upr", "lwr"), drop = FALSE], results[, -1L, drop = FALSE])
+  )
   colnames(limits) <- paste0(".pred_", c("lower_", "upper_"), rep(two_levels(object), each = 2L))
   tibble::as_tibble(limits)
 }

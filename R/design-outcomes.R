@@ -1,7 +1,7 @@
 # The response of a binomial model, in each form that glm() takes, as proportions with weights.
 
-# `y` is numbers, categories, or two columns of successes and failures. `outcomes` is a list with the
-# `failure` among the categories if that is known, and it is otherwise the first that occurs in
+# `y` is numbers, categories, or two columns of successes and failures. `outcomes` is a list with
+# the `failure` among the categories if that is known, and it is otherwise the first that occurs in
 # `rows`. Returns list(response, weights, trials, failure), of which the last two may be NULL.
 # `argument` and `name` say where `y` came from.
 code_outcomes <- function(y, weights, rows, outcomes, argument, name = NULL) {

@@ -1,8 +1,8 @@
 # What a generalized model checks and sums of its response, before it reads any column.
 
 # Sums over a design's rows of positive weight, which merge_response_sums() adds up: their `count`,
-# `weight`, and the weighted `total` of the response and of the `offset`. Also its `largest` absolute value. `argument`
-# and `name` say where the response came from.
+# `weight`, and the weighted `total` of the response and of the `offset`. Also its `largest`
+# absolute value. `argument` and `name` say where the response came from.
 response_sums <- function(design, loss, argument, name = NULL) {
   if (NCOL(design$response) != 1L) {
     stop_input(
@@ -23,7 +23,9 @@ response_sums <- function(design, loss, argument, name = NULL) {
     wanted <- sprintf("%s for the %s family", bad$wanted, loss$family$family)
     stop_response(argument, name, wanted, used_rows(design)[bad$row], format(y[bad$row]))
   }
-  add_up <- function(x) if (is.null(weights) || is.null(x)) sum(x, 0) else drop(crossprod(weights, x))
+  add_up <- function(x) {
+    if (is.null(weights) || is.null(x)) sum(x, 0) else drop(crossprod(weights, x))
+  }
   list(
     count = as.double(if (is.null(weights)) length(y) else sum(weights > 0)),
     weight = sum(weights %||% length(y), 0),
@@ -58,7 +60,10 @@ first_outside <- function(y, weights, loss) {
   }
   row <- which(is_outside(y) & (weights %||% 1) > 0)[1L]
   if (!is.na(row)) {
-    list(row = row, wanted = if (upper == 1) "from 0 to 1" else c("at least 0", "positive")[strict + 1L])
+    list(
+      row = row,
+      wanted = if (upper == 1) "from 0 to 1" else c("at least 0", "positive")[strict + 1L]
+    )
   }
 }
 

@@ -37,7 +37,9 @@ score_with_information <- function(design, loss, task) {
   task$curvature <- design$curvature %||% new_curvature(design)
   found <- score_rows(design, loss, task)
   if (all(is.finite(found$totals[1:2, ]), is.finite(found$score))) {
-    design[c("response", "offset", "weights")] <- list(NULL, NULL, found$curvature %||% task$curvature)
+    design[c("response", "offset", "weights")] <- list(
+      NULL, NULL, found$curvature %||% task$curvature
+    )
     found$information <- reduce_design(design, design$control)
   }
   found
@@ -88,12 +90,18 @@ score_in_r <- function(design, family, task) {
 
 score_block <- function(design, block, family, task, point) {
   along <- function(x) c(multiply_design(design, as.matrix(x)[, point]))
-  eta <- if (is.null(task$x)) start_in_r(block, family, task$least) else along(task$x) + block$offset
+  eta <- if (is.null(task$x)) {
+    start_in_r(block, family, task$least)
+  } else {
+    along(task$x) + block$offset
+  }
   at <- family_at(family, block$y, eta, block$prior > 0)
   if (is.null(task$x)) at$residuals <- at$residuals + eta - block$offset
   held_out <- if (!is.null(block$fold)) block$fold == task$left_out[point] & block$prior > 0
   counted <- block$prior > 0 & !(held_out %||% FALSE)
-  if (isTRUE(design$forward) && task$left_out[point] > 0L) counted <- counted & block$fold < task$left_out[point]
+  if (isTRUE(design$forward) && task$left_out[point] > 0L) {
+    counted <- counted & block$fold < task$left_out[point]
+  }
   at$weights <- replace(block$prior * at$information, !counted, 0)
   at$residuals[!counted & !is.finite(at$residuals)] <- 0
   scores <- at$weights * at$residuals

@@ -116,7 +116,10 @@ takes_outcomes <- function(family) {
 # 1 if the family fixes the dispersion as summary.glm() takes it, and NULL if that is estimated.
 known_dispersion <- function(family) {
   given <- family[["dispersion"]]
-  if (is_number(given) && !is.na(given)) given else if (family$family %in% c("poisson", "binomial")) 1
+  if (is_number(given) && !is.na(given)) {
+    return(as.double(given))
+  }
+  if (family$family %in% c("poisson", "binomial")) 1
 }
 
 family_label <- function(family) {

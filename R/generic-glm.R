@@ -13,14 +13,14 @@
 #' * `inference = "exact"` gives intervals and p-values that stay valid at a bound, and
 #'   [constraint_test()] tests the constraints. Both hold in large samples, since they take the
 #'   deviance to be quadratic about the fit.
-#' * With the variance \eqn{\mu^2} and responses of zero, the deviance is infinite, and only its part
-#'   that depends on the means is given. That may be negative.
+#' * With the variance \eqn{\mu^2} and responses of zero, the deviance is infinite, and only its
+#'   part that depends on the means is given. That may be negative.
 #' * Robust and clustered errors are asked for as in [vcov.sketchlm()].
 #' * `anova()` and `drop1()` fit each smaller model under the fit's constraints.
 #'
 #' @param object,x,model,fit A fit from [sketchglm()] or [sketchglm_fit()].
-#' @param type For `predict()`, the scale: that of the linear predictor, that of the response, or each
-#'   term of the first. For `residuals()`, `rstandard()` and `weights()`, as for `glm()`.
+#' @param type For `predict()`, the scale: that of the linear predictor, that of the response, or
+#'   each term of the first. For `residuals()`, `rstandard()` and `weights()`, as for `glm()`.
 #' @param newdata,se.fit,terms,na.action,level,rankdeficient,new_levels As in [predict.sketchlm()].
 #' @param interval With `"confidence"`, the limits of the linear predictor are mapped to the scale
 #'   of `type`.
@@ -141,7 +141,9 @@ predict.sketchglm <- function(object, newdata = NULL, type = c("link", "response
   type <- check_option(type, "type", eval(formals()$type))
   interval <- check_option(interval, "interval", eval(formals()$interval))
   uncertain <- check_flag(se.fit, "se.fit") || interval != "none"
-  if (!uncertain && !is.null(dispersion)) warn_ignored("dispersion", "It needs `se.fit` or `interval`.")
+  if (!uncertain && !is.null(dispersion)) {
+    warn_ignored("dispersion", "It needs `se.fit` or `interval`.")
+  }
   if (is.null(newdata) && type == "response" && !uncertain) {
     return(predict.sketchlm(object, terms = terms, vcov = vcov, cluster = cluster, data = data))
   }

@@ -59,7 +59,8 @@ run_fields <- function(run, model, control, can_wait = FALSE) {
     shape_curves = lapply(run$sets, function(set) if (is_shape(set)) set$curve),
     constraint = solution$sets, active = solution$active, penalty = run$penalty,
     infinite = if (!is.null(signs)) stats::setNames(signs, run$names)[signs != 0],
-    method = "direct", sketch_size = run$hessian$sample %||% 0, converged = all(is_certified(run), run$penalty$converged),
+    method = "direct", sketch_size = run$hessian$sample %||% 0,
+    converged = all(is_certified(run), run$penalty$converged),
     boundary = run$is_at_edge, iterations = run$steps + 1L, iter = run$steps + 1L,
     gap = run_gap(run), control = control, response_sums = model$response
   )
@@ -78,12 +79,15 @@ row_fields <- function(run, model) {
 
 warn_of_outcome <- function(run, fit, model) {
   if (!is.null(fit$infinite)) warn_of_separation(escape_direction(run), fit$infinite, model)
-  edge <- "Some fitted means are at an edge of the family's range, where the deviance has no minimum."
-  warn_unless_smoothed(run$penalty)
-  if (!is_certified(run)) {
+  edge <- paste(
+    "Some fitted means are at an edge of the family's range, where standard errors and tests do",
+    "not hold. A link that keeps the means in range avoids this."
+  )
+  if (!fit$converged) {
+    is_at_edge <- fit$boundary || isTRUE(run$proposal$left_range)
     cause <- switch(run$outcome,
-      "out of steps" = if (fit$boundary) edge else "Raise `max_iter`.",
-      stalled = if (fit$boundary || isTRUE(run$proposal$left_range)) edge else "No shorter step lowers the deviance.",
+      "out of steps" = if (is_at_edge) edge else "Raise `max_iter`.",
+      stalled = if (is_at_edge) edge else "No shorter step lowers the deviance.",
       advice_on_certificate
     )
     warn_convergence(sprintf(
@@ -91,19 +95,17 @@ warn_of_outcome <- function(run, fit, model) {
       format_shortfall(fit$gap, run$proposal$solution$miss), cause
     ))
   } else if (fit$boundary) {
-    warning(new_condition(c("sketchlm_warning_boundary", "warning"), paste(
-      "Some fitted means are at an edge of the family's range, so standard errors and tests do not",
-      "hold. A link that keeps the means in range avoids this."
-    )))
+    warning(new_condition(c("sketchlm_warning_boundary", "warning"), edge))
   }
 }
 
 warn_of_separation <- function(direction, signs, model) {
   levels <- separated_levels(direction, model)
+  where <- sprintf(" The response does not vary where %s.", enumerate(levels, last = "or"))
   message <- paste0(
-    "The deviance falls for ever as ", describe_infinite(signs), ".",
-    if (length(levels) > 0L) sprintf(" The response does not vary where %s.", enumerate(levels, last = "or")),
-    " Any other coefficients are right. Merge levels, or add a bound or a penalty, to make these finite."
+    "The deviance falls for ever as ", describe_infinite(signs), ".", where,
+    " Any other coefficients are right. Merge levels, or add a bound or a penalty, to make these",
+    " finite."
   )
   warning(new_condition(
     c("sketchlm_warning_separation", "warning"), message,
@@ -114,13 +116,16 @@ warn_of_separation <- function(direction, signs, model) {
 # Lines that qualify the fit wherever it is shown.
 limit_notes <- function(fit) {
   c(
-    if (!is.null(fit$infinite)) sprintf("There is separation: %s.", describe_infinite(fit$infinite)),
+    if (!is.null(fit$infinite)) {
+      sprintf("There is separation: %s.", describe_infinite(fit$infinite))
+    },
     if (fit$boundary) "Some fitted means are at an edge of the family's range."
   )
 }
 
 describe_infinite <- function(signs) {
-  phrases <- Map(split(names(signs), factor(signs, c(-1, 1))), c("-Inf", "Inf"), f = function(names, limit) {
+  by_sign <- split(names(signs), factor(signs, c(-1, 1)))
+  phrases <- Map(by_sign, c("-Inf", "Inf"), f = function(names, limit) {
     verb <- if (length(names) == 1L) "goes" else "go"
     if (length(names) > 0L) paste(enumerate(names, "`", most = 20L), verb, "to", limit)
   })

@@ -1,5 +1,5 @@
-# The likelihood of a generalized fit. Its `misfit` is what the family's aic() gives: minus twice the
-# log-likelihood, plus 2 if that has a dispersion to estimate.
+# The likelihood of a generalized fit. Its `misfit` is what the family's aic() gives: minus twice
+# the log-likelihood, plus 2 if that has a dispersion to estimate.
 
 has_dispersion_parameter <- function(family) {
   family$family %in% c("gaussian", "Gamma", "inverse.gaussian")

@@ -9,7 +9,9 @@
 read_glm_model <- function(request, loss, folds = NULL) {
   check_no_bar(request$formula)
   if (inherits(request$data, "sketchlm_fits")) {
-    stop_input("data", "is from_fits(), which has no rows, and a generalized model reads them at each step.")
+    stop_input(
+      "data", "is from_fits(), which has no rows, and a generalized model reads them at each step."
+    )
   }
   if (takes_outcomes(loss$family)) request$outcomes <- list()
   request <- with_folds(request, folds)
@@ -21,7 +23,9 @@ read_glm_model <- function(request, loss, folds = NULL) {
   }
   model <- read_model(request)
   model$beside <- beside_values(request$beside, check_data(request$data, "data"))
-  if (!is.null(request$outcomes)) model$fields$outcomes <- list(failure = model$design$outcomes$failure)
+  if (!is.null(request$outcomes)) {
+    model$fields$outcomes <- list(failure = model$design$outcomes$failure)
+  }
   memory_glm_model(model, loss, "formula", deparse1(request$formula[[2L]]))
 }
 

@@ -77,7 +77,9 @@ fits_without <- function(fit, model, dropped) {
   sets <- reopened_sets(fit)
   runs <- lapply(dropped, function(columns) {
     bound <- ifelse(columns, 0, Inf)
-    zero <- list(kind = "box", label = "dropped terms", on = which(columns), lower = -bound, upper = bound)
+    zero <- list(
+      kind = "box", label = "dropped terms", on = which(columns), lower = -bound, upper = bound
+    )
     tryCatch(
       first_run(model, first, c(sets, list(zero)), NULL, fit$control),
       sketchlm_error_infeasible = function(e) NULL

@@ -1,5 +1,5 @@
-# The generalized model (see glm-model.R) of a source. Its first pass learns the levels, as for least
-# squares, and also makes the first step, so it has two tallies (see model-tally.R):
+# The generalized model (see glm-model.R) of a source. Its first pass learns the levels, as for
+# least squares, and also makes the first step, so it has two tallies (see model-tally.R):
 #
 #   prior      of the coded response with the prior weights
 #   working    of the working response and weights at the start; NULL if a chunk has no valid start
@@ -11,10 +11,16 @@ source_glm_model <- function(request, loss) {
   found <- visit_rows(scan, glm_tally_chunk, merge_glm_tallies, task)
   model <- tally_model(found$prior, scan)
   check_response_sums(found$response)
-  model$first <- if (!is.null(found$working)) pooled_model(found$working, scan$plan, request, NULL)$reduced
+  if (!is.null(found$working)) {
+    model$first <- pooled_model(found$working, scan$plan, request, NULL)$reduced
+  }
   if (!is.null(request$outcomes)) {
     model$fields$outcomes <- list(failure = pooled_failure(found$outcomes, scan$plan))
-    class <- if (is.null(found$outcomes$used)) stats::.MFclass(found$outcomes$prototype) else "factor"
+    class <- if (is.null(found$outcomes$used)) {
+      stats::.MFclass(found$outcomes$prototype)
+    } else {
+      "factor"
+    }
     attr(model$fields$terms, "dataClasses")[[1L]] <- class
   }
   # The factor of the fit has the working weights, so it cannot give these.
@@ -46,20 +52,24 @@ glm_tally_chunk <- function(chunk, task) {
   working <- working_design(design, task$loss, least = least_mean(response))
   chunk$selection$frame[[1L]] <- working$response
   chunk$selection$frame[["(weights)"]] <- working$weights
+  is_valid <- all(is.finite(working$response), is.finite(working$weights))
   list(
     prior = prior, response = c(response, likelihood_sums(design, task$loss)), outcomes = outcomes,
-    working = if (all(is.finite(working$response), is.finite(working$weights))) tally_chunk(chunk, task)
+    working = if (is_valid) tally_chunk(chunk, task)
   )
 }
 
 merge_glm_tallies <- function(a, b, task) {
-  both <- function(field) !is.null(a[[field]]) && !is.null(b[[field]])
   list(
     prior = merge_tallies(a$prior, b$prior, task),
-    working = if (both("working")) merge_tallies(a$working, b$working, task),
-    response = if (both("response")) merge_response_sums(a$response, b$response) else a$response %||% b$response,
+    working = if (!is.null(a$working) && !is.null(b$working)) {
+      merge_tallies(a$working, b$working, task)
+    },
+    response = Reduce(merge_response_sums, without_nulls(list(a$response, b$response))),
     outcomes = list(
-      prototype = merge_prototypes(a$outcomes$prototype, b$outcomes$prototype, task$plan$variables[[1L]]),
+      prototype = merge_prototypes(
+        a$outcomes$prototype, b$outcomes$prototype, task$plan$variables[[1L]]
+      ),
       used = union(a$outcomes$used, b$outcomes$used)
     )
   )
@@ -74,6 +84,6 @@ pooled_failure <- function(outcomes, plan) {
   prototype <- outcomes$prototype
   if (is.object(prototype) && !is.factor(prototype)) prototype <- character()
   if (!is.factor(prototype)) values <- as.vector(values, typeof(prototype))
-  levels <- as.integer(factor(pooled_variable(plan$variables[[1L]], prototype, list(values = values))))
-  outcomes$used[levels %in% 1L]
+  pooled <- pooled_variable(plan$variables[[1L]], prototype, list(values = values))
+  outcomes$used[as.integer(factor(pooled)) %in% 1L]
 }

@@ -1,7 +1,7 @@
 # The reduced problems from which a generalized model (see glm-model.R) takes its first point.
 
-# As in glm(), each row starts at a mean near its own response. With `sample`, the problem is that of
-# so many rows, unless they have aliased columns. Returns list(problem, sample).
+# As in glm(), each row starts at a mean near its own response. With `sample`, the problem is that
+# of so many rows, unless they have aliased columns. Returns list(problem, sample).
 first_step <- function(model, sample = NULL) {
   if (!is.null(model$first)) {
     return(list(problem = model$first))

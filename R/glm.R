@@ -11,26 +11,27 @@
 #'   failure; or two columns of successes and failures. A variable may be a sparse matrix.
 #' @param family Any [family] object, the function that makes it, or that function's name. The
 #'   binomial, Poisson, Gamma, Gaussian and inverse Gaussian families, their quasi forms,
-#'   `statmod::tweedie()` and `MASS::negative.binomial()` run in threaded C. Others, and links of your
-#'   own, run through their R functions.
+#'   `statmod::tweedie()` and `MASS::negative.binomial()` run in threaded C. Others, and links of
+#'   your own, run through their R functions.
 #' @param constraint One of the [constraints], a list of them, or `NULL`. A [shape()] is that of the
 #'   linear predictor, so under a falling link such as the inverse the mean goes the other way.
 #' @param control Settings from [sketchlm_control()]. `tol` is the share of the deviance that a
 #'   further step may still gain, by default `1e-18`, and `max_iter` is by default 100 steps.
 #'   `sketch_size` is the number of rows from which the Hessian is estimated, for data in memory. By
 #'   default that is done only with 32 or more numeric columns. The score is always exact.
-#' @param penalty One of the [penalties], a list of them, or `NULL`. It is added to the deviance over
-#'   twice the sum of the prior weights, as in glmnet.
+#' @param penalty One of the [penalties], a list of them, or `NULL`. It is added to the deviance
+#'   over twice the sum of the prior weights, as in glmnet.
 #' @param start Coefficients to start from. They are needed only if no point is found at which every
 #'   mean is in the family's range, which can happen with links such as the binomial's log.
 #' @param y A response with an entry for each row of `x`, in any form that `formula` takes.
 #'
 #' @section Separation:
-#' If some direction that the constraints allow, and that no penalty resists, lowers the deviance for
-#' ever, the coefficients along it are infinite. A level with no events is the usual cause. The fit
-#' then gives a warning of class `sketchlm_warning_separation` that names them. It stops at large
-#' values, where the rows concerned are fitted to within `1e-10` of the deviance, so predictions and
-#' the other coefficients are right. A bound, an order or a penalty can make them finite.
+#' If some direction that the constraints allow, and that no penalty resists, lowers the deviance
+#' for ever, the coefficients along it are infinite. A level with no events is the usual cause. The
+#' fit then gives a warning of class `sketchlm_warning_separation` that names them. It stops at
+#' large values, where the rows concerned are fitted to within `1e-10` of the deviance, so
+#' predictions and the other coefficients are right. A bound, an order or a penalty can make them
+#' finite.
 #'
 #' @section Data that is not in memory:
 #' Each step is a pass over the source. Delimited text is parsed in the first pass only, and kept in
@@ -39,8 +40,8 @@
 #'
 #' @return A list of classes `"sketchglm"` and `"sketchlm"`. `coefficients`, `residuals`,
 #'   `fitted.values`, `linear.predictors`, `weights`, `prior.weights`, `y`, `family`, `deviance`,
-#'   `null.deviance`, `aic`, `df.residual`, `df.null`, `rank`, `iter` and `boundary` are as in a `glm`
-#'   fit, so `residuals` and `weights` are the working ones. `active` and `edf` are as in
+#'   `null.deviance`, `aic`, `df.residual`, `df.null`, `rank`, `iter` and `boundary` are as in a
+#'   `glm` fit, so `residuals` and `weights` are the working ones. `active` and `edf` are as in
 #'   [sketchlm()]. The others are:
 #'   \item{converged}{Whether the last point passed the certificate, with the exact score. If not,
 #'     it also warns.}

@@ -95,12 +95,16 @@ new_anova <- function(table, heading) {
 check_comparable <- function(fits, kind = "lm") {
   for (fit in fits) {
     if (!class(fit)[1L] %in% paste0(c("", "sketch"), kind)) {
-      stop_input("...", "must hold fits from sketch%s() or %s(); one is %s.", kind, kind, describe(fit))
+      stop_input(
+        "...", "must hold fits from sketch%s() or %s(); one is %s.", kind, kind, describe(fit)
+      )
     }
     if (inherits(fit, "sketchlm")) check_fit(fit, "anova()", c("one response", "no penalty"))
   }
   families <- unique(vapply(fits, function(fit) family_label(stats::family(fit)), ""))
-  if (length(families) > 1L) stop_input("...", "has fits of different families: %s.", enumerate(families, "\""))
+  if (length(families) > 1L) {
+    stop_input("...", "has fits of different families: %s.", enumerate(families, "\""))
+  }
   response_of <- function(fit) if (!is.null(fit$terms)) deparse1(fit$terms[[2L]])
   responses <- unlist(lapply(fits, response_of))
   if (length(unique(responses)) > 1L) {

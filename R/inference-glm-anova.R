@@ -1,5 +1,5 @@
-# The analysis of deviance. Unlike sums of squares, each row of a table takes a fit of its own. Those
-# of one table share their passes over the rows.
+# The analysis of deviance. Unlike sums of squares, each row of a table takes a fit of its own.
+# Those of one table share their passes over the rows.
 
 deviance_tests <- c("LRT", "Chisq", "F", "Rao")
 
@@ -21,13 +21,25 @@ anova.sketchglm <- function(object, ..., dispersion = NULL, test = NULL, data = 
   if (is.null(test) && getRversion() >= "4.4.0") test <- if (known) "LRT" else "F"
   test <- if (!is.null(test) && !isFALSE(test)) check_option(test, "test", c(deviance_tests, "Cp"))
   is_rao <- identical(test, "Rao")
-  if (any(is_fit) && !is.null(data)) warn_ignored("data", "It is read only for the table of one fit.")
-  table <- if (any(is_fit)) compare_glms(fits, is_rao) else sequential_deviances(object, is_rao, data)
+  if (any(is_fit) && !is.null(data)) {
+    warn_ignored("data", "It is read only for the table of one fit.")
+  }
+  table <- if (any(is_fit)) {
+    compare_glms(fits, is_rao)
+  } else {
+    sequential_deviances(object, is_rao, data)
+  }
   heading <- attr(table, "heading")
   if (!is.null(test)) {
-    scale <- if (is.null(dispersion)) dispersion_of(largest) else check_positive(dispersion, "dispersion")
+    scale <- if (is.null(dispersion)) {
+      dispersion_of(largest)
+    } else {
+      check_positive(dispersion, "dispersion")
+    }
     if (test == "F" && known) warn_of_f_test()
-    table <- stats::stat.anova(table, test, scale, if (known) Inf else largest$df.residual, row_count(largest))
+    table <- stats::stat.anova(
+      table, test, scale, if (known) Inf else largest$df.residual, row_count(largest)
+    )
   }
   notes <- lapply(Filter(function(fit) inherits(fit, "sketchlm"), fits), inference_notes)
   new_anova(table, c(heading, unique(unlist(notes))))
@@ -39,7 +51,8 @@ dispersion_of <- function(fit) {
 
 warn_of_f_test <- function() {
   warning(new_condition(
-    c("sketchlm_warning_test", "warning"), "An F test is for an estimated dispersion, and this one is fixed."
+    c("sketchlm_warning_test", "warning"),
+    "An F test is for an estimated dispersion, and this one is fixed."
   ))
 }
 
@@ -61,8 +74,9 @@ sequential_deviances <- function(fit, is_rao, data) {
     }, 0))
   }
   structure(table, heading = sprintf(
-    "Analysis of Deviance Table\n\nModel: %s, link: %s\n\nResponse: %s\n\n%s\n\n", fit$family$family,
-    fit$family$link, deparse1(fit$terms[[2L]]), "Terms added sequentially (first to last)"
+    "Analysis of Deviance Table\n\nModel: %s, link: %s\n\nResponse: %s\n\n%s\n\n",
+    fit$family$family, fit$family$link, deparse1(fit$terms[[2L]]),
+    "Terms added sequentially (first to last)"
   ))
 }
 
@@ -73,7 +87,8 @@ field_of_fits <- function(fits, field) {
 
 # The score test of the `smaller` fit within some `columns` of the `larger`.
 rao_statistic <- function(larger, smaller, columns = TRUE) {
-  if (!inherits(larger, "sketchglm") || length(larger$constraint) > 0L || is.null(larger$row_data)) {
+  is_free <- inherits(larger, "sketchglm") && length(larger$constraint) == 0L
+  if (!is_free || is.null(larger$row_data)) {
     stop_input("test", paste(
       "can be \"Rao\" only if the larger model is from sketchglm(), keeps its rows and has no",
       "constraints. Use \"LRT\"."
@@ -93,7 +108,11 @@ compare_glms <- function(fits, is_rao) {
   dimnames(table) <- list(seq_along(fits), c("Resid. Df", "Resid. Dev", "Df", "Deviance"))
   if (is_rao) {
     table$Rao <- c(NA, vapply(seq_along(fits)[-1L], function(i) {
-      if (df[i] <= df[i - 1L]) rao_statistic(fits[[i]], fits[[i - 1L]]) else -rao_statistic(fits[[i - 1L]], fits[[i]])
+      if (df[i] <= df[i - 1L]) {
+        rao_statistic(fits[[i]], fits[[i - 1L]])
+      } else {
+        -rao_statistic(fits[[i - 1L]], fits[[i]])
+      }
     }, 0))
   }
   models <- paste0("Model ", format(seq_along(fits)), ": ", vapply(fits, describe_model, ""))
@@ -119,16 +138,21 @@ drop1.sketchglm <- function(object, scope, scale = 0, test = c("none", "Rao", "L
   on.exit(unlink(model$spool, recursive = TRUE))
   dropped <- lapply(ids, function(term) fit$assign == term)
   smaller <- fits_without(fit, model, dropped)
-  # Where the constraints forbid zero, those on the term leave with it, and the models are not nested.
+  # Where the constraints forbid zero, those on the term leave with it, and the models are not
+  # nested.
   nested <- lengths(smaller) > 0L
   smaller[!nested] <- lapply(labels[ids][!nested], changed_fit, object, "-", parent.frame())
   rao <- if (test == "Rao") vapply(smaller, rao_statistic, 0, larger = fit)
   covariance <- test_covariance(fit, asked)
-  table <- deviance_table(fit, labels[ids], smaller, -1, scale, if (is.null(covariance)) test else "none", k, rao, nested)
+  table <- deviance_table(
+    fit, labels[ids], smaller, -1, scale, if (is.null(covariance)) test else "none", k, rao, nested
+  )
   if (is.null(covariance)) {
     return(table)
   }
-  tests <- vapply(dropped, zeroing_test, no_test, fit = fit, root = covariance$free$root, covariance = covariance)
+  tests <- vapply(
+    dropped, zeroing_test, no_test, fit = fit, root = covariance$free$root, covariance = covariance
+  )
   columns <- wald_columns(c(NA, tests["wald", ]), c(NA, tests["df", ]), covariance, test, "F value")
   table[names(columns)] <- lapply(columns, unname)
   new_anova(table, c(attr(table, "heading"), wald_note(covariance)))
@@ -157,11 +181,14 @@ deviance_table <- function(fit, labels, others, sign, scale, test, k, rao, neste
   dispersion <- if (scale > 0) scale else dispersion_root(fit)^2
   is_gaussian <- fit$family$family == "gaussian"
   lack <- if (is_gaussian) misfit(deviances, row_count(fit), scale) else deviances / dispersion
-  criterion <- lack - lack[1L] + check_penalty(k) * (residual[1L] - residual) + stats::extractAIC(fit, k = k)[2L]
+  own <- stats::extractAIC(fit, k = k)[2L]
+  criterion <- own + lack - lack[1L] + k * (residual[1L] - residual)
   df <- c(NA, sign * (residual[1L] - residual[-1L]))
   # step() drops a term of no degrees of freedom unseen, taking it to change nothing.
   df[which(df == 0 & abs(deviances - deviances[1L]) > 1e-9 * deviances[1L])] <- NA
-  table <- data.frame(Df = df, Deviance = deviances, AIC = criterion, row.names = c("<none>", labels))
+  table <- data.frame(
+    Df = df, Deviance = deviances, AIC = criterion, row.names = c("<none>", labels)
+  )
   if (all(is.na(criterion))) table$AIC <- NULL
   tested <- replace(df, df <= 0 | !c(TRUE, rep_len(nested, length(others))), NA)
   if (test == "F") {
@@ -171,7 +198,9 @@ deviance_table <- function(fit, labels, others, sign, scale, test, k, rao, neste
     f <- (gain / tested) / (pmin(deviances, deviances[1L]) / larger_df)
     table[c("F value", "Pr(>F)")] <- list(f, f_p_value(f, tested, larger_df))
   } else if (test != "none") {
-    statistic <- pmax(0, c(NA, if (test == "Rao") rao / dispersion else sign * (lack[1L] - lack[-1L])))
+    statistic <- pmax(
+      0, c(NA, if (test == "Rao") rao / dispersion else sign * (lack[1L] - lack[-1L]))
+    )
     name <- if (test == "Rao") c("Rao score", "scaled Rao sc.") else c("LRT", "scaled dev.")
     table[[name[1L + (dispersion != 1)]]] <- statistic
     table[["Pr(>Chi)"]] <- stats::pchisq(statistic, tested, lower.tail = FALSE)

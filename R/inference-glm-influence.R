@@ -41,6 +41,7 @@ cooks.distance.sketchglm <- function(model, infl = influence(model, do.coef = FA
 }
 
 #' @exportS3Method stats::dffits
-dffits.sketchglm <- function(model, infl = influence(model, do.coef = FALSE), res = infl$dev.res, ...) {
+dffits.sketchglm <- function(model, infl = influence(model, do.coef = FALSE), res = infl$dev.res,
+                             ...) {
   dffits.sketchlm(model, infl, res, ...)
 }

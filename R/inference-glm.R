@@ -17,9 +17,9 @@ summary.sketchglm <- function(object, dispersion = NULL, correlation = FALSE, sy
     "call", "terms", "coefficients", "aliased", "df", "edf", "held", "test_df", "clusters",
     "na.action", "omitted_count", "correlation", "symbolic.cor", "smooth", "in_curves"
   )
+  own <- c("family", "deviance", "contrasts", "df.residual", "null.deviance", "df.null", "iter")
   value <- c(
-    working[intersect(shared, names(working))],
-    unclass(object)[intersect(c("family", "deviance", "contrasts", "df.residual", "null.deviance", "df.null", "iter"), names(object))],
+    working[intersect(shared, names(working))], unclass(object)[intersect(own, names(object))],
     list(
       aic = glm_aic(object), dispersion = dispersion %||% dispersion_root(object)^2,
       deviance.resid = if (!is.null(object$row_data)) stats::residuals(object),
@@ -29,7 +29,11 @@ summary.sketchglm <- function(object, dispersion = NULL, correlation = FALSE, sy
   if (has_covariance(object)) {
     is_plain <- is.null(vcov) && is.null(cluster) || identical(vcov, "iid")
     value$cov.scaled <- working$cov.unscaled * if (is_plain) value$dispersion else working$sigma^2
-    value$cov.unscaled <- if (is_plain) working$cov.unscaled else value$cov.scaled / value$dispersion
+    value$cov.unscaled <- if (is_plain) {
+      working$cov.unscaled
+    } else {
+      value$cov.scaled / value$dispersion
+    }
   }
   structure(without_nulls(value), class = c("summary.sketchglm", "summary.glm"))
 }
@@ -50,7 +54,9 @@ print.summary.sketchglm <- function(x, digits = max(3L, getOption("digits") - 3L
   deviances <- format(c(x$null.deviance, x$deviance), digits = max(5L, digits + 1L))
   writeLines(c(
     "",
-    sprintf("(Dispersion parameter for %s family taken to be %s)", x$family$family, format(x$dispersion)),
+    sprintf(
+      "(Dispersion parameter for %s family taken to be %s)", x$family$family, format(x$dispersion)
+    ),
     "",
     sprintf(
       "%s deviance: %s  on %.15g  degrees of freedom", c("    Null", "Residual"), deviances,
@@ -71,7 +77,8 @@ confint.sketchglm <- function(object, parm, level = 0.95, ..., inference = "cond
   check_dots(...)
   if (!wants_exact(inference)) {
     message(new_condition(
-      c("sketchlm_message_wald", "message"), "These are Wald intervals, not those of the profile likelihood.\n"
+      c("sketchlm_message_wald", "message"),
+      "These are Wald intervals, not those of the profile likelihood.\n"
     ))
     # As in confint.default(), the quantile is the normal's. Clusters have their own.
     object <- with_normal_tests(object)

@@ -53,8 +53,8 @@ with_rank_of <- function(reduced, first, control) {
   damped
 }
 
-# BFGS updates, after which the Hessian has the curvature that the last of the `secants` met. Each is
-# list(step, change), where the change is the fall in the score.
+# BFGS updates, after which the Hessian has the curvature that the last of the `secants` met. Each
+# is list(step, change), where the change is the fall in the score.
 with_secants <- function(hessian, secants) {
   for (secant in if (!any(hessian$aliased)) secants) {
     ratio <- sum(secant$step * secant$change) / sum((hessian$r %*% secant$step)^2)

@@ -26,7 +26,8 @@ design_scan <- function(design) {
   new_scan(design["control"], list(design = design))
 }
 
-# The number of each row's fold. `folds` has it `by_row`, or the `ids` of the folds, or their `count`.
+# The number of each row's fold. `folds` has it `by_row`, or the `ids` of the folds, or their
+# `count`.
 row_folds <- function(chunk, folds) {
   design <- chunk$design
   folds$by_row %||% if (is.null(folds$ids)) {
@@ -41,7 +42,9 @@ evaluate_chunk <- function(chunk, task) {
   if (length(used_rows(design)) == 0L) {
     return(NULL)
   }
-  if (!is.null(task$folds)) design[c("fold", "forward")] <- list(row_folds(chunk, task$folds), task$folds$forward)
+  if (!is.null(task$folds)) {
+    design[c("fold", "forward")] <- list(row_folds(chunk, task$folds), task$folds$forward)
+  }
   points <- task$points
   is_constant <- vapply(points, function(point) isTRUE(point$constant), NA)
   has_own_pass <- is_constant |

@@ -36,7 +36,8 @@ new_newton_run <- function(point, loss, response, sets, penalty, control, first 
 
 # The user's tolerance and limit are for the outer loop.
 step_control <- function(control, sets) {
-  control[c("tol", "max_iter", "start", "sketch_size", "trace")] <- list(NULL, NULL, NULL, NULL, FALSE)
+  control[c("tol", "max_iter", "start", "sketch_size")] <- list(NULL)
+  control$trace <- FALSE
   control_for_problem(control, "direct", sets, 0L)
 }
 

@@ -33,7 +33,8 @@ seems_separated <- function(run) {
 }
 
 # A row with a huge value looks the same while it dominates the Hessian. So one pass looks this many
-# steps ahead, where it no longer would. If nothing is to be gained there, the run ends where it was.
+# steps ahead, where it no longer would. If nothing is to be gained there, the run ends where it
+# was.
 probe_stretch <- 100
 
 # Each step along the direction divides the decrement by e, so several are taken as one. That
@@ -64,8 +65,8 @@ is_endless <- function(run) {
   if (any(direction != 0 & (penalty$price > 0 | penalty$root > 0))) {
     return(FALSE)
   }
-  rows <- penalty[["rows"]]
-  if (!is.null(rows) && sum((rows %*% direction)^2) > 1e-10 * sum((abs(rows) %*% abs(direction))^2)) {
+  rows <- penalty[["rows"]] %||% matrix(0, 0L, length(direction))
+  if (sum((rows %*% direction)^2) > 1e-10 * sum((abs(rows) %*% abs(direction))^2)) {
     return(FALSE)
   }
   far <- run$x + 1e6 * direction

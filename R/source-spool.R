@@ -10,7 +10,8 @@ open_part <- function(source, part, plan, seed) {
   path <- file.path(plan$spool, part)
   # These decide what the parser gives.
   settings <- list(column_uses(plan), plan$columns, source$text_columns)
-  spool_reader(path, settings) %||% spool_writer(source$open(source, part, plan, seed), path, settings)
+  spool_reader(path, settings) %||%
+    spool_writer(source$open(source, part, plan, seed), path, settings)
 }
 
 # NULL unless the part has been spooled with these settings.

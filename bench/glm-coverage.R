@@ -1,5 +1,6 @@
 # The coverage of 95% intervals at and near a bound, and the size of 5% tests of constraints, in
-# generalized models. It prints the last table of docs/generalized.md, in about two minutes of one core.
+# generalized models. It prints the last table of docs/generalized.md, in about two minutes of one
+# core.
 library(sketchlm)
 source("bench/measure.R")
 
@@ -26,7 +27,8 @@ outcomes <- function(model, n) {
   near <- fit_at(slope)
   rejects <- function(...) constraint_test(null, ...)$p.value <= 0.05
   c(
-    covers(near, slope), covers(near, slope, inference = "exact"), covers(null, 0, inference = "exact"),
+    covers(near, slope), covers(near, slope, inference = "exact"),
+    covers(null, 0, inference = "exact"),
     rejects(), rejects("equalities"), rejects(vcov = "HC1")
   )
 }
@@ -40,4 +42,6 @@ shares <- t(mapply(cases$family, cases$n, FUN = function(family, n) {
 
 # Three standard errors of the simulation from the stated levels.
 report("2000 rows: least coverage of 95% intervals", min(shares[-1L, 2:3]), at_least = 0.923)
-report("2000 rows: greatest size of 5% tests of constraints", max(shares[-1L, 4:6]), at_most = 0.077)
+report(
+  "2000 rows: greatest size of 5% tests of constraints", max(shares[-1L, 4:6]), at_most = 0.077
+)

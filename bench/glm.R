@@ -1,7 +1,7 @@
-# Generalized linear models beside their peers, and their memory. It takes about four minutes, most of
-# them cv.glmnet()'s. Run it on OpenBLAS, with SKETCHLM_TEST_DATA set. SKETCHLM_GLUM names a Python
-# that has glum and pandas, such as that of `micromamba create -p DIR -c conda-forge glum pandas`.
-# Arguments choose among the parts: motor, tall, wide, path and memory.
+# Generalized linear models beside their peers, and their memory. It takes about four minutes, most
+# of them cv.glmnet()'s. Run it on OpenBLAS, with SKETCHLM_TEST_DATA set. SKETCHLM_GLUM names a
+# Python that has glum and pandas, such as that of `micromamba create -p DIR -c conda-forge glum
+# pandas`. Arguments choose among the parts: motor, tall, wide, path and memory.
 library(sketchlm)
 source("bench/measure.R")
 
@@ -48,7 +48,9 @@ if (wanted("motor")) {
     seconds[["glum"]] <- glum[1L]
     cat(sprintf("  deviances: %.5f, and glum's %.5f\n", deviance(fit_claims()), glum[2L]))
     report("motor claims, free: times as fast as glum", glum[1L] / seconds[["free"]], 2)
-    report("motor claims, ordered: times as fast as glum's free fit", glum[1L] / seconds[["ordered"]], 2)
+    report(
+      "motor claims, ordered: times as fast as glum's free fit", glum[1L] / seconds[["ordered"]], 2
+    )
   }
   show(seconds)
 }
@@ -58,7 +60,9 @@ if (wanted("tall")) {
   ours <- theirs <- NULL
   seconds <- race(list(
     sketchglm_fit = function() ours <<- sketchglm_fit(p$x, p$y, binomial),
-    glm.fit = function() theirs <<- stats::glm.fit(p$x, p$y, family = stats::binomial())$coefficients
+    glm.fit = function() theirs <<- stats::glm.fit(
+      p$x, p$y, family = stats::binomial()
+    )$coefficients
   ))
   show(seconds)
   report("logistic, 1e6 x 50: times as fast as glm.fit()", seconds[[2L]] / seconds[[1L]], 30)
@@ -74,7 +78,9 @@ if (wanted("wide")) {
   ))
   show(seconds)
   cat("  BLAS:", basename(extSoftVersion()[["BLAS"]]), "\n")
-  report("logistic, 2e5 x 500: times as fast as five crossprod()", 5 * seconds[[3L]] / seconds[[1L]], 2)
+  report(
+    "logistic, 2e5 x 500: times as fast as five crossprod()", 5 * seconds[[3L]] / seconds[[1L]], 2
+  )
 }
 
 if (wanted("path")) {
@@ -96,8 +102,13 @@ if (wanted("path")) {
     )
   })))
   show(seconds)
-  report("10-fold lasso path, on glmnet's lambdas: times as fast", seconds[[1L]] / seconds[[2L]], 10)
-  report("  largest relative difference in the deviance held out", max(abs(ours$cv$error / theirs$cvm - 1)), at_most = 1e-3)
+  report(
+    "10-fold lasso path, on glmnet's lambdas: times as fast", seconds[[1L]] / seconds[[2L]], 10
+  )
+  report(
+    "  largest relative difference in the deviance held out",
+    max(abs(ours$cv$error / theirs$cvm - 1)), at_most = 1e-3
+  )
 }
 
 if (wanted("memory")) {

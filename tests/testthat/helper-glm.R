@@ -1,4 +1,5 @@
-# glm() at full precision. A smaller `epsilon` would also change its rank, so it is restarted instead.
+# glm() at full precision. A smaller `epsilon` would also change its rank, so it is restarted
+# instead.
 exact_glm <- function(...) {
   call <- match.call()
   call[[1L]] <- quote(stats::glm)

@@ -38,10 +38,14 @@ test_that("robust and clustered errors are sandwich's", {
   expect_alike(function(fit) withr::with_seed(1, sandwich::vcovBS(fit, d$firm, R = 5)), 1e-3)
   for (pair in pairs) {
     for (type in c("HC0", "HC1", "HC2", "HC3")) {
-      expect_equal(vcov(pair$ours, type = type), sandwich::vcovHC(pair$theirs, type), tolerance = 1e-6)
+      expect_equal(
+        vcov(pair$ours, type = type), sandwich::vcovHC(pair$theirs, type), tolerance = 1e-6
+      )
     }
     clustered <- sandwich::vcovCL(pair$theirs, ~firm, "HC1")
-    expect_equal(vcov(pair$ours, cluster = ~firm), clustered, tolerance = 1e-6, ignore_attr = "clusters")
+    expect_equal(
+      vcov(pair$ours, cluster = ~firm), clustered, tolerance = 1e-6, ignore_attr = "clusters"
+    )
     summary <- summary(pair$ours, cluster = ~firm)
     expect_equal(summary$coefficients[, 2L], sqrt(diag(clustered)), tolerance = 1e-6)
     expect_equal(summary$cov.scaled, clustered, tolerance = 1e-6)
@@ -89,12 +93,18 @@ test_that("emmeans knows the link", {
 })
 
 test_that("marginaleffects, easystats and modelsummary read it as a glm", {
-  for (package in c("marginaleffects", "modelsummary", "performance")) skip_if_not_installed(package)
+  for (package in c("marginaleffects", "modelsummary", "performance")) {
+    skip_if_not_installed(package)
+  }
   numbers <- function(table) as.list(table)[c("estimate", "std.error")]
   expect_alike(function(fit) numbers(marginaleffects::avg_slopes(fit)), 1e-4)
   expect_alike(function(fit) numbers(marginaleffects::avg_comparisons(fit, vcov = ~firm)), 1e-4)
-  expect_alike(function(fit) numbers(marginaleffects::predictions(fit, d[1:4, ], type = "link")), 1e-4)
-  expect_alike(function(fit) numbers(marginaleffects::avg_predictions(fit, by = "g", type = "response")), 1e-4)
+  expect_alike(function(fit) {
+    numbers(marginaleffects::predictions(fit, d[1:4, ], type = "link"))
+  }, 1e-4)
+  expect_alike(function(fit) {
+    numbers(marginaleffects::avg_predictions(fit, by = "g", type = "response"))
+  }, 1e-4)
   expect_alike(function(fit) insight::model_info(fit)[c("family", "link_function", "is_linear")])
   expect_alike(insight::find_statistic)
   expect_alike(function(fit) as.data.frame(insight::get_predicted(fit, ci = 0.9)))
@@ -112,14 +122,18 @@ test_that("marginaleffects, easystats and modelsummary read it as a glm", {
 
 test_that("parsnip fits logistic_reg() and poisson_reg()", {
   skip_if_not_installed("parsnip")
-  fit <- function(spec, engine, formula, ...) parsnip::fit(parsnip::set_engine(spec, engine, ...), formula, d)
+  fit <- function(spec, engine, formula, ...) {
+    parsnip::fit(parsnip::set_engine(spec, engine, ...), formula, d)
+  }
   ours <- fit(parsnip::logistic_reg(), "sketchlm", answer ~ x + g)
   theirs <- fit(parsnip::logistic_reg(), "glm", answer ~ x + g)
   for (type in c("class", "prob", "conf_int")) {
     expect_equal(predict(ours, d[1:20, ], type), predict(theirs, d[1:20, ], type), tolerance = 1e-2)
   }
   expect_equal(predict(ours, d[1L, ], "prob"), predict(theirs, d[1L, ], "prob"), tolerance = 1e-6)
-  counts <- fit(parsnip::poisson_reg(penalty = 0.01), "sketchlm", count ~ x + z, constraint = nonneg())
+  counts <- fit(
+    parsnip::poisson_reg(penalty = 0.01), "sketchlm", count ~ x + z, constraint = nonneg()
+  )
   penalty <- l1_penalty(0.01, standardize = "weighted")
   direct <- sketchglm(count ~ x + z, poisson, d, nonneg(), penalty = penalty)
   expect_equal(predict(counts, d)$.pred, unname(fitted(direct)), tolerance = 1e-4)

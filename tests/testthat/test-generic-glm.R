@@ -41,7 +41,8 @@ test_that("the fields and the accessors are glm()'s", {
   for (pair in glm_pairs) {
     for (field in fields) expect_as_glm(pair, function(fit) fit[[field]])
     expect_as_glm(pair, function(fit) fit$prior)
-    for (method in list(fitted, vcov, nobs, logLik, BIC, extractAIC, sigma, weights, model.matrix)) {
+    methods <- list(fitted, vcov, nobs, logLik, BIC, extractAIC, sigma, weights, model.matrix)
+    for (method in methods) {
       expect_as_glm(pair, method)
     }
     expect_as_glm(pair, function(fit) weights(fit, "working"))
@@ -50,7 +51,9 @@ test_that("the fields and the accessors are glm()'s", {
       expect_as_glm(pair, function(fit) residuals(fit, type))
     }
     expect_message(limits <- confint(pair$ours, level = 0.9), "Wald")
-    expect_equal(limits, suppressWarnings(confint.default(pair$theirs, level = 0.9)), tolerance = 1e-6)
+    expect_equal(
+      limits, suppressWarnings(confint.default(pair$theirs, level = 0.9)), tolerance = 1e-6
+    )
   }
 })
 
@@ -77,7 +80,9 @@ test_that("predictions are glm()'s", {
       expect_as_glm(pair, function(fit) predict(fit, type = type))
       expect_as_glm(pair, function(fit) predict(fit, new, type))
       expect_as_glm(pair, function(fit) predict(fit, new, type, se.fit = TRUE))
-      expect_as_glm(pair, function(fit) predict(fit, type = type, se.fit = TRUE), ignore_attr = "names")
+      expect_as_glm(pair, function(fit) {
+        predict(fit, type = type, se.fit = TRUE)
+      }, ignore_attr = "names")
     }
     expect_as_glm(pair, function(fit) predict(fit, new, se.fit = TRUE, dispersion = 3))
   }
@@ -110,7 +115,9 @@ test_that("tables of deviance are glm()'s", {
       expect_as_glm(pair, function(fit) as.matrix(anova(fit, test = test)), tolerance)
       expect_as_glm(pair, function(fit) as.matrix(drop1(fit, test = test)), tolerance)
       expect_as_glm(pair, function(fit) as.matrix(add1(fit, ~ . + firm, test = test)), tolerance)
-      expect_as_glm(pair, function(fit) as.matrix(anova(fit, update(fit, . ~ . + firm), test = test)), tolerance)
+      expect_as_glm(pair, function(fit) {
+        as.matrix(anova(fit, update(fit, . ~ . + firm), test = test))
+      }, tolerance)
     }
   }
   d <- policies()
@@ -136,7 +143,9 @@ test_that("smaller models are fitted under the constraints", {
     expect_equal(table[term, "AIC"], AIC(smaller))
   }
   expect_identical(is.na(table$`Pr(>Chi)`), c(TRUE, TRUE, FALSE, FALSE))
-  expect_equal(anova(fit)$`Resid. Dev`, c(NA, deviance(update(fit, . ~ z)), table$Deviance[c(4, 1)]))
+  expect_equal(
+    anova(fit)$`Resid. Dev`, c(NA, deviance(update(fit, . ~ z)), table$Deviance[c(4, 1)])
+  )
 })
 
 test_that("a fit without its rows, a matrix fit and a saved fit keep their methods", {
@@ -146,7 +155,9 @@ test_that("a fit without its rows, a matrix fit and a saved fit keep their metho
   expect_lt(max(lengths(unclass(small))), 30)
   saved <- unserialize(serialize(fit, NULL))
   x <- model.matrix(fit)
-  by_matrix <- sketchglm_fit(x, cbind(d$wins, 4 - d$wins), binomial, weights = d$w, offset = d$z / 10)
+  by_matrix <- sketchglm_fit(
+    x, cbind(d$wins, 4 - d$wins), binomial, weights = d$w, offset = d$z / 10
+  )
   for (other in list(small, saved, by_matrix)) {
     expect_equal(coef(summary(other)), coef(summary(fit)))
     expect_equal(logLik(other), logLik(fit))
@@ -191,5 +202,7 @@ test_that("no method of least squares is inherited by accident", {
   registered <- parseNamespaceFile("sketchlm", dirname(find.package("sketchlm")))$S3methods
   generics_of <- function(class) registered[registered[, 2L] == class, 1L]
   expect_setequal(setdiff(generics_of("sketchlm"), generics_of("sketchglm")), right_for_any_family)
-  expect_error(add_rows(glm_pairs[[1L]]$ours, policies()), "generalized", class = "sketchlm_error_input")
+  expect_error(
+    add_rows(glm_pairs[[1L]]$ours, policies()), "generalized", class = "sketchlm_error_input"
+  )
 })

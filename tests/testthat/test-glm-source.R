@@ -65,7 +65,8 @@ test_that("constraints, penalties, missing values and separation are as in memor
   source <- counted_chunks(d)$source
   fit <- function(data) {
     sketchglm(
-      count ~ splines::ns(x, 3) + z + g, poisson, data, list(monotone("g"), shape("x", "increasing")),
+      count ~ splines::ns(x, 3) + z + g, poisson, data,
+      list(monotone("g"), shape("x", "increasing")),
       subset = firm > 2, weights = w, penalty = l1_penalty(0.01, "z", standardize = TRUE)
     )
   }
@@ -104,7 +105,9 @@ test_that("text is parsed once, and its spool is removed", {
   expect_gt(withr::with_options(list(sketchlm.spool = FALSE), parses(fit())), 3)
 
   # A disk that is full.
-  suppressMessages(trace("write_chunk", quote(if (is.null(chunk)) stop("full")), where = namespace, print = FALSE))
+  suppressMessages(
+    trace("write_chunk", quote(if (is.null(chunk)) stop("full")), where = namespace, print = FALSE)
+  )
   withr::defer(suppressMessages(untrace("write_chunk", where = namespace)))
   expect_gt(parses(fit()), 3)
   expect_error(sketchglm(z ~ x, poisson, paths), "at least 0", class = "sketchlm_error_input")
@@ -141,5 +144,7 @@ test_that("robust errors and tests read a source again", {
   expect_equal(anova(fit), anova(kept))
   expect_equal(predict(fit, d, "terms"), predict(kept, d, "terms"))
   expect_equal(predict(fit, source, "response"), predict(kept, d, "response"))
-  expect_error(vcov(fit, type = "HC1", data = transform(d, x = rev(x))), class = "sketchlm_error_input")
+  expect_error(
+    vcov(fit, type = "HC1", data = transform(d, x = rev(x))), class = "sketchlm_error_input"
+  )
 })

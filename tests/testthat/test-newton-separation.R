@@ -46,7 +46,9 @@ test_that("complete and quasi-complete separation by a number are found", {
   separation_of(fit <- sketchglm(I(x > 0.3) ~ x, binomial, s))
   expect_identical(fit$infinite, c(`(Intercept)` = -1, x = 1))
   expect_lt(fit$deviance, 1e-8)
-  tiny <- data.frame(g = gl(3, 4), x = c(1:4, 1, 9, 2, 30, 4:1), y = c(0, 0, 1, 1, 0, 1, 0, 1, 0, 0, 0, 0))
+  tiny <- data.frame(
+    g = gl(3, 4), x = c(1:4, 1, 9, 2, 30, 4:1), y = c(0, 0, 1, 1, 0, 1, 0, 1, 0, 0, 0, 0)
+  )
   separation_of(few <- sketchglm(y ~ g * x, binomial("probit"), tiny))
   expect_equal(unname(residuals(few)), numeric(12), tolerance = 1e-4)
   s$k <- round(s$x)
@@ -74,7 +76,9 @@ test_that("an order cures a middle level, and a bound or a penalty cures any", {
   separation_of(sketchglm(y ~ g + x, binomial, no_events_in(1), monotone("g")))
   s <- no_events_in(3)
   separation_of(fit <- sketchglm(y ~ g + x, binomial, s, penalty = l1_penalty(0.01, on = "x")))
-  without <- sketchglm(y ~ g + x, binomial, s, subset = g != 3, penalty = l1_penalty(0.015, on = "x"))
+  without <- sketchglm(
+    y ~ g + x, binomial, s, subset = g != 3, penalty = l1_penalty(0.015, on = "x")
+  )
   expect_equal(coef(fit)[-3L], coef(without), tolerance = 1e-7)
 })
 

@@ -73,7 +73,8 @@ test_that("no step raises the objective, from any start", {
   control <- sketchlm_control(trace = TRUE)
   cases <- list(
     list(event ~ x + z, binomial(), c(-30, 40, 20)), list(event ~ x + z, binomial("cauchit"), 9:11),
-    list(event ~ x + z, binomial("probit"), c(9, -9, 9)), list(count ~ x + z, poisson(), c(-25, 0, 1)),
+    list(event ~ x + z, binomial("probit"), c(9, -9, 9)),
+    list(count ~ x + z, poisson(), c(-25, 0, 1)),
     list(cost ~ x + z, Gamma("log"), c(12, 0, 3)), list(cost ~ x + z, gaussian("log"), c(-3, 0, 1)),
     list(cost ~ x + z, Gamma("identity"), c(90, 0, 0)), list(cost ~ x + z, Gamma(), c(50, 1, 1))
   )
@@ -97,7 +98,9 @@ test_that("a first step that is far off, or out of range, is replaced", {
   d$y <- withr::with_seed(3, rpois(300, 0.1 + 6 * d$x^3))
   expect_error(suppressWarnings(glm(y ~ x, poisson("identity"), d)), "no valid set")
   # The optimum has a mean of zero at the least x, and is then a line through that point.
-  expect_warning(fit <- sketchglm(y ~ x, poisson("identity"), d), class = "sketchlm_warning_boundary")
+  expect_warning(
+    fit <- sketchglm(y ~ x, poisson("identity"), d), class = "sketchlm_warning_boundary"
+  )
   expect_true(fit$converged && fit$boundary)
   expect_equal(coef(fit)[["x"]], sum(d$y) / sum(d$x - min(d$x)), tolerance = 1e-6)
 })
@@ -114,7 +117,9 @@ test_that("large samples have tests and intervals that are valid at a bound", {
   expect_equal(test$p.value, pchisq(ratio, 1, lower.tail = FALSE) / 2, tolerance = 1e-2)
   expect_equal(constraint_test(held, vcov = "HC0")$statistic, test$statistic, tolerance = 0.05)
   small <- update(held, model = FALSE)
-  expect_equal(constraint_test(small, cluster = ~firm, data = d), constraint_test(held, cluster = ~firm))
+  expect_equal(
+    constraint_test(small, cluster = ~firm, data = d), constraint_test(held, cluster = ~firm)
+  )
   limits <- confint(held, inference = "exact")
   expect_identical(limits["noise", 1L], 0)
   expect_gt(limits["noise", 2L], 0)
@@ -220,7 +225,8 @@ test_that("the motor claims have their known deviances", {
     bm = cut(BonusMalus, c(49, 50, 60, 70, 80, 90, 100, 110, 130, Inf))
   )
   free <- sketchglm(
-    ClaimNb ~ age + vage + bm + power + VehBrand + VehGas + Region + Area + log(Density), poisson, d,
+    ClaimNb ~ age + vage + bm + power + VehBrand + VehGas + Region + Area + log(Density), poisson,
+    d,
     offset = log(Exposure)
   )
   orders <- list(monotone("bm"), monotone("power"), monotone("vage", TRUE))

@@ -55,7 +55,9 @@ test_that("a path and its cross-validated deviance are glmnet's", {
     reference <- theirs(glmnet::cv.glmnet, standardize = FALSE, foldid = folds, lambda = lambda)
     expect_equal(ours$cv$error, reference$cvm, tolerance = 1e-7)
     expect_equal(ours$cv$se, reference$cvsd, tolerance = 1e-5)
-    expect_identical(c(ours$lambda_best, ours$lambda_1se), c(reference$lambda.min, reference$lambda.1se))
+    expect_identical(
+      c(ours$lambda_best, ours$lambda_1se), c(reference$lambda.min, reference$lambda.1se)
+    )
   }
 })
 
@@ -75,7 +77,9 @@ test_that("folds are fitted on their training rows, in memory and from a source"
   }
   expected <- list(
     folds = sum(sapply(1:4, function(k) held_out(d$month != k, d$month == k))) / sum(d$w),
-    forward = sum(sapply(2:4, function(k) held_out(d$month < k, d$month == k))) / sum(d$w[d$month > 1])
+    forward = sum(sapply(2:4, function(k) {
+      held_out(d$month < k, d$month == k)
+    })) / sum(d$w[d$month > 1])
   )
   for (validation in names(expected)) {
     for (case in list(list(d, poisson()), list(source, poisson()), list(d, own))) {
@@ -88,7 +92,9 @@ test_that("folds are fitted on their training rows, in memory and from a source"
     }
   }
   random <- sketchlm_path(count ~ x + g, source, folds = 3, lambda = c(0.1, 0.02), family = poisson)
-  expect_true(all(random$cv$error > random$deviance / 400 & random$cv$error < random$deviance / 350))
+  expect_true(
+    all(random$cv$error > random$deviance / 400 & random$cv$error < random$deviance / 350)
+  )
   withr::local_pdf(NULL)
   expect_silent(plot(random))
   expect_output(print(random), "poisson")
@@ -97,7 +103,9 @@ test_that("folds are fitted on their training rows, in memory and from a source"
 test_that("default values span the path, and separation at its end is reported", {
   d <- policies(300)
   path <- sketchlm_path(event ~ x + z + g, d, family = binomial)
-  expect_equal(coef(path)[, 100L], coef(sketchglm(event ~ x + z + g, binomial, d)), tolerance = 1e-6)
+  expect_equal(
+    coef(path)[, 100L], coef(sketchglm(event ~ x + z + g, binomial, d)), tolerance = 1e-6
+  )
   held <- sketchlm_path(event ~ x + z, d, family = binomial, alpha = 1, constraint = bounds(0.1))
   expect_equal(unname(coef(held)[-1L, 1L]), c(0.1, 0.1))
   expect_gt(max(coef(held)[-1L, 2L]), 0.1)

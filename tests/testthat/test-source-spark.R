@@ -148,3 +148,12 @@ test_that("an executor that lacks the package says so", {
   expect_s3_class(failure, "sketchlm_error_worker")
   expect_match(failure$message, basename(empty), fixed = TRUE)
 })
+
+test_that("a generalized model takes a job for each step", {
+  d <- transform(policies(300), g = as.character(g), answer = as.character(answer))
+  table <- sparklyr::sdf_copy_to(sc, d, "policies", repartition = 2L, overwrite = TRUE)
+  fit <- sketchglm(answer ~ x + g, binomial, from_table(table), nonneg(), weights = w)
+  in_memory <- sketchglm(answer ~ x + g, binomial, d, nonneg(), weights = w)
+  expect_equal(coef(summary(fit)), coef(summary(in_memory)), tolerance = 1e-7)
+  expect_equal(AIC(fit), AIC(in_memory))
+})
