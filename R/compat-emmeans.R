@@ -16,6 +16,9 @@ recover_data.sketchlm <- function(object, data = NULL, ...) {
 
 # Those of a fit that keeps no rows come from the rows of `data` that emmeans uses.
 prior_weights <- function(fit, data) {
+  if (is_generalized(fit) && !is.null(fit$row_data)) {
+    return(prior_rows(fit, "emmeans")$prior.weights)
+  }
   if (!is_weighted(fit) || !is.null(fit$weights)) {
     return(fit$weights)
   }

@@ -39,7 +39,7 @@ regression_frame <- function(fit) {
   }
   env <- list2env(list(y = plain_numbers(fit$row_data$y)), parent = globalenv())
   frame <- stats::model.frame(eval(quote(y ~ 0), env))
-  frame[["(weights)"]] <- fit$weights
+  frame[["(weights)"]] <- if (is_generalized(fit)) fit$row_data$weights else fit$weights
   frame
 }
 

@@ -147,6 +147,12 @@ predict.sketchglm <- function(object, newdata = NULL, type = c("link", "response
   if (is.null(newdata) && type == "response" && !uncertain) {
     return(predict.sketchlm(object, terms = terms, vcov = vcov, cluster = cluster, data = data))
   }
+  if (!is.null(newdata) && is.null(object$terms) && !is.null(object$offset)) {
+    warning(new_condition(c("sketchlm_warning_offset", "warning"), paste(
+      "The fit has an offset, but the rows of `newdata` get none. Add theirs to the predictions of",
+      "`type = \"link\"`."
+    )))
+  }
   if (uncertain) {
     asked <- names(covariance_arguments(vcov, cluster, NULL, data))
     object <- with_dispersion(object, dispersion, asked)

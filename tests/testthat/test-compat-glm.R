@@ -128,7 +128,9 @@ test_that("parsnip fits logistic_reg() and poisson_reg()", {
   ours <- fit(parsnip::logistic_reg(), "sketchlm", answer ~ x + g)
   theirs <- fit(parsnip::logistic_reg(), "glm", answer ~ x + g)
   for (type in c("class", "prob", "conf_int")) {
-    expect_equal(predict(ours, d[1:20, ], type), predict(theirs, d[1:20, ], type), tolerance = 1e-2)
+    # parsnip takes Student's quantile for the limits of a glm.
+    predictions <- function(fit) lapply(predict(fit, d[1:20, ], type), unname)
+    expect_equal(predictions(ours), predictions(theirs), tolerance = 1e-2)
   }
   expect_equal(predict(ours, d[1L, ], "prob"), predict(theirs, d[1L, ], "prob"), tolerance = 1e-6)
   counts <- fit(

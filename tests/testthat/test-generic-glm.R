@@ -162,6 +162,8 @@ test_that("a fit without its rows, a matrix fit and a saved fit keep their metho
     expect_equal(coef(summary(other)), coef(summary(fit)))
     expect_equal(logLik(other), logLik(fit))
   }
+  expect_warning(predict(by_matrix, x), class = "sketchlm_warning_offset")
+  expect_equal(utils::tail(anova(as_lm(by_matrix))$`Resid. Dev`, 2L)[2L], deviance(fit))
   expect_equal(unname(cooks.distance(by_matrix)), unname(cooks.distance(saved)))
   expect_equal(vcov(by_matrix, type = "HC3"), vcov(small, type = "HC3", data = d))
   expect_equal(predict(small, d, "terms"), predict(fit, type = "terms"))
