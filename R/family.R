@@ -108,6 +108,19 @@ matches_family <- function(compiled, family) {
     agree(found$weights, slope^2 / family$variance(mu)) && agree(found$totals[1L], deviance)
 }
 
+# R's own families never evaluate their argument `link`, so their functions hold on to the caller's
+# environment, and to any data in it. They use nothing of it.
+small_family <- function(family) {
+  stats <- asNamespace("stats")
+  for (name in names(Filter(is.function, unclass(family)))) {
+    env <- environment(family[[name]]) %||% baseenv()
+    if (identical(parent.env(env), stats) && exists("linktemp", env, inherits = FALSE)) {
+      environment(family[[name]]) <- stats
+    }
+  }
+  family
+}
+
 # Whether the response may be a factor, or two columns of successes and failures.
 takes_outcomes <- function(family) {
   family$family %in% c("binomial", "quasibinomial")

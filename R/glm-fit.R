@@ -38,6 +38,7 @@ fit_glm_model <- function(model, constraints, penalties, control, start, call, k
   if (is.null(model$row_data) || !keep_rows) {
     solved$misfit <- glm_misfit(model, solved)
     solved$linear.predictors <- NULL
+    solved$family <- small_family(solved$family)
   }
   fit <- new_fit(solved, model, call, keep_rows)
   class(fit) <- c("sketchglm", class(fit))

@@ -6,6 +6,8 @@
 #   response   see response_sums() and likelihood_sums()
 #   outcomes   the `prototype` of the response and, if it is categories, those `used`
 source_glm_model <- function(request, loss) {
+  # It travels to workers.
+  loss$family <- small_family(loss$family)
   scan <- new_scan(request)
   task <- list(loss = loss, outcomes = request$outcomes, folds = 1L)
   found <- visit_rows(scan, glm_tally_chunk, merge_glm_tallies, task)

@@ -153,6 +153,8 @@ test_that("a fit without its rows, a matrix fit and a saved fit keep their metho
   fit <- sketchglm(cbind(wins, 4 - wins) ~ x + g, binomial, d, weights = w, offset = z / 10)
   small <- update(fit, model = FALSE)
   expect_lt(max(lengths(unclass(small))), 30)
+  in_function <- function(rows) sketchglm(event ~ x, binomial("probit"), rows, model = FALSE)
+  expect_lt(length(serialize(in_function(d[rep(1:600, 20), ]), NULL)), 2e5)
   saved <- unserialize(serialize(fit, NULL))
   x <- model.matrix(fit)
   by_matrix <- sketchglm_fit(
