@@ -15,6 +15,15 @@ code_outcomes <- function(y, weights, rows, outcomes, argument, name = NULL) {
     return(list(response = y, weights = weights))
   }
   counts <- matrix(plain_numbers(y), ncol = 2L)
+  check_counts(counts, rows, argument, name)
+  trials <- as.double(counts[, 1L]) + counts[, 2L]
+  list(
+    response = counts[, 1L] / (trials + (trials == 0)), trials = trials,
+    weights = trials * (plain_numbers(weights) %||% 1)
+  )
+}
+
+check_counts <- function(counts, rows, argument, name) {
   used <- if (is.null(rows)) counts else counts[rows, , drop = FALSE]
   if (length(used) > 0L && !isTRUE(min(used) >= 0 && max(used) < Inf)) {
     first <- which(rowSums(!is.finite(used) | used < 0) > 0L)[1L]
@@ -23,11 +32,6 @@ code_outcomes <- function(y, weights, rows, outcomes, argument, name = NULL) {
       paste(format(used[first, ], trim = TRUE), collapse = " and ")
     )
   }
-  trials <- as.double(counts[, 1L]) + counts[, 2L]
-  list(
-    response = counts[, 1L] / (trials + (trials == 0)), trials = trials,
-    weights = trials * (plain_numbers(weights) %||% 1)
-  )
 }
 
 stop_response <- function(argument, name, wanted, row, value) {

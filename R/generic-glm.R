@@ -140,44 +140,46 @@ predict.sketchglm <- function(object, newdata = NULL, type = c("link", "response
   check_format_version(object)
   type <- check_option(type, "type", eval(formals()$type))
   interval <- check_option(interval, "interval", eval(formals()$interval))
-  uncertain <- check_flag(se.fit, "se.fit") || interval != "none"
-  if (!uncertain && !is.null(dispersion)) {
-    warn_ignored("dispersion", "It needs `se.fit` or `interval`.")
-  }
-  if (is.null(newdata) && type == "response" && !uncertain) {
-    return(predict.sketchlm(object, terms = terms, vcov = vcov, cluster = cluster, data = data))
-  }
-  if (!is.null(newdata) && is.null(object$terms) && !is.null(object$offset)) {
-    warning(new_condition(c("sketchlm_warning_offset", "warning"), paste(
-      "The fit has an offset, but the rows of `newdata` get none. Add theirs to the predictions of",
-      "`type = \"link\"`."
-    )))
-  }
+  uncertain <- any(check_flag(se.fit, "se.fit"), interval != "none")
+  warn_of_idle(uncertain, list(dispersion = dispersion), "`se.fit` or `interval`")
+  if (!is.null(newdata)) warn_of_lost_offset(object)
   if (uncertain) {
     asked <- names(covariance_arguments(vcov, cluster, NULL, data))
     object <- with_dispersion(object, dispersion, asked)
   }
-  object$fitted.values <- object$linear.predictors
+  # The fit's own means need no link, and are not rounded as the family's function rounds them.
+  is_mapped <- type == "response" & (uncertain | !is.null(newdata))
+  if (type != "response" || is_mapped) object$fitted.values <- object$linear.predictors
   value <- predict.sketchlm(
     object, newdata, se.fit,
     interval = interval, level = level, type = if (type == "terms") "terms" else "response",
     terms = terms, na.action = na.action, rankdeficient = rankdeficient, inference = inference,
     vcov = vcov, cluster = cluster, data = data, new_levels = new_levels
   )
-  if (!is.list(value)) {
-    return(if (type == "response") on_response_scale(value, object$family) else value)
-  }
-  if (type == "response") {
-    value$se.fit <- value$se.fit * abs(object$family$mu.eta(as.matrix(value$fit)[, 1L]))
-    value$fit <- on_response_scale(value$fit, object$family, has_limits = interval != "none")
-  }
-  value[names(value) != "df"]
+  if (is.list(value)) value$df <- NULL
+  if (is_mapped) on_response_scale(value, object$family) else value
 }
 
-# Limits keep their order, also under a falling link.
-on_response_scale <- function(eta, family, has_limits = is.matrix(eta)) {
+warn_of_lost_offset <- function(fit) {
+  if (is.null(fit$terms) && !is.null(fit$offset)) {
+    warning(new_condition(c("sketchlm_warning_offset", "warning"), paste(
+      "The fit has an offset, but the rows of `newdata` get none. Add theirs to the predictions of",
+      "`type = \"link\"`."
+    )))
+  }
+}
+
+# `eta` is a vector, a matrix with limits, or a list with errors. Limits keep their order, also
+# under a falling link.
+on_response_scale <- function(eta, family) {
+  if (is.list(eta)) {
+    slopes <- if (length(eta$fit) > 0L) family$mu.eta(as.matrix(eta$fit)[, 1L])
+    eta$se.fit <- eta$se.fit * abs(slopes %||% 1)
+    eta$fit <- on_response_scale(eta$fit, family)
+    return(eta)
+  }
   if (length(eta) > 0L) eta[] <- family$linkinv(c(eta))
-  if (has_limits) eta[, 2:3] <- c(pmin(eta[, 2L], eta[, 3L]), pmax(eta[, 2L], eta[, 3L]))
+  if (is.matrix(eta)) eta[, 2:3] <- c(pmin(eta[, 2L], eta[, 3L]), pmax(eta[, 2L], eta[, 3L]))
   eta
 }
 

@@ -5,10 +5,7 @@
 fit_glm_model <- function(model, constraints, penalties, control, start, call, keep_rows) {
   design <- model$design
   d <- length(design$names)
-  if (!is.null(start) && length(start) != d) {
-    stop_input("start", "has length %d, but there are %d coefficients.", length(start), d)
-  }
-  if (!is.null(control$sketch_size)) check_sketch_size(control$sketch_size, "sketch_size", d)
+  check_glm_sizes(start, control, d)
   delayedAssign("sd", model$sd())
   sets <- resolve_constraints(constraints, design, sd, model$fields)
   penalty <- resolve_penalties(penalties, design, sd, model$fields)
@@ -22,7 +19,7 @@ fit_glm_model <- function(model, constraints, penalties, control, start, call, k
   runs <- solve_glm_model(model, sets, penalty, control, start)
   run <- runs$fit
   # As after a sketch, a costly exact factor waits until a method needs it: see with_factor().
-  can_wait <- !is.null(run$hessian$sample) && d >= 200L && keep_rows && is.null(penalty)
+  can_wait <- all(!is.null(run$hessian$sample), d >= 200L, keep_rows, is.null(penalty))
   solved <- c(run_fields(run, model, control, can_wait), list(
     null.deviance = runs$null$at$totals[["deviance"]] %||% NaN,
     df.null = as_count(model$response$count - (runs$null$max_steps > 0)),
@@ -43,6 +40,13 @@ fit_glm_model <- function(model, constraints, penalties, control, start, call, k
   fit <- new_fit(solved, model, call, keep_rows)
   class(fit) <- c("sketchglm", class(fit))
   fit
+}
+
+check_glm_sizes <- function(start, control, d) {
+  if (!is.null(start) && length(start) != d) {
+    stop_input("start", "has length %d, but there are %d coefficients.", length(start), d)
+  }
+  if (!is.null(control$sketch_size)) check_sketch_size(control$sketch_size, "sketch_size", d)
 }
 
 # The fields of a fit that come from its run.

@@ -25,7 +25,7 @@ choose_glm_smoothness <- function(model, sets, penalty, control, start) {
     if (round > 1L) likelihood <- local_likelihood(likelihood, run, penalty, model$scan, reach)
     before <- penalty$lambda
     penalty <- search(problem)
-    if (round > 1L && penalty$search$gain < 1e-7 && is_settled(run, likelihood)) {
+    if (all(round > 1L, penalty$search$gain < 1e-7) && is_settled(run, likelihood)) {
       return(list(penalty = penalty, x = run$x))
     }
     step <- log(c(penalty$lambda / before))

@@ -68,8 +68,8 @@ without_response <- function(reduced) {
 stop_invalid_start <- function(loss, subject) {
   stop_input(
     "start", paste(
-      "%s some row has no valid mean (family %s). Give coefficients that meet the constraints, and",
-      "that keep every mean in the family's range."
+      "%s some row has no valid mean, or the deviance overflows (family %s). Give coefficients",
+      "that meet the constraints and keep every mean in range, or rescale the response."
     ), subject, family_label(loss$family)
   )
 }

@@ -23,7 +23,8 @@ source_glm_model <- function(request, loss) {
     } else {
       "factor"
     }
-    attr(model$fields$terms, "dataClasses")[[1L]] <- class
+    classes <- replace(attr(model$fields$terms, "dataClasses"), 1L, class)
+    model$fields$terms <- structure(model$fields$terms, dataClasses = classes)
   }
   # The factor of the fit has the working weights, so it cannot give these.
   model$fields$log_weights <- found$response$log_weights

@@ -17,9 +17,7 @@ anova.sketchglm <- function(object, ..., dispersion = NULL, test = NULL, data = 
   check_comparable(fits, "glm")
   largest <- fits[[which.min(vapply(fits, stats::df.residual, 0))]]
   known <- !is.null(dispersion %||% known_dispersion(largest$family))
-  # R gives a test by default from version 4.4 on.
-  if (is.null(test) && getRversion() >= "4.4.0") test <- if (known) "LRT" else "F"
-  test <- if (!is.null(test) && !isFALSE(test)) check_option(test, "test", c(deviance_tests, "Cp"))
+  test <- check_deviance_test(test, known)
   is_rao <- identical(test, "Rao")
   if (any(is_fit) && !is.null(data)) {
     warn_ignored("data", "It is read only for the table of one fit.")
@@ -43,6 +41,13 @@ anova.sketchglm <- function(object, ..., dispersion = NULL, test = NULL, data = 
   }
   notes <- lapply(Filter(function(fit) inherits(fit, "sketchlm"), fits), inference_notes)
   new_anova(table, c(heading, unique(unlist(notes))))
+}
+
+# NULL for no test. `known` says whether the dispersion is.
+check_deviance_test <- function(test, known) {
+  # R gives a test by default from version 4.4 on.
+  if (is.null(test) && getRversion() >= "4.4.0") test <- if (known) "LRT" else "F"
+  if (!is.null(test) && !isFALSE(test)) check_option(test, "test", c(deviance_tests, "Cp"))
 }
 
 dispersion_of <- function(fit) {

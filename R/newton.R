@@ -137,12 +137,13 @@ plan_step <- function(run) {
   last <- run$proposal
   run$proposal <- (if (run$reuse) needless_step(run)) %||% solve_step(run)
   run$decrement <- run$proposal$decrement
-  contraction <- run$decrement / (if (identical(last$share, 1)) last$decrement else NA)
-  if (identical(last$share, 1) && !is.null(last$suspect) && is_spent(run)) {
+  if (!identical(last$share, 1)) last <- list(decrement = NA)
+  contraction <- run$decrement / last$decrement
+  if (!is.null(last$suspect) && is_spent(run)) {
     return(end_newton_run(last$suspect, "separated"))
   }
   suspect <- if (seems_separated(run)) run
-  outcome <- if (is.null(suspect) || run$steps >= run$max_steps) step_outcome(run, contraction)
+  outcome <- if (any(is.null(suspect), run$steps >= run$max_steps)) step_outcome(run, contraction)
   if (!is.null(outcome)) {
     return(end_newton_run(run, outcome))
   }
@@ -156,8 +157,8 @@ plan_step <- function(run) {
 step_outcome <- function(run, contraction) {
   is_small <- run$decrement <= run$tol * objective_size(run) + rounding_decrement(run)
   # An optimum at an edge of the family's range is only ever approached.
-  is_stuck <- isTRUE(contraction > 0.9 || run$is_at_edge) &&
-    has_exact_hessian(run) && is_acceptable(run)
+  is_slow <- isTRUE(contraction > 0.9 || run$is_at_edge)
+  is_stuck <- is_slow && has_exact_hessian(run) && is_acceptable(run)
   # Only the end of a full step has exact zeros and an active set.
   is_complete <- !is.null(run$solution) || length(run$sets) == 0L && is.null(run$penalty)
   if (is_small && is_complete || is_stuck) {
@@ -185,25 +186,30 @@ plan_hessian <- function(run, contraction) {
   run
 }
 
-# Backtracks to the minimum of a parabola through what is known, within limits. If that keeps
-# failing, the deviance grows exponentially, and the step is cut to move no row by more than 4.
+# A step that fails at a good enough point has met only rounding.
 shorten_step <- function(run, found) {
   proposal <- run$proposal
-  if (proposal$share < 1e-30 || is_acceptable(run) && has_exact_hessian(run) && is_valid(found) ||
-    all(run$point$x == run$x)) {
+  is_rounding <- all(is_acceptable(run), has_exact_hessian(run), is_valid(found))
+  if (any(is_rounding, proposal$share < 1e-30, all(run$point$x == run$x))) {
     return(end_newton_run(run, if (is_acceptable(run)) "converged" else "stalled"))
   }
-  expected <- proposal$share * proposal$decrement
-  best <- expected / (point_objective(run, found) - run$objective + 2 * expected)
-  factor <- if (is.nan(best) || is.na(best)) 0.5 else min(max(best, 0.1), 0.5)
-  reach <- found$totals[["reach"]]^(1 / 8)
-  if (proposal$share < 1 && factor == 0.1 || !is_valid(found) && isTRUE(reach > 700)) {
-    factor <- min(factor, max(4 / reach, 1e-6), na.rm = TRUE)
-  }
-  run$proposal$left_range <- isTRUE(proposal$left_range) || !is_valid(found)
-  run$proposal$share <- factor * proposal$share
+  run$proposal$left_range <- any(proposal$left_range, !is_valid(found))
+  run$proposal$share <- shortening(run, found) * proposal$share
   step <- run$proposal$share * proposal$step
   run$point[c("x", "step", "information")] <- list(run$x + step, step, run$loss$hessian)
   run$point$sample <- NULL
   run
+}
+
+# The factor that takes a failed step to the minimum of a parabola through what is known, within
+# limits. If that keeps failing, or overflows, the deviance grows exponentially, and the step is cut
+# to move no row by more than 4.
+shortening <- function(run, found) {
+  expected <- run$proposal$share * run$proposal$decrement
+  best <- expected / (point_objective(run, found) - run$objective + 2 * expected)
+  factor <- if (is.na(best)) 0.5 else min(max(best, 0.1), 0.5)
+  reach <- found$totals[["reach"]]^(1 / 8)
+  keeps_failing <- run$proposal$share < 1 && factor == 0.1
+  overflows <- !is_valid(found) && isTRUE(reach > 700)
+  if (keeps_failing || overflows) min(factor, max(4 / reach, 1e-6), na.rm = TRUE) else factor
 }

@@ -131,8 +131,9 @@ weigh_folds <- function(chunk, task) {
   }
   if (!is.null(task$count)) {
     numbers <- random_folds(chunk, design, task$count)
-    ids <- sort(unique(numbers))
-    return(list(ids = ids, weights = fold_weights(design, match(numbers, ids))))
+    weights <- fold_weights(design, match(numbers, sort(unique(numbers))))
+    filled <- replace(numeric(task$count), sort(unique(numbers)), weights)
+    return(list(ids = seq_len(task$count), weights = filled))
   }
   numbers <- fold_ids(design, chunk$beside$folds, TRUE)
   list(

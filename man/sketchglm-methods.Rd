@@ -142,8 +142,8 @@
 
 \item{...}{For \code{anova()}, further fits to compare. Otherwise not used.}
 
-\item{type}{For \code{predict()}, the scale: that of the linear predictor, that of the response, or each
-term of the first. For \code{residuals()}, \code{rstandard()} and \code{weights()}, as for \code{glm()}.}
+\item{type}{For \code{predict()}, the scale: that of the linear predictor, that of the response, or
+each term of the first. For \code{residuals()}, \code{rstandard()} and \code{weights()}, as for \code{glm()}.}
 
 \item{newdata, se.fit, terms, na.action, level, rankdeficient, new_levels}{As in \code{\link[=predict.sketchlm]{predict.sketchlm()}}.}
 
@@ -190,8 +190,8 @@ likelihood. It says so in a message.
 \item \code{inference = "exact"} gives intervals and p-values that stay valid at a bound, and
 \code{\link[=constraint_test]{constraint_test()}} tests the constraints. Both hold in large samples, since they take the
 deviance to be quadratic about the fit.
-\item With the variance \eqn{\mu^2} and responses of zero, the deviance is infinite, and only its part
-that depends on the means is given. That may be negative.
+\item With the variance \eqn{\mu^2} and responses of zero, the deviance is infinite, and only its
+part that depends on the means is given. That may be negative.
 \item Robust and clustered errors are asked for as in \code{\link[=vcov.sketchlm]{vcov.sketchlm()}}.
 \item \code{anova()} and \code{drop1()} fit each smaller model under the fit's constraints.
 }

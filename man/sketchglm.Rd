@@ -40,8 +40,8 @@ failure; or two columns of successes and failures. A variable may be a sparse ma
 
 \item{family}{Any \link{family} object, the function that makes it, or that function's name. The
 binomial, Poisson, Gamma, Gaussian and inverse Gaussian families, their quasi forms,
-\code{statmod::tweedie()} and \code{MASS::negative.binomial()} run in threaded C. Others, and links of your
-own, run through their R functions.}
+\code{statmod::tweedie()} and \code{MASS::negative.binomial()} run in threaded C. Others, and links of
+your own, run through their R functions.}
 
 \item{data}{A data frame, list or environment; or, for data that is not in memory, the paths of
 files one of the \link{sources}, or \code{\link[=from_fits]{from_fits()}}. If it is missing,
@@ -61,8 +61,8 @@ default that is done only with 32 or more numeric columns. The score is always e
 \item{model}{With \code{FALSE} the fit keeps nothing that grows with the rows: no model frame,
 residuals or fitted values. \code{summary()}, \code{vcov()} and \code{predict()} on new data still work.}
 
-\item{penalty}{One of the \link{penalties}, a list of them, or \code{NULL}. It is added to the deviance over
-twice the sum of the prior weights, as in glmnet.}
+\item{penalty}{One of the \link{penalties}, a list of them, or \code{NULL}. It is added to the deviance
+over twice the sum of the prior weights, as in glmnet.}
 
 \item{start}{Coefficients to start from. They are needed only if no point is found at which every
 mean is in the family's range, which can happen with links such as the binomial's log.}
@@ -75,8 +75,8 @@ sparse; it is copied once, into rows, unless it is a \code{dgRMatrix}.}
 \value{
 A list of classes \code{"sketchglm"} and \code{"sketchlm"}. \code{coefficients}, \code{residuals},
 \code{fitted.values}, \code{linear.predictors}, \code{weights}, \code{prior.weights}, \code{y}, \code{family}, \code{deviance},
-\code{null.deviance}, \code{aic}, \code{df.residual}, \code{df.null}, \code{rank}, \code{iter} and \code{boundary} are as in a \code{glm}
-fit, so \code{residuals} and \code{weights} are the working ones. \code{active} and \code{edf} are as in
+\code{null.deviance}, \code{aic}, \code{df.residual}, \code{df.null}, \code{rank}, \code{iter} and \code{boundary} are as in a
+\code{glm} fit, so \code{residuals} and \code{weights} are the working ones. \code{active} and \code{edf} are as in
 \code{\link[=sketchlm]{sketchlm()}}. The others are:
 \item{converged}{Whether the last point passed the certificate, with the exact score. If not,
 it also warns.}
@@ -94,11 +94,12 @@ under the constraints, so they hold exactly. No model matrix is built.
 }
 \section{Separation}{
 
-If some direction that the constraints allow, and that no penalty resists, lowers the deviance for
-ever, the coefficients along it are infinite. A level with no events is the usual cause. The fit
-then gives a warning of class \code{sketchlm_warning_separation} that names them. It stops at large
-values, where the rows concerned are fitted to within \code{1e-10} of the deviance, so predictions and
-the other coefficients are right. A bound, an order or a penalty can make them finite.
+If some direction that the constraints allow, and that no penalty resists, lowers the deviance
+for ever, the coefficients along it are infinite. A level with no events is the usual cause. The
+fit then gives a warning of class \code{sketchlm_warning_separation} that names them. It stops at
+large values, where the rows concerned are fitted to within \code{1e-10} of the deviance, so
+predictions and the other coefficients are right. A bound, an order or a penalty can make them
+finite.
 }
 
 \section{Data that is not in memory}{

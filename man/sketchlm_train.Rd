@@ -36,9 +36,9 @@ arguments go to \code{set_engine()}. Case weights are the \code{weights}. The ty
 need to.
 }
 \details{
-\code{logistic_reg()} and \code{poisson_reg()} fit by \code{\link[=sketchglm]{sketchglm()}}, and \code{set_engine()} can give them another
-\code{family}. The first predicts \code{"class"}, \code{"prob"}, \code{"conf_int"} and \code{"raw"}, and the second
-\code{"numeric"}, \code{"conf_int"} and \code{"raw"}.
+\code{logistic_reg()} and \code{poisson_reg()} fit by \code{\link[=sketchglm]{sketchglm()}}, and \code{set_engine()} can give them
+another \code{family}. The first predicts \code{"class"}, \code{"prob"}, \code{"conf_int"} and \code{"raw"}, and the
+second \code{"numeric"}, \code{"conf_int"} and \code{"raw"}.
 
 The \code{penalty} and \code{mixture} of each model give an elastic net, and both can be tuned. They
 are the \code{lambda} and \code{alpha} of \code{\link[=sketchlm_path]{sketchlm_path()}}. The default \code{mixture} is 1, the lasso.

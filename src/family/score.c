@@ -63,7 +63,8 @@ static void sort_by_fold(const int *fold, panel_rows *r) {
 static panel_rows read_panel(const score_plan *plan, panel *p, double *work) {
   const design *const a = p->source;
   const size_t count = p->rows.count;
-  panel_rows r = {.p = p, .columns = {p->pointers, count, a->dense_count}, .work = work};
+  panel_rows r = {.p = p, .columns = {p->pointers, count, a->dense_count}};
+  r.work = work;
   for (size_t slot = 0, next = WORK_ROWS; slot < a->dense_count; slot++)
     p->pointers[slot] = plan->in_place[slot] ? plan->in_place[slot] + p->rows.first
                                              : panel_read_dense(p, slot, work_row(&r, next++));

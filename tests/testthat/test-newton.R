@@ -154,9 +154,9 @@ test_that("a sampled Hessian gives the exact fit, also where the sample misses s
   expect_equal(unname(coef(fit)), unname(coef(reference)), tolerance = 1e-8)
   expect_equal(unname(vcov(fit)), unname(vcov(reference)), tolerance = 1e-7)
 
-  wide <- matrix(rnorm(4000 * 200), 4000)
-  counts <- rpois(4000, exp(wide[, 1L] / 2))
-  waiting <- sketchglm_fit(wide, counts, poisson, control = sketchlm_control(sketch_size = 2000))
+  wide <- matrix(rnorm(16000 * 200), 16000)
+  counts <- rpois(16000, exp(wide[, 1L] / 2))
+  waiting <- sketchglm_fit(wide, counts, poisson, control = sketchlm_control(sketch_size = 8000))
   expect_null(waiting$factor)
   expect_equal(vcov(waiting), vcov(sketchglm_fit(wide, counts, poisson)), tolerance = 1e-7)
 
