@@ -60,9 +60,7 @@ if (wanted("tall")) {
   ours <- theirs <- NULL
   seconds <- race(list(
     sketchglm_fit = function() ours <<- sketchglm_fit(p$x, p$y, binomial),
-    glm.fit = function() theirs <<- stats::glm.fit(
-      p$x, p$y, family = stats::binomial()
-    )$coefficients
+    glm.fit = function() theirs <<- coef(stats::glm.fit(p$x, p$y, family = binomial()))
   ))
   show(seconds)
   report("logistic, 1e6 x 50: times as fast as glm.fit()", seconds[[2L]] / seconds[[1L]], 30)
