@@ -194,7 +194,7 @@ shorten_step <- function(run, found) {
     return(end_newton_run(run, if (is_acceptable(run)) "converged" else "stalled"))
   }
   run$proposal$left_range <- any(proposal$left_range, !is_valid(found))
-  run$proposal$share <- shortening(run, found) * proposal$share
+  run$proposal$share <- backtracking_factor(run, found) * proposal$share
   step <- run$proposal$share * proposal$step
   run$point[c("x", "step", "information")] <- list(run$x + step, step, run$loss$hessian)
   run$point$sample <- NULL
@@ -204,7 +204,7 @@ shorten_step <- function(run, found) {
 # The factor that takes a failed step to the minimum of a parabola through what is known, within
 # limits. If that keeps failing, or overflows, the deviance grows exponentially, and the step is cut
 # to move no row by more than 4.
-shortening <- function(run, found) {
+backtracking_factor <- function(run, found) {
   expected <- run$proposal$share * run$proposal$decrement
   best <- expected / (point_objective(run, found) - run$objective + 2 * expected)
   factor <- if (is.na(best)) 0.5 else min(max(best, 0.1), 0.5)
