@@ -38,12 +38,13 @@ test_that("a fit that kept no factor gives standard errors on a source", {
 })
 
 test_that("files are predicted without their response, and no random number is drawn", {
-  path <- local_file(c("wt,cyl", "2,4", "NA,6", "3.5,8"))
-  new <- utils::read.csv(path)
+  lines <- c("wt,cyl", "2,4", "NA,6", "3.5,8")
+  paths <- c(local_file(lines), local_file(lines))
+  new <- utils::read.csv(paths[1])
   for (formula in c(mpg ~ wt + factor(cyl), mpg ~ 1)) {
     fit <- sketchlm(formula, mtcars, model = FALSE)
     seed <- .Random.seed
-    expect_equal(predict(fit, c(path, path)), predict(lm(formula, mtcars), rbind(new, new)))
+    expect_equal(predict(fit, paths), predict(lm(formula, mtcars), rbind(new, new)))
     expect_identical(.Random.seed, seed)
   }
 })
