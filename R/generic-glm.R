@@ -99,11 +99,14 @@ deviance.sketchglm <- function(object, ...) {
   object$deviance
 }
 
-# As for glm(), this is not the root of the dispersion.
+# What it is for a glm fit: the root of the dispersion if R has a method for those, as recent
+# versions do, and otherwise that of the mean deviance.
 #' @export
 sigma.sketchglm <- function(object, ...) {
   check_dots(..., .passed = "use.fallback")
-  sqrt(stats::deviance(object) / object$df.residual)
+  check_format_version(object)
+  has_method <- !is.null(utils::getS3method("sigma", "glm", TRUE, asNamespace("stats")))
+  if (has_method) dispersion_root(object) else sqrt(object$deviance / object$df.residual)
 }
 
 #' @rdname sketchglm-methods

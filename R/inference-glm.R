@@ -100,7 +100,10 @@ with_normal_tests <- function(fit) {
 logLik.sketchglm <- function(object, ...) {
   check_dots(...)
   check_format_version(object)
-  count <- parameter_count(object) + has_dispersion_parameter(object$family)
+  # Recent versions of R give a family the dispersion NA if it is to be estimated.
+  declared <- object$family[["dispersion"]]
+  estimated <- if (is.null(declared)) has_dispersion_parameter(object$family) else is.na(declared)
+  count <- parameter_count(object) + estimated
   structure(count - glm_aic(object) / 2, nobs = row_count(object), df = count, class = "logLik")
 }
 
