@@ -31,9 +31,9 @@ influence.sketchlm <- function(model, do.coef = TRUE, ...) {
     omitted[] <- cumsum(reported | is.na(reported))[omitted]
   }
   # Leaving out a row that was never in changes nothing.
-  unchanged <- list(
-    hat = 0, coefficients = 0, sigma = stats::sigma(model), wt.res = NA, pear.res = NA
-  )
+  sigma <- stats::sigma(model)
+  if (is_generalized(model)) sigma <- sqrt(model$deviance / model$df.residual)
+  unchanged <- list(hat = 0, coefficients = 0, sigma = sigma, wt.res = NA, pear.res = NA)
   Map(function(x, filler) {
     padded <- stats::naresid(omitted, x)
     if (NROW(padded) > NROW(x)) padded[seq_len(NROW(padded)) %in% omitted] <- filler
