@@ -48,9 +48,10 @@ waldtest.sketchlm <- function(object, ..., vcov = NULL, test = c("F", "Chisq")) 
 # caller, the terms stand for the free parameters' columns, and the response leaves out what the
 # constraints hold fixed.
 lmtest_needs_free <- function(fit, caller) {
-  is_in_package(caller, "lmtest") &&
-    (is.null(fit$terms) || is_penalized(fit) || has_many_responses(fit) || has_active(fit) ||
-      any(fit$aliased) || has_effects(fit))
+  is_in_package(caller, "lmtest") && any(
+    is.null(fit$terms), is_penalized(fit), has_many_responses(fit), has_active(fit), fit$aliased,
+    has_effects(fit)
+  )
 }
 
 #' @rdname sketchlm-parts

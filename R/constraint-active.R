@@ -13,18 +13,7 @@ active_table <- function(sets, x, solution) {
   has_blocks <- dim(solution$normals)[1L] > dim(x)[1L]
   blocks <- if (has_blocks) normal_blocks(sets) else integer(length(sets))
   for (i in seq_along(sets)) {
-    set <- sets[[i]]
-    kind <- constraint_kinds[[set$kind]]
-    duals <- set_duals(sets, i, blocks[i], solution)
-    groups <- c(
-      if (!is.null(set[["lower"]])) active_bounds(set, x, duals),
-      if (!is.null(set[["rows"]])) active_rows(set$rows, x, duals),
-      if (!is.null(kind$active)) kind$active(set, x, duals)
-    )
-    for (group in groups) {
-      if (!is.null(group$row)) group$condition <- kind$conditions(set, group$row, group$response)
-      if (!is.null(group)) active <- add_entries(active, group, i, set$label)
-    }
+    active <- add_set_entries(active, sets[[i]], i, x, set_duals(sets, i, blocks[i], solution))
   }
   active$coefficient <- as.character(dimnames(x)[[1L]])[active$position]
   if (length(sets) > 1L) active$multiplier <- shared_multipliers(sets, active, blocks, dim(x)[1L])
@@ -34,6 +23,21 @@ active_table <- function(sets, x, solution) {
   `attributes<-`(
     active, list(names = names(active), class = "data.frame", row.names = .set_row_names(count))
   )
+}
+
+# Adds the active constraints of set `i`.
+add_set_entries <- function(active, set, i, x, duals) {
+  kind <- constraint_kinds[[set$kind]]
+  groups <- c(
+    if (!is.null(set[["lower"]])) active_bounds(set, x, duals),
+    if (!is.null(set[["rows"]])) active_rows(set$rows, x, duals),
+    if (!is.null(kind$active)) kind$active(set, x, duals)
+  )
+  for (group in groups) {
+    if (!is.null(group$row)) group$condition <- kind$conditions(set, group$row, group$response)
+    if (!is.null(group)) active <- add_entries(active, group, i, set$label)
+  }
+  active
 }
 
 no_entries <- list(

@@ -27,6 +27,12 @@ curve_model <- function(variable, survey, fields, asker) {
   model
 }
 
+is_computed_factor <- function(model, i) {
+  call <- model$calls[[i]]
+  !is.name(call) && !i %in% model$opaque && is_tied(model$calls, i, model$used, model$variable) &&
+    any(all.vars(call) %in% names(model$values))
+}
+
 # Makes the factor of call i a variable of its own, which takes each of its `levels`. A factor that
 # is tied to the curve's variable or to a partner is left to be computed from that.
 with_levels <- function(model, i, name, levels) {
@@ -37,9 +43,7 @@ with_levels <- function(model, i, name, levels) {
   if (is_unlisted && length(call) == 2L && is_plain_factor(call)) {
     model$values[[model$variable]] <- utils::type.convert(levels, as.is = TRUE)
   }
-  computed <- is_own || !is.name(call) && !i %in% model$opaque &&
-    is_tied(model$calls, i, model$used, model$variable) &&
-    any(all.vars(call) %in% names(model$values))
+  computed <- is_own || is_computed_factor(model, i)
   surveyed <- name %in% names(model$values) &&
     name %in% c(model$variable, names_in_calls(model$calls[-i]))
   if (!computed && !surveyed) {

@@ -62,9 +62,10 @@ rows_are_plainly_met <- function(region) {
   if (max(rows$lower, region$lower) <= 0 && min(rows$upper, region$upper) >= 0) {
     return(TRUE)
   }
-  length(rows$lower) == 1L && is.null(region$balls) && rows$upper >= max(rows$lower, 0) &&
-    rows$lower < Inf && all(region$lower <= 0, region$upper >= 0) &&
+  length(rows$lower) == 1L && is.null(region$balls) && all(
+    rows$upper >= max(rows$lower, 0), rows$lower < Inf, region$lower <= 0, region$upper >= 0,
     any(rows$normals > 0 & region$upper == Inf)
+  )
 }
 
 # Sets with an empty intersection, none of which can be left out.

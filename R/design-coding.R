@@ -11,8 +11,9 @@ categorize <- function(x, rows) {
   c(category, list(used = category$levels[found]))
 }
 
-# list(codes, first): the distinct values of `x` in `rows`, numbered in the order in which they come,
-# and the first row that has each. With a `partner`, both are integers, and the values are pairs.
+# list(codes, first): the distinct values of `x` in `rows`, numbered in the order in which they
+# come, and the first row that has each. With a `partner`, both are integers, and the values are
+# pairs.
 number_values <- function(x, rows = NULL, partner = NULL) {
   .Call(C_label_codes, x, partner, rows)
 }

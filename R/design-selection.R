@@ -105,9 +105,11 @@ omit_missing <- function(selection, kind, refuse_nan, control) {
 
   positions <- unlist(missing, use.names = FALSE)
   if (!is.null(selection$rows)) positions <- which(selection$rows %in% c(positions, NA))
-  if (length(positions) == 0L) {
-    return(selection)
-  }
+  if (length(positions) == 0L) selection else without_positions(selection, positions, kind)
+}
+
+# The selection without the rows at these `positions` among its own. `kind` is that of `na.action`.
+without_positions <- function(selection, positions, kind) {
   split <- .Call(C_split_rows, positions, length(selection$names))
   omitted <- split$omitted
   kept <- split$kept

@@ -25,6 +25,12 @@ has_many_responses <- function(fit) {
   is.matrix(fit$coefficients)
 }
 
+penalty_problem <- function(fit) {
+  if (is_penalized(fit)) {
+    if (has_covariance(fit)) smooth_refusal else penalty_refusal
+  }
+}
+
 # What a method asks of a fit. `method` names it in the error, and `needs` has any of "rows",
 # "formula", "one response", "covariance", "no effects", "leverages",
 # "least squares", "no penalty" and "no active constraints", which implies no penalty.
@@ -53,9 +59,7 @@ check_fit <- function(fit, method, needs = character(), argument = "object") {
           "after the bar, and write the others before it, as factors."
         )
       },
-      "no penalty" = if (is_penalized(fit)) {
-        if (has_covariance(fit)) smooth_refusal else penalty_refusal
-      },
+      "no penalty" = penalty_problem(fit),
       "no active constraints" = if (has_active(fit)) {
         "has active constraints, and %s is defined only without them."
       }

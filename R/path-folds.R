@@ -3,21 +3,24 @@
 # NULL for no folds, their number, or the user's ids as a formula or a vector.
 check_folds <- function(folds) {
   if (inherits(folds, "formula")) {
-    sum_of <- is.call(folds[[2L]]) && deparse1(folds[[2L]][[1L]]) %in% c("+", ":", "*", "^")
-    if (length(folds) != 2L || sum_of) {
-      stop_input("folds", "must be a one-sided formula of one variable, such as ~ month.")
-    }
-    return(folds)
+    return(check_fold_formula(folds))
   }
   if (is.null(folds) || is_number(folds) && folds == 0) {
     return(NULL)
   }
   if (length(folds) <= 1L) {
-    valid <- function(x) x >= 2 && x == round(x) && x <= .Machine$integer.max
+    valid <- function(x) all(x >= 2, x == round(x), x <= .Machine$integer.max)
     return(check_number(folds, "folds", valid(folds), "0, a whole number from 2, or fold ids"))
   }
   if (!typeof(folds) %in% c("logical", "integer", "double", "character") || !is.null(dim(folds))) {
     stop_input("folds", "must be a number or a vector of fold ids; it is %s.", describe(folds))
+  }
+  folds
+}
+
+check_fold_formula <- function(folds) {
+  if (length(folds) != 2L || is_call_of(folds[[2L]], c("+", ":", "*", "^"))) {
+    stop_input("folds", "must be a one-sided formula of one variable, such as ~ month.")
   }
   folds
 }

@@ -46,7 +46,7 @@ with_checksum <- function(chunk, reference) {
   products <- multiply_design(design, cbind(reference$coefficients, reference$probe))
   effects <- drop(response_effects(design))
   fitted <- products[, seq_len(k)] + offset + effects
-  changed <- reference$kept && 
+  changed <- reference$kept &&
     has_changed(chunk, y, fitted, abs(offset) + max(abs(effects)), reference$coefficients)
   if (!reference$kept) chunk$residuals <- y - fitted
   probe <- if (!is.null(reference$probe)) weighted_norms(products[, k + 1L], weights)

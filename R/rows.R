@@ -16,12 +16,15 @@ new_scan <- function(request, chunk = NULL, reference = NULL) {
 # its `spool` parses text only once: see source-spool.R. The caller removes it.
 new_spool <- function(data) {
   parent <- getOption("sketchlm.spool", tempdir())
-  if (!isFALSE(parent) && !(is.character(parent) && length(parent) == 1L && dir.exists(parent))) {
+  if (isFALSE(parent)) {
+    return(NULL)
+  }
+  if (!is.character(parent) || !isTRUE(dir.exists(parent))) {
     stop_input(
       "sketchlm.spool", "is an option that must be a folder or FALSE; it is %s.", describe(parent)
     )
   }
-  if (!isFALSE(parent) && is_source(data) && as_source(data)$kind == "files") {
+  if (is_source(data) && as_source(data)$kind == "files") {
     folder <- tempfile("sketchlm-spool", parent)
     if (dir.create(folder, showWarnings = FALSE, mode = "0700")) normalizePath(folder)
   }

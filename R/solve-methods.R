@@ -15,28 +15,30 @@ is_low_precision <- function(fit) {
 # Refuses a method that cannot take the problem. "auto" is left to the C code, which chooses only
 # among the methods that can.
 method_for_problem <- function(method, design, sets, penalty) {
-  if (is.null(penalty) && method == "auto") {
-    return(method)
-  }
-  if (has_curves(penalty) && !method %in% c("auto", "direct")) {
-    stop_input("method", "is \"%s\", which takes no smooth_penalty(): use \"direct\".", method)
-  }
   if (method == "auto") {
     # A ridge's degrees of freedom need the exact factor, so a sketch would save nothing.
-    return(if (any(penalty$root > 0) || has_curves(penalty)) "direct" else method)
+    exact <- !is.null(penalty) && (any(penalty$root > 0) || has_curves(penalty))
+    return(if (exact) "direct" else method)
   }
-  if (!is.null(penalty) && !has_trait(method, "takes_penalty")) {
+  if (!is.null(penalty)) check_takes_penalty(method, penalty)
+  if (!has_trait(method, "takes_constraints") && restricts(sets, length(design$names))) {
+    stop_input("method", "is \"%s\", which takes no constraints: use \"pwGradient\".", method)
+  }
+  if (has_trait(method, "copies_data")) check_copy_limit(method, design)
+  method
+}
+
+check_takes_penalty <- function(method, penalty) {
+  if (has_curves(penalty) && method != "direct") {
+    stop_input("method", "is \"%s\", which takes no smooth_penalty(): use \"direct\".", method)
+  }
+  if (!has_trait(method, "takes_penalty")) {
     able <- sort(Filter(function(other) has_trait(other, "takes_penalty"), tables()$methods))
     stop_input(
       "method", "is \"%s\", which takes no penalty: use %s.", method,
       paste0("\"", able, "\"", collapse = " or ")
     )
   }
-  if (!has_trait(method, "takes_constraints") && restricts(sets, length(design$names))) {
-    stop_input("method", "is \"%s\", which takes no constraints: use \"pwGradient\".", method)
-  }
-  if (has_trait(method, "copies_data")) check_copy_limit(method, design)
-  method
 }
 
 # Sets such as bounds() with no finite bound restrict nothing.

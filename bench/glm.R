@@ -17,7 +17,7 @@ claims <- transform(get("freMTPL2freq"),
 tariff <- ClaimNb ~ age + vage + bm + power + VehBrand + VehGas + Region + Area + log(Density)
 orders <- list(monotone("bm"), monotone("power"), monotone("vage", decreasing = TRUE))
 fit_claims <- function(constraint = NULL) {
-  sketchglm(tariff, poisson, claims, constraint, offset = log(Exposure))
+  sketchglm(tariff, poisson, claims, constraint, offset = log(claims$Exposure))
 }
 
 logistic_problem <- function(n, d) {

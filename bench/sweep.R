@@ -26,26 +26,29 @@ new_setting <- function(size) {
   data$many <- data$y + matrix(stats::rnorm(n * size$responses), n)
   data$event <- as.integer(data$y + stats::rlogis(n) > 2)
   setting <- list2env(list(data = data, folds = size$folds, one = sketchlm_control(threads = 1)))
-  with(setting, {
-    model <- y ~ x + g
-    curved <- y ~ bs(t, 20) + x + g
-    fit_with <- function(..., formula = model) sketchlm(formula, data, ..., control = one)
-    path_with <- function(..., formula = model) {
-      sketchlm_path(formula, data, folds = folds, ..., control = one)
-    }
-    glm_with <- function(...) sketchglm(event ~ x + g, stats::binomial, data, ..., control = one)
-    delayedAssign("fit", sketchlm(y ~ x + g, data, control = one))
-    delayedAssign("signed", sketchlm(y ~ x + g, data, nonneg("x"), control = one))
-    delayedAssign("several", fit_with(nonneg("x"), formula = many ~ x + g))
-    delayedAssign("logit", glm_with())
-    delayedAssign("absorbed", sketchlm(y ~ x | g + firm, data, control = one))
-    delayedAssign(
-      "smooth", fit_with(penalty = smooth_penalty("t"), formula = curved)
-    )
-    delayedAssign("lasso", sketchlm_path(y ~ x + g, data, alpha = 1, folds = folds, control = one))
-  })
+  eval(fits_to_sweep, setting)
   setting
 }
+
+# What the tasks may use. Each fit is made when a task first needs it.
+fits_to_sweep <- quote({
+  model <- y ~ x + g
+  curved <- y ~ bs(t, 20) + x + g
+  fit_with <- function(..., formula = model) sketchlm(formula, data, ..., control = one)
+  path_with <- function(..., formula = model) {
+    sketchlm_path(formula, data, folds = folds, ..., control = one)
+  }
+  glm_with <- function(...) sketchglm(event ~ x + g, stats::binomial, data, ..., control = one)
+  delayedAssign("fit", sketchlm(y ~ x + g, data, control = one))
+  delayedAssign("signed", sketchlm(y ~ x + g, data, nonneg("x"), control = one))
+  delayedAssign("several", fit_with(nonneg("x"), formula = many ~ x + g))
+  delayedAssign("logit", glm_with())
+  delayedAssign("absorbed", sketchlm(y ~ x | g + firm, data, control = one))
+  delayedAssign(
+    "smooth", fit_with(penalty = smooth_penalty("t"), formula = curved)
+  )
+  delayedAssign("lasso", sketchlm_path(y ~ x + g, data, alpha = 1, folds = folds, control = one))
+})
 
 # For each group of tasks, the sizes that matter to it.
 groups <- list(

@@ -13,9 +13,9 @@ monthly_rows <- function(n = 150L, seed = 1) {
     )
     rows$grade <- ordered(rows$size, sizes)
     rows$z[3] <- NA
-    transform(
-      rows, y = sin(2 * x) + (g == "c") - 0.3 * k * flag + rnorm(n, sd = 0.3), y2 = x + rnorm(n)
-    )
+    rows$y <- sin(2 * rows$x) + (rows$g == "c") - 0.3 * rows$k * rows$flag + rnorm(n, sd = 0.3)
+    rows$y2 <- rows$x + rnorm(n)
+    rows
   })
   stats::setNames(months, c("jan", "feb", "mar"))
 }

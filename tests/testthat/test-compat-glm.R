@@ -1,4 +1,5 @@
 compat_pairs <- function(d) {
+  w <- d$w
   list(
     list(
       ours = sketchglm(count ~ x + z + g + offset(log(exposure)), poisson, d),

@@ -4,8 +4,7 @@ make_glm_pairs <- function() {
   d$w[c(4, 50)] <- 0
   d$x[c(2, 77)] <- NA
   d$twice <- 2 * d$z
-  both <- function(...) {
-    call <- match.call()
+  both <- function(call) {
     call$data <- quote(d)
     fits <- lapply(c(ours = quote(sketchglm), theirs = quote(exact_glm)), function(fitter) {
       call[[1L]] <- fitter
@@ -13,14 +12,14 @@ make_glm_pairs <- function() {
     })
     c(fits, list(data = d))
   }
-  list(
-    both(count ~ x + z + g, poisson, offset = log(exposure)),
-    both(answer ~ x * g + z, binomial, na.action = na.exclude),
-    both(cbind(wins, 4 - wins) ~ x + z + twice + g, binomial("probit"), weights = w),
-    both(cost ~ x + z + g, Gamma("log"), weights = w),
-    both(cost ~ 0 + g + z, gaussian, subset = firm > 3),
-    both(count ~ poly(z, 2) + g + offset(log(exposure)), quasipoisson)
-  )
+  lapply(FUN = both, expression(
+    fit(count ~ x + z + g, poisson, offset = log(exposure)),
+    fit(answer ~ x * g + z, binomial, na.action = na.exclude),
+    fit(cbind(wins, 4 - wins) ~ x + z + twice + g, binomial("probit"), weights = w),
+    fit(cost ~ x + z + g, Gamma("log"), weights = w),
+    fit(cost ~ 0 + g + z, gaussian, subset = firm > 3),
+    fit(count ~ poly(z, 2) + g + offset(log(exposure)), quasipoisson)
+  ))
 }
 
 glm_pairs <- make_glm_pairs()

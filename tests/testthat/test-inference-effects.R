@@ -2,7 +2,7 @@
 clustered_panel <- function() {
   data <- worker_panel(60, 4, 14)[-c(2:4, 10:12, 33), ]
   data$firm[c(20, 21)] <- c("only", "one")
-  transform(data, industry = as.integer(factor(firm)) %% 4, cohort = worker %% 9)
+  cbind(data, industry = as.integer(factor(data$firm)) %% 4, cohort = data$worker %% 9)
 }
 
 test_that("clustered errors and their tests are fixest's", {

@@ -9,7 +9,7 @@ expect_fixed_point <- function(fit, d, constraint = NULL, penalty = NULL, tolera
   d$information <- family$mu.eta(eta)^2 / family$variance(mu)
   if (!is.null(penalty)) penalty <- penalty(1 / mean(d$information))
   formula <- update(formula(fit), working ~ .)
-  again <- sketchlm(formula, d, constraint, weights = information, penalty = penalty)
+  again <- sketchlm(formula, d, constraint, weights = d$information, penalty = penalty)
   testthat::expect_true(fit$converged)
   testthat::expect_equal(coef(fit), coef(again), tolerance = tolerance)
   testthat::expect_identical(coef(fit) == 0, coef(again) == 0)

@@ -13,7 +13,7 @@ effect_patterns <- function() {
     nested = list(firm %% 5, worker, firm, year, firm %% 5 * 10 + year),
     cohorts = list(worker, year, year - sample(8, 120, TRUE)[worker]),
     sparse = list(sample(120, 300, TRUE), sample(80, 300, TRUE), sample(80, 300, TRUE)),
-    gravity = with(trade, list(paste(from, to), paste(from, year), paste(to, year)))
+    gravity = Map(paste, unname(trade[c("from", "from", "to")]), trade[c("to", "year", "year")])
   )
 }
 
