@@ -25,7 +25,7 @@ as_sketchlm <- function(path, lambda = NULL, radius = NULL) {
   check_format_version(path, "path")
   value <- path_point(path, lambda, radius)
   if (is_generalized(path)) {
-    return(eval(point_call(path, shrinkage_calls(path, value)), parent.frame()))
+    return(refit_at(path, value, parent.frame()))
   }
   if (is.null(path[["synopsis"]])) {
     stop_input("path", paste(
@@ -40,6 +40,19 @@ as_sketchlm <- function(path, lambda = NULL, radius = NULL) {
     path_model(path), c(if (by_radius) items, path$recipe$constraints),
     if (by_radius) list() else items, "direct", path$control, point_call(path, shrinkage), TRUE
   )
+}
+
+# A generalized model needs its rows, so the call is run again in `env`. The fit at the nearest
+# point of the grid shows whether the data is still the path's.
+refit_at <- function(path, value, env) {
+  fit_at_value <- function(value) eval(point_call(path, shrinkage_calls(path, value)), env)
+  values <- path[[path_by(path)]]
+  nearest <- c(which(values == value), which.min(abs(values - value)), 1L)[1L]
+  fit <- fit_at_value(values[nearest])
+  if (path$converged && !isTRUE(abs(stats::deviance(fit) / path$deviance[nearest] - 1) <= 1e-5)) {
+    stop_input("path", "is of a generalized model, and the data in its call has changed since.")
+  }
+  if (values[nearest] == value) fit else fit_at_value(value)
 }
 
 # A synopsis lacks the weighted spreads of a model with no intercept. The path has those of the

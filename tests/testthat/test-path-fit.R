@@ -44,3 +44,13 @@ test_that("a point that the path cannot have is refused", {
   expect_input_error(as_sketchlm(path, radius = -1), "radius", "negative")
   expect_input_error(as_sketchlm(sketchlm(y ~ x, data)), "path")
 })
+
+test_that("the point of a generalized path is fitted on its own data, or refused", {
+  rows <- data
+  path <- sketchlm_path(flag ~ x + y, rows, family = binomial, lambda = c(0.1, 0.01))
+  expect_equal(coef(as_sketchlm(path, 0.01)), coef(path, 0.01), tolerance = 1e-6)
+  between <- sketchglm(flag ~ x + y, binomial, rows, penalty = l1_penalty(0.03, standardize = TRUE))
+  expect_equal(coef(as_sketchlm(path, 0.03)), coef(between))
+  rows <- data[-1, ]
+  expect_input_error(as_sketchlm(path, 0.03), "path", "has changed")
+})
