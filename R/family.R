@@ -26,7 +26,7 @@ check_family <- function(family, env) {
 #   family      the family object
 #   variance    "binomial", "power" or "negative binomial"; NULL for any other
 #   parameter   the power, or the negative binomial's theta
-#   compiled    the loss as src/family/loss.h has it, or NULL if it must be evaluated in R
+#   compiled    the loss as src/family/loss_kind.h has it, or NULL if it must be evaluated in R
 #   hessian     the information that a Newton step uses: "observed" where that differs from Fisher's
 #               and is known to be positive, and otherwise "expected"
 #   is_newton   whether that is the deviance's own second derivative

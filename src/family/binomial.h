@@ -1,7 +1,7 @@
 #ifndef SKETCHLM_BINOMIAL_H
 #define SKETCHLM_BINOMIAL_H
 
-#include "family/loss.h"
+#include "family/loss_kind.h"
 
 /* loss_at() and loss_start() for the variance mu (1 - mu). */
 void binomial_at(const loss *f, size_t n, const double *y, const double *eta, loss_values out);
