@@ -4,10 +4,6 @@
 
 #include "kernel/runtime.h"
 
-void require(bool condition, const char *what) {
-  if (!condition) Rf_error("internal error in sketchlm: invalid %s", what);
-}
-
 static R_xlen_t position_of(SEXP list, const char *name) {
   require(TYPEOF(list) == VECSXP, "list");
   SEXP names = Rf_getAttrib(list, R_NamesSymbol);

@@ -20,7 +20,9 @@ const double *doubles_of(SEXP x, size_t length);
 
 size_t length_of(SEXP x);
 
-void require(bool condition, const char *what);
+static inline void require(bool condition, const char *what) {
+  if (!condition) Rf_error("internal error in sketchlm: invalid %s", what);
+}
 
 /* Puts a new vector, or matrix, in a list at the place that has `name`. */
 SEXP set_field(SEXP list, const char *name, SEXP value);
