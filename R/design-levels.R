@@ -78,13 +78,15 @@ pool_levels <- function(parts, coding, name) {
   } else {
     computed_order(all, orders, expr)
   }
-  if (coding$classes[[name]] == "ordered" && !keeps_orders(all, orders)) {
-    stop_input(
-      "data", "has the ordered factor `%s` with levels that differ between its parts. %s", name,
-      "Give it the same levels in each."
-    )
-  }
+  if (coding$classes[[name]] == "ordered" && !keeps_orders(all, orders)) stop_level_orders(name)
   list(used = intersect(all, used), declared = all)
+}
+
+stop_level_orders <- function(name) {
+  stop_input(
+    "data", "has the ordered factor `%s` with levels that differ between its parts. %s", name,
+    "Give it the same levels in each."
+  )
 }
 
 # factor() sorts numbers or text, and relevel() then moves one level to the front. Any other call

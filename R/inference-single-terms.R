@@ -10,9 +10,7 @@ drop1.sketchlm <- function(object, scope, scale = 0, all.cols = TRUE,
   test <- check_option(test, "test", eval(formals()$test))
   if (length(asked) > 0L) check_wald_options(asked, test, check_scale(scale))
   labels <- attr(object$terms, "term.labels")
-  if (missing(scope)) scope <- stats::drop.scope(object$terms)
-  if (!is.character(scope)) scope <- attr(scope_terms(object, scope), "term.labels")
-  ids <- check_selection(scope, "scope", labels)
+  ids <- terms_to_drop(object, scope)
   object <- with_factor(object)
   covariance <- test_covariance(object, asked)
   root <- (covariance$free %||% free_model(object))$root
@@ -137,4 +135,11 @@ single_term_heading <- function(fit, sign, scale) {
     paste("Single term", if (sign > 0) "additions" else "deletions"), "\nModel:",
     deparse(stats::formula(fit)), if (scale > 0) paste("\nscale: ", format(scale), "\n")
   )
+}
+
+# The positions of the terms in drop1()'s `scope`, which may be missing.
+terms_to_drop <- function(fit, scope) {
+  if (missing(scope)) scope <- stats::drop.scope(fit$terms)
+  if (!is.character(scope)) scope <- attr(scope_terms(fit, scope), "term.labels")
+  check_selection(scope, "scope", attr(fit$terms, "term.labels"))
 }

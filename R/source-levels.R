@@ -111,10 +111,7 @@ merge_prototypes <- function(a, b, variable) {
   }
   levels <- union(levels(a), levels(b))
   if (is.ordered(a) && is.unsorted(match(levels(b), levels))) {
-    stop_input(
-      "data", "has the ordered factor `%s` with levels that differ between its parts. %s",
-      variable$node$label, "Give it the same levels in each."
-    )
+    stop_level_orders(variable$node$label)
   }
   structure(integer(), levels = levels, class = class(a))
 }
